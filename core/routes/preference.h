@@ -27,6 +27,11 @@ struct Constraints {
   std::vector<std::string> avoid_bridges;
   std::vector<std::string> avoid_networks;
 
+  // Only these can make a search take more than a few passes over the graph.
+  bool bounds_a_sum() const {
+    return max_delay_us || max_cost || max_hops || max_loss;
+  }
+
   bool operator==(const Constraints&) const = default;
 };
 

@@ -25,18 +25,37 @@ bool Improved(const LinkChange& link, const Preference& preference) {
          (heeds_loss && after.loss_weight < before.loss_weight);
 }
 
+// Whether landmarks prove every route over the link worse than the one held.
+bool OutOfReach(const LinkChange& link, const Route& held, Objective objective,
+                const RouteIndex* index) {
+  if (index == nullptr || held.outcome != Outcome::kOptimal ||
+      held.path.hops.empty() || objective == Objective::kWidest) {
+    return false;
+  }
+  const Sum sum = OrderOf(objective).first;
+  const Landmarks* landmarks = index->landmarks(sum);
+  if (landmarks == nullptr) return false;
+  const auto& source = landmarks->at(held.path.hops.front().source);
+  const auto& target = landmarks->at(held.path.hops.back().target);
+  return landmarks->Around(link.link.source, source, target).from_source +
+             Weight(*link.after, sum) +
+             landmarks->Around(link.link.target, source, target).to_target >
+         held.path.totals.sums[sum];
+}
+
 }  // namespace
 
 bool MayChange(const Route& held, const RouteQuery& query,
-               const GraphChange& change) {
+               const GraphChange& change, const RouteIndex* index) {
   if (change.renumbered || !change.bridges.empty()) return true;
   const std::vector<LinkIndex>& hops = held.path.hops;
   return std::ranges::any_of(change.links, [&](const LinkChange& link) {
     if (held.outcome == Outcome::kUnreachable) return !link.before;
     // Losing any link may turn "nothing fits" into "nothing joins the ends".
     if (!held.exists() && !link.after) return true;
-    return Improved(link, query.preference) ||
-           std::ranges::find(hops, link.link) != hops.end();
+    return std::ranges::find(hops, link.link) != hops.end() ||
+           (Improved(link, query.preference) &&
+            !OutOfReach(link, held, query.preference.objective, index));
   });
 }
 

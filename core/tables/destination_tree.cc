@@ -54,8 +54,8 @@ std::span<const BridgeIndex> DestinationTree::Repair(
   return workspace.touched_;
 }
 
-TableRank DestinationTree::RankVia(const TableRule& rule, NextHop next,
-                                   const Metrics& link) const {
+inline TableRank DestinationTree::RankVia(const TableRule& rule, NextHop next,
+                                          const Metrics& link) const {
   const TableRank& there = entries_[next.bridge].rank;
   if (!rule.MayExtend(next.bridge, there)) return {};
   return rule.Extend(there, next.network, link);
@@ -131,10 +131,13 @@ void DestinationTree::Spread(const TableRule& rule, Workspace& workspace,
   }
 }
 
-// Ranks fall along a path, so the walk ends once it is past `bridge`'s.
+// Ranks and hop counts both fall along a path, so the walk ends once either is
+// past `bridge`'s.
 bool DestinationTree::PathMeets(BridgeIndex from, BridgeIndex bridge) const {
   const TableRank& rank = entries_[bridge].rank;
-  while (rank < entries_[from].rank) from = entries_[from].next.bridge;
+  while (rank.hops < entries_[from].rank.hops && rank < entries_[from].rank) {
+    from = entries_[from].next.bridge;
+  }
   return from == bridge;
 }
 

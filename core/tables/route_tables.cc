@@ -1,6 +1,7 @@
 #include "core/tables/route_tables.h"
 
 #include <algorithm>
+#include <atomic>
 
 #include "core/base/sorted.h"
 
@@ -39,7 +40,7 @@ std::vector<LinkChange> RouteTables::LinksToRepair(
 void RouteTables::Update(const Graph& graph, const GraphChange& change,
                          const Destinations& destinations,
                          const std::vector<DestinationIndex>& moved,
-                         const Listener& listener) {
+                         const Listener& listener, const Crew& crew) {
   *graph_ = graph;
   const std::vector<LinkChange> links = LinksToRepair(change);
   // A link that no tree uses may still be, or become, its source's alternate.
@@ -51,27 +52,39 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
   if (listener && !moved.empty()) everyone = graph.Bridges();
 
   for (Tier& tier : tiers_) {
-    const TableRule& rule = tier.rule.emplace(*graph_, tier.preference);
+    tier.rule.emplace(*graph_, tier.preference);
     tier.trees.GrowTo(destinations.index_limit());
-    for (uint32_t i = 0; i < tier.trees.size() && !links.empty(); ++i) {
-      const DestinationIndex index{i};
-      if (destinations[index].roots.empty() ||
-          std::ranges::binary_search(moved, index)) {
-        continue;
-      }
-      DestinationTree& tree = tier.trees[index];
-      const bool repaired = !tree.Repair(rule, links, workspace_).empty();
-      if (!listener) continue;
-      listener(index, sources);
-      if (repaired) listener(index, tree.AroundRepair(graph, workspace_));
-    }
-    for (const DestinationIndex index : moved) {
-      tier.trees[index] = {};
-      if (!destinations[index].roots.empty()) {
-        tier.trees[index].Build(rule, destinations[index].roots, workspace_);
-      }
+  }
+  if (links.empty() && moved.empty()) return;
+
+  const auto update = [&](Tier& tier, DestinationIndex index,
+                          DestinationTree::Workspace& workspace) {
+    DestinationTree& tree = tier.trees[index];
+    const std::vector<BridgeIndex>& roots = destinations[index].roots;
+    if (std::ranges::binary_search(moved, index)) {
+      tree = {};
+      if (!roots.empty()) tree.Build(*tier.rule, roots, workspace);
       if (listener) listener(index, everyone);
+    } else if (!roots.empty() && !links.empty()) {
+      const bool repaired = !tree.Repair(*tier.rule, links, workspace).empty();
+      if (!listener) return;
+      listener(index, sources);
+      if (repaired) listener(index, tree.AroundRepair(graph, workspace));
     }
+  };
+  std::atomic<uint32_t> next = 0;
+  const auto job = [&] {
+    DestinationTree::Workspace workspace;
+    for (uint32_t i = next++; i < destinations.index_limit(); i = next++) {
+      for (Tier& tier : tiers_) update(tier, DestinationIndex{i}, workspace);
+    }
+  };
+  // Waking another thread costs more than it would save on a few small trees.
+  constexpr size_t kLeastTreesForCrew = 128;
+  if (crew && destinations.index_limit() >= kLeastTreesForCrew) {
+    crew(job);
+  } else {
+    job();
   }
 }
 

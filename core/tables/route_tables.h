@@ -22,9 +22,13 @@ struct Forwarding {
   bool operator==(const Forwarding&) const = default;
 };
 
+// Runs a job on one or more threads at once, and returns when all have.
+using Crew = std::function<void(const std::function<void()>& job)>;
+
 class RouteTables {
  public:
-  // Is told of the bridges whose Forwarding toward a destination may differ.
+  // Is told of the bridges whose Forwarding toward a destination may differ. It
+  // may Lookup that destination, and what it last finds for a bridge is final.
   using Listener =
       std::function<void(DestinationIndex, std::span<const BridgeIndex>)>;
 
@@ -33,11 +37,12 @@ class RouteTables {
               const Preference& preference);
 
   // `change` leads to `graph` and is no renumbering, and `moved` is what
-  // Destinations::Update returned.
+  // Destinations::Update returned. A crew shares out the destinations, and
+  // calls the listener from each of its threads.
   void Update(const Graph& graph, const GraphChange& change,
               const Destinations& destinations,
               const std::vector<DestinationIndex>& moved,
-              const Listener& listener = nullptr);
+              const Listener& listener = nullptr, const Crew& crew = nullptr);
 
   // On the graph of the last update.
   Forwarding Lookup(BridgeIndex bridge, DestinationIndex destination) const;
@@ -55,7 +60,6 @@ class RouteTables {
   // Behind a pointer, since the rules refer to it.
   std::unique_ptr<Graph> graph_ = std::make_unique<Graph>();
   std::vector<Tier> tiers_;
-  DestinationTree::Workspace workspace_;
 };
 
 }  // namespace pontoon

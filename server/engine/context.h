@@ -1,6 +1,7 @@
 // What all the meshes of one engine share.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
@@ -61,6 +62,9 @@ struct Context {
   ThreadPool searches{32};
   ThreadPool surveys{16};
   ThreadPool marathons{4};
+  // For short work that comes in bursts: repairs of tables, and most searches
+  // of watchers. It ends soonest on one thread a core, whose cache stays warm.
+  ThreadPool sprints{std::clamp(std::thread::hardware_concurrency(), 2U, 16U)};
 };
 
 }  // namespace pontoon::server

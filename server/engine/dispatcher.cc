@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/container/inlined_vector.h"
+
 namespace pontoon::server {
 namespace {
 
@@ -18,12 +20,18 @@ bool NoAgentIsMissing(const Topology& topology) {
 
 }  // namespace
 
+void Dispatcher::StartPlan() {
+  if (plan_) return;
+  plan_.emplace(kMostBridgesForTrees,
+                [this](const Task& job) { context().sprints.Join(job); });
+}
+
 void Dispatcher::Add(std::shared_ptr<AgentSession> session,
                      std::vector<RelayAlgorithm> algorithms,
                      bool holds_routes) {
   Post([this, session = std::move(session), algorithms = std::move(algorithms),
         holds_routes] {
-    if (!plan_) plan_.emplace();
+    StartPlan();
     if (!settles_at_) {
       settles_at_ = context().clock.Now() + context().options.settling_time;
       context().clock.At(*settles_at_, [weak = Weak(this)] {
@@ -50,7 +58,7 @@ void Dispatcher::AfterSending(Task task) {
 void Dispatcher::ReadPlan(
     std::function<void(const Revision&, const MeshPlan&)> task) {
   Post([this, task = std::move(task)] {
-    if (!plan_) plan_.emplace();
+    StartPlan();
     after_sending_.emplace_back([this, task] { task(*planned_, *plan_); });
   });
 }
@@ -147,12 +155,18 @@ void Dispatcher::OnAllRoutes() {
   for (auto& [id, recipient] : recipients_) recipient.view.MarkAllRoutes();
 }
 
-void Dispatcher::OnRoutes(uint32_t traffic_class, DestinationIndex destination,
+void Dispatcher::OnRoutes(uint32_t traffic_class, const RouteTables& tables,
+                          DestinationIndex destination,
                           std::span<const BridgeIndex> bridges) {
+  absl::InlinedVector<std::pair<AgentView*, Forwarding>, 8> found;
   for (const BridgeIndex bridge : bridges) {
     if (AgentView* view = ViewOf(bridge)) {
-      view->MarkRoute(traffic_class, destination);
+      found.emplace_back(view, tables.Lookup(bridge, destination));
     }
+  }
+  std::lock_guard lock(routes_mutex_);
+  for (const auto& [view, now] : found) {
+    view->SetRoute(traffic_class, destination, now);
   }
 }
 

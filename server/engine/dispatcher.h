@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -43,6 +44,7 @@ class Dispatcher final : public Follower, private PlanListener {
   };
 
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
+  void StartPlan();
   void DropClosedSessions();
   void Locate(Recipient& recipient);
   bool Settled();
@@ -52,7 +54,8 @@ class Dispatcher final : public Follower, private PlanListener {
 
   void OnReset() override;
   void OnAllRoutes() override;
-  void OnRoutes(uint32_t traffic_class, DestinationIndex destination,
+  void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
+                DestinationIndex destination,
                 std::span<const BridgeIndex> bridges) override;
   void OnSurroundings(BridgeIndex bridge) override;
   void OnPrefixes() override;
@@ -62,6 +65,8 @@ class Dispatcher final : public Follower, private PlanListener {
   RevisionPtr planned_;
   std::map<std::string, Recipient> recipients_;
   PerBridge<AgentView*> views_;
+  // Guards the views against the plan's crew.
+  std::mutex routes_mutex_;
   std::vector<Task> after_sending_;
   // Set by the first agent's arrival.
   std::optional<Time> settles_at_;

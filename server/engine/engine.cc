@@ -41,6 +41,7 @@ Engine::~Engine() {
   context_.marathons.Stop();
   context_.surveys.Stop();
   context_.searches.Stop();
+  context_.sprints.Stop();
   context_.upkeep.Stop();
 }
 

@@ -12,6 +12,8 @@ constexpr size_t kLeastIndexedBridges = 256;
 constexpr uint64_t kUsesBeforeIndexing = 64;
 // A search that is further ahead of the indexer than this does without.
 constexpr size_t kMostLinksBehind = 64;
+constexpr size_t kMostArcsSearchedQuickly = 250'000;
+constexpr size_t kMostIdleRouters = 4;
 
 }  // namespace
 
@@ -47,20 +49,41 @@ std::unique_ptr<Router> RouteIndexer::BorrowRouter() {
 
 void RouteIndexer::ReturnRouter(std::unique_ptr<Router> router) {
   std::lock_guard lock(mutex_);
-  idle_routers_.push_back(std::move(router));
+  if (idle_routers_.size() < kMostIdleRouters) {
+    idle_routers_.push_back(std::move(router));
+  }
+}
+
+bool RouteIndexer::IsQuick(const Revision& revision,
+                           const RouteQuery& query) const {
+  const Preference& preference = query.preference;
+  if (preference.constraints != Constraints() ||
+      preference.objective == Objective::kWidest ||
+      revision.graph().arc_count() > kMostArcsSearchedQuickly) {
+    return false;
+  }
+  const std::shared_ptr<const Indexed> held = indexed();
+  return held != nullptr && held->revision == revision.number &&
+         held->index.landmarks(OrderOf(preference.objective).first) != nullptr;
 }
 
 std::shared_ptr<const RouteIndex> RouteIndexer::IndexOf(
-    const Revision& revision) const {
-  const std::shared_ptr<const Indexed> held = indexed();
+    const Revision& revision) {
+  std::unique_lock lock(mutex_);
+  for (const auto& each : {indexed_, spare_}) {
+    if (each && each->revision == revision.number) return {each, &each->index};
+  }
+  const std::shared_ptr<const Indexed> held = indexed_;
+  lock.unlock();
   if (held == nullptr || held->revision > revision.number) return nullptr;
-  if (held->revision == revision.number) return {held, &held->index};
   const GraphChange change = Compare(held->index.graph(), revision.graph());
   if (change.renumbered || change.links.size() > kMostLinksBehind)
     return nullptr;
-  auto own = std::make_shared<RouteIndex>(held->index);
-  own->Advance(revision.graph(), change);
-  return own;
+  const auto own = std::make_shared<Indexed>(revision.number, held->index);
+  own->index.Advance(revision.graph(), change);
+  lock.lock();
+  spare_ = own;
+  return {own, &own->index};
 }
 
 void RouteIndexer::Follow(const RevisionPtr& latest, std::optional<Time>) {
@@ -84,6 +107,7 @@ void RouteIndexer::Follow(const RevisionPtr& latest, std::optional<Time>) {
     }
   }
   std::lock_guard lock(mutex_);
+  spare_ = next != nullptr ? std::move(indexed_) : nullptr;
   indexed_ = std::move(next);
   if (!latest->exists) idle_routers_.clear();
 }

@@ -19,8 +19,14 @@ class RouteIndexer final : public Follower {
   explicit RouteIndexer(const std::shared_ptr<Mesh>& mesh)
       : Follower(mesh, mesh->context().upkeep) {}
 
-  // Searches on the caller's thread. The query is valid. Thread-safe.
+  // All are thread-safe, and their queries valid.
+
+  // Searches on the caller's thread.
   Route Find(const Revision& revision, const RouteQuery& query);
+  // Whether that would take well under a millisecond, as a rule.
+  bool IsQuick(const Revision& revision, const RouteQuery& query) const;
+  // Landmarks that hold for this revision, or null.
+  std::shared_ptr<const RouteIndex> IndexOf(const Revision& revision);
 
  private:
   struct Indexed {
@@ -29,8 +35,6 @@ class RouteIndexer final : public Follower {
   };
 
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
-  // Landmarks that hold for this revision, or null.
-  std::shared_ptr<const RouteIndex> IndexOf(const Revision& revision) const;
   std::shared_ptr<const Indexed> indexed() const;
   std::unique_ptr<Router> BorrowRouter();
   void ReturnRouter(std::unique_ptr<Router> router);
@@ -39,6 +43,9 @@ class RouteIndexer final : public Follower {
   std::array<std::atomic<uint64_t>, kAllSums.size()> uses_ = {};
   mutable std::mutex mutex_;
   std::shared_ptr<const Indexed> indexed_;
+  // For searches that are out of step with the indexer: the index before that
+  // one, or what the last search that was ahead made for itself.
+  std::shared_ptr<const Indexed> spare_;
   // Not one for each thread: the last one used is still in the cache.
   std::vector<std::unique_ptr<Router>> idle_routers_;
 };

@@ -20,9 +20,9 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
         outlet_(std::move(outlet)) {}
 
   void Advance(const RevisionPtr& revision, const GraphChange& change,
-               std::optional<Time> arrival) {
+               const RouteIndex* index, std::optional<Time> arrival) {
     std::lock_guard lock(mutex_);
-    if (!searching_ && !MayChange(route_, query_, change)) return;
+    if (!searching_ && !MayChange(route_, query_, change, index)) return;
     if (wanted_ == nullptr) wanted_since_ = arrival;
     wanted_ = revision;
     if (!std::exchange(searching_, true)) PostSearch();
@@ -30,9 +30,11 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
 
  private:
   void PostSearch() {
-    context_.searches.Post([weak = weak_from_this()] {
-      if (const auto self = weak.lock()) self->Search();
-    });
+    const bool hard = query_.preference.constraints.bounds_a_sum();
+    (hard ? context_.searches : context_.sprints)
+        .Post([weak = weak_from_this()] {
+          if (const auto self = weak.lock()) self->Search();
+        });
   }
 
   void Search() {
@@ -108,9 +110,11 @@ void RouteWatchers::Follow(const RevisionPtr& latest,
   std::erase_if(watches_, [](const auto& each) { return each.expired(); });
   const auto advance = [&](const auto& watches, const GraphChange& change,
                            std::optional<Time> since) {
-    if (change.empty()) return;
+    if (change.empty() || watches.empty()) return;
+    const auto index = routes_->IndexOf(*latest);
     for (const auto& each : watches) {
-      if (const auto watch = each.lock()) watch->Advance(latest, change, since);
+      if (const auto watch = each.lock())
+        watch->Advance(latest, change, index.get(), since);
     }
   };
   if (!watches_.empty()) {

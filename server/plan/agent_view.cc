@@ -22,16 +22,21 @@ std::vector<NeighbourAddresses> AddressesAround(const Topology& topology,
 
 }  // namespace
 
-void AgentView::MarkRoute(uint32_t traffic_class,
-                          DestinationIndex destination) {
+bool AgentView::Table::Set(DestinationIndex destination, Forwarding now) {
+  latest.GrowTo(Raw(destination) + 1);
+  const Forwarding before = std::exchange(latest[destination], now);
+  if (before == now) return false;
+  marked.GrowTo(latest.size());
+  if (!marked[destination]) marks.emplace_back(destination, before);
+  marked[destination] = true;
+  return true;
+}
+
+void AgentView::SetRoute(uint32_t traffic_class, DestinationIndex destination,
+                         Forwarding now) {
   // A change of classes marks all routes, so otherwise the numbers agree.
-  if (all_routes_stale_) return;
-  Table& table = tables_[traffic_class];
-  table.marked.GrowTo(Raw(destination) + 1);
-  if (table.marked[destination]) return;
-  table.marked[destination] = true;
-  table.marks.push_back(destination);
-  stale_ = true;
+  if (!all_routes_stale_)
+    stale_ |= tables_[traffic_class].Set(destination, now);
 }
 
 Instructions AgentView::CatchUp(MeshPlan& plan, BridgeIndex bridge) {
@@ -66,25 +71,23 @@ void AgentView::CatchUpClasses(const MeshPlan& plan, Instructions& out) {
 void AgentView::CatchUpTable(MeshPlan& plan, BridgeIndex bridge,
                              uint32_t traffic_class, Instructions& out) {
   Table& table = tables_[traffic_class];
-  if (!all_routes_stale_ && table.marks.empty()) return;
-  const size_t count = plan.destinations().index_limit();
-  table.held.GrowTo(count);
-  const RouteTables* kept = plan.tables(traffic_class);
-  std::vector<NextHop> own;
-  if (kept == nullptr) own = plan.TableOf(bridge, traffic_class);
-  const auto refresh = [&](DestinationIndex destination) {
-    const Forwarding now = kept != nullptr ? kept->Lookup(bridge, destination)
-                                           : Forwarding{own[Raw(destination)]};
-    if (std::exchange(table.held[destination], now) != now) {
+  if (all_routes_stale_) {
+    const size_t count = plan.destinations().index_limit();
+    table.latest.GrowTo(count);
+    const RouteTables* kept = plan.tables(traffic_class);
+    std::vector<NextHop> own;
+    if (kept == nullptr) own = plan.TableOf(bridge, traffic_class);
+    for (uint32_t i = 0; i < count; ++i) {
+      const DestinationIndex destination{i};
+      table.Set(destination, kept != nullptr ? kept->Lookup(bridge, destination)
+                                             : Forwarding{own[i]});
+    }
+  }
+  for (const auto& [destination, told] : std::exchange(table.marks, {})) {
+    table.marked[destination] = false;
+    if (const Forwarding& now = table.latest[destination]; now != told) {
       out.routes.push_back({traffic_class, destination, now});
     }
-  };
-  for (const DestinationIndex destination : std::exchange(table.marks, {})) {
-    table.marked[destination] = false;
-    refresh(destination);
-  }
-  for (uint32_t i = 0; all_routes_stale_ && i < count; ++i) {
-    refresh(DestinationIndex{i});
   }
 }
 

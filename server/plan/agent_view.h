@@ -24,7 +24,8 @@ class AgentView {
   // These follow PlanListener.
   void Reset() { *this = AgentView(std::move(algorithms_)); }
   void MarkAllRoutes() { stale_ = all_routes_stale_ = true; }
-  void MarkRoute(uint32_t traffic_class, DestinationIndex destination);
+  void SetRoute(uint32_t traffic_class, DestinationIndex destination,
+                Forwarding now);
   void MarkSurroundings() { stale_ = surroundings_stale_ = true; }
   void MarkPrefixes() { stale_ = true; }
   bool stale() const { return stale_; }
@@ -36,10 +37,14 @@ class AgentView {
  private:
   struct Table {
     std::string traffic_class;
-    IndexedVector<DestinationIndex, Forwarding> held;
-    // Each marked destination is listed once.
+    IndexedVector<DestinationIndex, Forwarding> latest;
+    // Each destination that has changed since the agent was told is listed
+    // once, with what it was told.
     IndexedVector<DestinationIndex, bool> marked;
-    std::vector<DestinationIndex> marks;
+    std::vector<std::pair<DestinationIndex, Forwarding>> marks;
+
+    // Returns whether that is a change.
+    bool Set(DestinationIndex destination, Forwarding now);
   };
 
   void CatchUpClasses(const MeshPlan& plan, Instructions& out);

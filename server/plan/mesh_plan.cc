@@ -70,10 +70,12 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
   }
   for (uint32_t i = 0; i < tables_.size(); ++i) {
     if (tables_[i] == nullptr) continue;
-    tables_[i]->Update(graph(), change, destinations_, moved,
-                       [&](DestinationIndex destination, auto bridges) {
-                         listener.OnRoutes(i, destination, bridges);
-                       });
+    tables_[i]->Update(
+        graph(), change, destinations_, moved,
+        [&](DestinationIndex destination, auto bridges) {
+          listener.OnRoutes(i, *tables_[i], destination, bridges);
+        },
+        crew_);
   }
 }
 

@@ -30,7 +30,10 @@ class PlanListener {
   // Indices have lost their meaning: everyone needs a snapshot.
   virtual void OnReset() = 0;
   virtual void OnAllRoutes() = 0;
-  virtual void OnRoutes(uint32_t traffic_class, DestinationIndex destination,
+  // The time to look them up in `tables` is now, while the destination's tree
+  // is in the processor's cache. Called from all of the plan's crew at once.
+  virtual void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
+                        DestinationIndex destination,
                         std::span<const BridgeIndex> bridges) = 0;
   // The bridge's relay roles, backbone membership, flows or neighbours'
   // addresses.
@@ -41,8 +44,10 @@ class PlanListener {
 // Tables and relay sets are built when first asked for.
 class MeshPlan {
  public:
-  explicit MeshPlan(size_t most_bridges_for_trees = kMostBridgesForTrees)
-      : most_bridges_for_trees_(most_bridges_for_trees) {}
+  explicit MeshPlan(size_t most_bridges_for_trees = kMostBridgesForTrees,
+                    Crew crew = nullptr)
+      : most_bridges_for_trees_(most_bridges_for_trees),
+        crew_(std::move(crew)) {}
 
   // `topology` descends from the last one given.
   void Advance(const Topology& topology, const FlowPlanner& flows,
@@ -82,6 +87,7 @@ class MeshPlan {
                            PlanListener& listener);
 
   size_t most_bridges_for_trees_;
+  Crew crew_;
   Topology topology_;
   std::shared_ptr<const TrafficClasses> classes_;
   Destinations destinations_;

@@ -24,15 +24,14 @@ absl::Status Compute(Engine& engine, const v1::ComputeRouteRequest& request,
   RETURN_IF_ERROR(FindBridge(graph, "query.target", query.target).status());
   const Route route = site->routes->Find(*revision, query);
   response.set_revision(revision->number);
-  *response.mutable_route() =
-      ToProto(RouteAnswer::Of(route, revision->topology));
+  Fill(*response.mutable_route(), RouteAnswer::Of(route, revision->topology));
   return absl::OkStatus();
 }
 
 Chunks<v1::WatchRouteResponse> RouteChunks(RouteNews news) {
   return [news = std::move(news)](v1::WatchRouteResponse& response) {
     response.set_revision(news.revision);
-    *response.mutable_route() = ToProto(news.answer);
+    Fill(*response.mutable_route(), news.answer);
     return false;
   };
 }

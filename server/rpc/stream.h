@@ -105,13 +105,15 @@ class Stream : public Reactor, public Closable {
 
  private:
   void WriteNext() {
-    message_ = std::make_unique<Response>();
-    if (!chunks_(*message_)) chunks_ = nullptr;
-    this->StartWrite(message_.get());
+    arena_ = std::make_unique<google::protobuf::Arena>();
+    auto* message =
+        google::protobuf::Arena::CreateMessage<Response>(arena_.get());
+    if (!chunks_(*message)) chunks_ = nullptr;
+    this->StartWrite(message);
   }
 
   void OnWriteDone(bool ok) final {
-    message_ = nullptr;
+    arena_ = nullptr;
     if (!ok) Close(absl::CancelledError());
     std::unique_lock lock(mutex_);
     const bool closing = closed_with_.has_value();
@@ -145,7 +147,8 @@ class Stream : public Reactor, public Closable {
   bool writing_ = false;
   Chunks<Response> chunks_;
   Task sent_;
-  std::unique_ptr<Response> message_;
+  // Holds the message, whose many small parts then cost little to make.
+  std::unique_ptr<google::protobuf::Arena> arena_;
 };
 
 // Serves a stream that ends by itself. `work` runs where it may take its time,

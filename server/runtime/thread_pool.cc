@@ -1,5 +1,7 @@
 #include "server/runtime/thread_pool.h"
 
+#include <memory>
+#include <shared_mutex>
 #include <utility>
 
 namespace pontoon::server {
@@ -14,6 +16,23 @@ void ThreadPool::Post(Task task) {
     }
   }
   posted_.notify_one();
+}
+
+void ThreadPool::Join(const Task& job) {
+  struct Party {
+    std::shared_mutex working;
+    bool over = false;
+  };
+  const auto party = std::make_shared<Party>();
+  for (size_t i = 1; i < most_threads_; ++i) {
+    Post([party, &job] {
+      const std::shared_lock lock(party->working);
+      if (!party->over) job();
+    });
+  }
+  job();
+  const std::lock_guard lock(party->working);
+  party->over = true;
 }
 
 void ThreadPool::Stop() {

@@ -21,6 +21,9 @@ class ThreadPool {
   ~ThreadPool() { Stop(); }
 
   void Post(Task task);
+  // Runs `job` here, and also on those of the pool's threads that come free
+  // before it ends here. Returns when it has ended on all.
+  void Join(const Task& job);
   // Finishes the tasks already posted, and drops any that come later.
   void Stop();
 

@@ -67,8 +67,8 @@ v1::FlowState ToProto(const Placement& placement) {
   const FlowStatus& status = placement.status;
   v1::FlowState m;
   *m.mutable_flow() = ToProto(placement.flow);
-  *m.mutable_route() = ToProto(RouteAnswer{status.outcome, status.hops,
-                                           status.totals, status.explanation});
+  Fill(*m.mutable_route(), RouteAnswer{status.outcome, status.hops,
+                                       status.totals, status.explanation});
   m.set_congested(status.congested);
   m.set_reason(
       static_cast<v1::MoveReason>(static_cast<int>(status.reason) + 1));

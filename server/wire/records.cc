@@ -84,11 +84,15 @@ v1::Bridge ToProto(const Bridge& bridge) {
   return m;
 }
 
-v1::LinkId ToProto(const LinkId& id) {
-  v1::LinkId m;
+void Fill(v1::LinkId& m, const LinkId& id) {
   m.set_source(id.source);
   m.set_target(id.target);
   m.set_network(id.network);
+}
+
+v1::LinkId ToProto(const LinkId& id) {
+  v1::LinkId m;
+  Fill(m, id);
   return m;
 }
 

@@ -24,6 +24,7 @@ TopologyUpdate FromProto(const v1::UpdateTopologyRequest& m);
 v1::Interface ToProto(const Interface& interface);
 v1::Bridge ToProto(const Bridge& bridge);
 v1::LinkId ToProto(const LinkId& id);
+void Fill(v1::LinkId& m, const LinkId& id);
 v1::Link ToProto(const Link& link);
 
 template <typename Message>

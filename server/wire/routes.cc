@@ -110,18 +110,16 @@ v1::RelayAlgorithm ToProto(RelayAlgorithm algorithm) {
   return ToEnum<v1::RelayAlgorithm>(algorithm);
 }
 
-v1::Route ToProto(const RouteAnswer& answer) {
-  v1::Route m;
+void Fill(v1::Route& m, const RouteAnswer& answer) {
   m.set_outcome(ToEnum<v1::Outcome>(answer.outcome));
   m.mutable_hops()->Reserve(static_cast<int>(answer.hops.size()));
-  for (const LinkId& hop : answer.hops) *m.add_hops() = ToProto(hop);
+  for (const LinkId& hop : answer.hops) Fill(*m.add_hops(), hop);
   m.set_bandwidth_bps(answer.totals.bandwidth_bps);
   m.set_delay_us(answer.totals.sums[kDelay]);
   m.set_cost(MilliToCost(answer.totals.sums[kCost]));
   m.set_loss(WeightToLoss(answer.totals.sums[kLoss]));
   m.set_explanation(answer.explanation);
   m.set_uses_default_metrics(answer.totals.defaulted);
-  return m;
 }
 
 }  // namespace pontoon::server

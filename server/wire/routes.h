@@ -22,6 +22,7 @@ v1::Preference ToProto(const Preference& preference);
 v1::RouteQuery ToProto(const RouteQuery& query);
 v1::TrafficClass ToProto(const TrafficClass& traffic_class);
 v1::RelayAlgorithm ToProto(RelayAlgorithm algorithm);
-v1::Route ToProto(const RouteAnswer& answer);
+// In place, since moving a message onto an arena would copy it.
+void Fill(v1::Route& m, const RouteAnswer& answer);
 
 }  // namespace pontoon::server

@@ -151,6 +151,33 @@ TEST(Routes, LandmarksChangeNoAnswerAsTheMeshChanges) {
   }
 }
 
+TEST(Routes, LandmarksSpareOnlyTheWatchersThatABetterLinkCannotHelp) {
+  Router router;
+  int spared = 0;
+  for (uint64_t seed = 0; seed < 100; ++seed) {
+    Random random(seed);
+    Topology topology = MakeTopology(RandomRecords(random, 40));
+    RouteIndex index(topology.graph());
+    for (const Sum sum : kAllSums) index.AddLandmarks(sum);
+    for (int step = 0; step < 60; ++step) {
+      RouteQuery query = RandomQuery(random, 40);
+      if (step % 3 != 0) query.preference.constraints = {};
+      const Route held = router.Find(topology.graph(), query);
+      ASSERT_OK(topology.Apply(RandomUpdate(random, topology, 40)));
+      const Graph& graph = topology.graph();
+      const GraphChange change = Compare(index.graph(), graph);
+      index.Advance(graph, change);
+      if (MayChange(held, query, change, &index) || !held.fits()) continue;
+      spared += MayChange(held, query, change);
+      const Objective objective = query.preference.objective;
+      ASSERT_EQ(Rank(router.Find(graph, query).path.totals, objective),
+                Rank(held.path.totals, objective))
+          << "seed " << seed << ", step " << step;
+    }
+  }
+  EXPECT_GT(spared, 200);
+}
+
 // The wide start gains nothing, since both meet the same bottleneck.
 TEST(Routes, WidestBreaksTiesOverTheWholeRoute) {
   const Route route = Find(MakeTopology({{"s", "m", 100, 50, 1, 0, "wide"},

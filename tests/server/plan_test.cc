@@ -62,10 +62,12 @@ void Take(const Instructions& news, Held& held) {
 struct OneAgent final : server::PlanListener {
   void OnReset() override { view.Reset(); }
   void OnAllRoutes() override { view.MarkAllRoutes(); }
-  void OnRoutes(uint32_t traffic_class, DestinationIndex destination,
+  void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
+                DestinationIndex destination,
                 std::span<const BridgeIndex> bridges) override {
     if (std::ranges::count(bridges, self) > 0)
-      view.MarkRoute(traffic_class, destination);
+      view.SetRoute(traffic_class, destination,
+                    tables.Lookup(self, destination));
   }
   void OnSurroundings(BridgeIndex bridge) override {
     if (bridge == self) view.MarkSurroundings();

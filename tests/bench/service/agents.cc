@@ -1,4 +1,5 @@
 #include <atomic>
+#include <cmath>
 #include <condition_variable>
 #include <map>
 #include <mutex>
@@ -57,6 +58,8 @@ class Agent {
   // Of the last whole revision; 0 before the first.
   double heard_at() const { return heard_at_; }
   uint64_t revision() const { return revision_; }
+  // Since this was last asked.
+  size_t TakeRouteCount() { return routes_.exchange(0); }
 
  private:
   void OnRead(bool ok) {
@@ -64,6 +67,7 @@ class Agent {
       ended_.release();
       return;
     }
+    routes_ += response_.routes_size() + response_.removed_routes_size();
     if (!response_.more()) {
       heard_at_ = WallSeconds();
       revision_ = response_.revision();
@@ -83,6 +87,7 @@ class Agent {
   Poller::Completion on_read_ = [this](bool ok) { OnRead(ok); };
   std::atomic<double> heard_at_ = 0;
   std::atomic<uint64_t> revision_ = 0;
+  std::atomic<size_t> routes_ = 0;
 };
 
 v1::AttachRequest ReportOf(const Link& link, bool lost) {
@@ -94,6 +99,14 @@ v1::AttachRequest ReportOf(const Link& link, bool lost) {
   }
   return request;
 }
+
+// What one report led to.
+struct Spread {
+  // Until the last agent that hears of it has.
+  double seconds = 0;
+  double agents = 0;
+  double routes = 0;
+};
 
 // An agent for each bridge, each on its own connection.
 class Fleet {
@@ -113,16 +126,16 @@ class Fleet {
     AwaitQuiet(0);
   }
 
-  // Says it, and returns how long the last agent that hears of it takes to, and
-  // how many do.
-  std::pair<double, double> Time(const Link& link, bool lost) {
+  Spread Time(const v1::AttachRequest& report, const std::string& bridge) {
+    for (auto& [id, agent] : agents_) agent.TakeRouteCount();
     const double start = WallSeconds();
-    agents_.at(link.id.source).Say(ReportOf(link, lost));
+    agents_.at(bridge).Say(report);
     AwaitQuiet(start);
-    std::pair<double, double> result;
-    for (const auto& [id, agent] : agents_) {
-      result.first = std::max(result.first, agent.heard_at() - start);
-      result.second += agent.heard_at() > start;
+    Spread result;
+    for (auto& [id, agent] : agents_) {
+      result.seconds = std::max(result.seconds, agent.heard_at() - start);
+      result.agents += agent.heard_at() > start;
+      result.routes += static_cast<double>(agent.TakeRouteCount());
     }
     return result;
   }
@@ -205,26 +218,39 @@ double ReportsPerSecond(const std::string& address,
 void MeasureAgents(Results& results) {
   Announce("agents");
   const Records records = RadioRecords(1'000);
-  std::vector<double> pushes;
-  {
-    const BareServer bare;
-    Fleet fleet(bare.address(), records, /*bare=*/true);
-    while (pushes.size() < 50)
-      pushes.push_back(fleet.Time(records.links[0], true).first);
-  }
-  const test::Daemon daemon({"--in-memory", "--hold-time", "60m"});
-  Fleet fleet(daemon.address(), records, /*bare=*/false);
-  Random random(1);
   std::vector<double> times;
   std::vector<double> told;
-  while (times.size() < 200) {
-    const Link link = random.Pick(records.links);
-    const auto [seconds, agents] = fleet.Time(link, /*lost=*/true);
-    times.push_back(seconds);
-    told.push_back(agents);
-    fleet.Time(link, /*lost=*/false);
+  std::vector<double> routes;
+  double megabytes = 0;
+  {
+    const test::Daemon daemon({"--in-memory", "--hold-time", "60m"});
+    Fleet fleet(daemon.address(), records, /*bare=*/false);
+    Random random(1);
+    while (times.size() < 200) {
+      const Link link = random.Pick(records.links);
+      const Spread spread =
+          fleet.Time(ReportOf(link, /*lost=*/true), link.id.source);
+      times.push_back(spread.seconds);
+      told.push_back(spread.agents);
+      routes.push_back(spread.routes);
+      fleet.Time(ReportOf(link, /*lost=*/false), link.id.source);
+    }
+    megabytes = PeakMegabytes(daemon);
   }
-  const double push = Quantile(pushes, 0.5);
+  const BareServer bare;
+  Fleet fleet(bare.address(), records, /*bare=*/true);
+  const auto bare_push = [&](double routes_each) {
+    v1::AttachRequest report = ReportOf(records.links[0], /*lost=*/true);
+    report.mutable_report()->add_links()->set_used_bps(
+        std::lround(routes_each));
+    std::vector<double> pushes(30);
+    for (double& each : pushes) {
+      each = fleet.Time(report, records.links[0].id.source).seconds;
+    }
+    return Quantile(pushes, 0.5);
+  };
+  const double push = bare_push(1);
+  const double tail_routes = Quantile(routes, 0.99);
   results.figures.insert(
       results.figures.end(),
       {{"Bare push to 1,000 streams, median", push, "s"},
@@ -236,7 +262,13 @@ void MeasureAgents(Results& results) {
         Quantile(times, 0.99) / push, "×"},
        {"1,000 agents: affected by a break, median", Quantile(told, 0.5),
         "agents"},
-       {"1,000 agents: peak memory", PeakMegabytes(daemon), "MB"}});
+       {"1,000 agents: routes changed by a break, median",
+        Quantile(routes, 0.5), "routes"},
+       {"1,000 agents: routes changed by a break, 99th percentile", tail_routes,
+        "routes"},
+       {"Bare push of that many routes over 1,000 streams, median",
+        bare_push(tail_routes / 1000), "s"},
+       {"1,000 agents: peak memory", megabytes, "MB"}});
 }
 
 void MeasureReports(Results& results) {
