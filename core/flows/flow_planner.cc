@@ -121,6 +121,10 @@ absl::Status FlowPlanner::Reoptimise(const FlowContext& context,
                                      const std::string& id) {
   ASSIGN_OR_RETURN(const Slot slot, SlotOf(id));
   Settle(context);
+  if (At(slot).stage == Stage::kRestored) {
+    return absl::UnavailableError("the agents on the path of flow " +
+                                  Quoted(id) + " have not yet returned");
+  }
   const Ledger without = Without(slot);
   Route best = Search(context, without).Best(At(slot).flow);
   if (!best.fits()) return absl::OkStatus();
@@ -160,6 +164,7 @@ void FlowPlanner::Acknowledge(const std::string& bridge, uint64_t revision,
 
 Instant FlowPlanner::NextDue() const {
   Instant due = room_appeared_ || !retrying_.empty() ? retry_at_ : kNever;
+  due = std::min(due, agents_back_by_);
   for (const auto& [bridge, until] : shunned_) due = std::min(due, until);
   for (Slot slot = 0; slot < slots_.size(); ++slot) {
     if (slots_[slot] != nullptr) due = std::min(due, At(slot).due());
@@ -204,6 +209,7 @@ Ledger FlowPlanner::Without(Slot slot) const {
 void FlowPlanner::Rebook(const FlowContext& context, Slot slot,
                          const std::vector<LinkIndex>& hops) {
   Placement& placement = Change(slot);
+  placement.restored = nullptr;
   placement.tight_hops = 0;
   placement.backoff_ends = kNever;
   if (placement.booked == hops) return;

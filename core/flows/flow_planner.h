@@ -68,6 +68,14 @@ class FlowPlanner {
   // Slots are reused, and an empty one is null.
   using Slots = CowVector<std::shared_ptr<Placement>>;
 
+  // Until `agents_back_by`, a path is not given up for the lack of a report.
+  // Call Settle next.
+  static absl::StatusOr<FlowPlanner> Restore(const FlowContext& context,
+                                             std::vector<StoredFlow> flows,
+                                             Instant agents_back_by);
+  // Absent for a slot that is out of range or empty, or whose flow is deleted.
+  std::optional<StoredFlow> Stored(Slot slot) const;
+
   // Succeeds and does nothing if the same flow exists.
   absl::Status Create(const FlowContext& context, const Flow& flow);
   absl::Status Delete(const FlowContext& context, const std::string& id);
@@ -130,7 +138,11 @@ class FlowPlanner {
             MoveReason reason);
   void SortByPrecedence(std::vector<Slot>& slots) const;
 
+  // In flow_restore.cc.
+  void ResumeRestored(const FlowContext& context);
+
   // The rules, in flow_upkeep.cc.
+  void PlaceAfresh(const FlowContext& context, std::vector<Slot> displaced);
   void FindPathsAgain(const FlowContext& context);
   bool ReviewTouched(const FlowContext& context);
   std::optional<MoveReason> Fault(const FlowContext& context,
@@ -161,6 +173,8 @@ class FlowPlanner {
   bool room_appeared_ = false;
   // Those still to try in the present round, last first.
   std::vector<Slot> retrying_;
+  // Set for a while after a restore.
+  Instant agents_back_by_ = kNever;
   // Until when each bridge is planned around.
   std::map<std::string, Instant> shunned_;
   // Within one call: the flows whose outcome is fresh, and those that have not

@@ -6,6 +6,17 @@
 
 namespace pontoon {
 
+std::optional<Path> FindByName(const Topology& topology,
+                               const std::vector<LinkId>& hops) {
+  std::vector<LinkIndex> links;
+  for (const LinkId& hop : hops) {
+    const std::optional<LinkIndex> link = topology.IndexOf(hop);
+    if (!link) return std::nullopt;
+    links.push_back(*link);
+  }
+  return Measure(topology.graph(), std::move(links));
+}
+
 bool NeedsAgents(const Topology& topology, const Flow& flow) {
   const auto source = topology.graph().FindBridge(flow.query.source);
   return flow.match && source && HasAgent(topology, *source);

@@ -12,6 +12,10 @@
 
 namespace pontoon {
 
+// Absent unless every hop is usable.
+std::optional<Path> FindByName(const Topology& topology,
+                               const std::vector<LinkId>& hops);
+
 // Whether the bridge has an agent, or had one within the hold time.
 inline bool HasAgent(const Topology& topology, BridgeIndex bridge) {
   return topology.entry(bridge).reported != nullptr;

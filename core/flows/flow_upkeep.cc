@@ -16,17 +16,6 @@ using Stage = Placement::Stage;
 constexpr char kShortOfBandwidth[] =
     "other traffic leaves less than the flow's min bandwidth";
 
-std::optional<Path> FindByName(const Topology& topology,
-                               const std::vector<LinkId>& hops) {
-  std::vector<LinkIndex> links;
-  for (const LinkId& hop : hops) {
-    const std::optional<LinkIndex> link = topology.IndexOf(hop);
-    if (!link) return std::nullopt;
-    links.push_back(*link);
-  }
-  return Measure(topology.graph(), std::move(links));
-}
-
 bool MakesRoom(const LinkChange& link) {
   if (link.appeared_or_vanished()) return true;
   return link.after->available_bps > link.before->available_bps ||
@@ -40,6 +29,7 @@ bool MakesRoom(const LinkChange& link) {
 void FlowPlanner::Settle(const FlowContext& context) {
   Follow(context);
   if (!ledger_) return;
+  ResumeRestored(context);
   room_appeared_ |= std::erase_if(shunned_, [&](const auto& entry) {
                       return entry.second <= context.now;
                     }) > 0;
@@ -57,7 +47,9 @@ void FlowPlanner::FindPathsAgain(const FlowContext& context) {
   for (const Slot slot : Select([](const Placement&) { return true; })) {
     Placement& placement = Change(slot);
     placement.booked = placement.previous = placement.leaving = {};
-    if (placement.stage == Stage::kRetiring) continue;
+    if (placement.stage == Stage::kRetiring ||
+        placement.stage == Stage::kRestored)
+      continue;
     if (const auto path = FindByName(context.topology, placement.status.hops)) {
       Rebook(context, slot, path->hops);
       unreviewed_.push_back(slot);
@@ -65,12 +57,17 @@ void FlowPlanner::FindPathsAgain(const FlowContext& context) {
       displaced.push_back(slot);
     }
   }
+  PlaceAfresh(context, std::move(displaced));
+  room_appeared_ = true;
+}
+
+void FlowPlanner::PlaceAfresh(const FlowContext& context,
+                              std::vector<Slot> displaced) {
   SortByPrecedence(displaced);
   for (const Slot slot : displaced) {
     Move(context, slot, Search(context, *ledger_).Best(At(slot).flow),
          MoveReason::kLinkDown);
   }
-  room_appeared_ = true;
 }
 
 bool FlowPlanner::ReviewTouched(const FlowContext& context) {
@@ -116,7 +113,8 @@ std::optional<MoveReason> FlowPlanner::Fault(
   const Graph& graph = context.topology.graph();
   const std::optional<Path> path = pontoon::Measure(graph, hops);
   if (!path) return MoveReason::kLinkDown;
-  const bool needs_agents = NeedsAgents(context.topology, placement.flow);
+  const bool needs_agents = agents_back_by_ == kNever &&
+                            NeedsAgents(context.topology, placement.flow);
   for (const LinkIndex& hop : std::span(hops).subspan(1)) {
     if (!graph.willing(hop.source)) return MoveReason::kLinkDown;
     if (needs_agents && !HasAgent(context.topology, hop.source)) {

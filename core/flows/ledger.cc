@@ -217,6 +217,34 @@ void Ledger::Left(FlowKey key, std::span<const LinkIndex> hops, Instant now) {
   }
 }
 
+bool Ledger::IsReported(const LinkIndex& link) const {
+  const LinkEntry* entry =
+      topology_.entry(link.source).FindLink({link.target, link.network});
+  return entry != nullptr && entry->reported != nullptr;
+}
+
+std::optional<uint64_t> Ledger::WrittenOutside(const LinkIndex& link) const {
+  if (IsReported(link)) return std::nullopt;
+  return Find(link)->outside_bps;
+}
+
+void Ledger::Resume(
+    std::span<const LinkIndex> hops,
+    std::span<const std::optional<uint64_t>> written_outside_bps,
+    uint64_t rate_bps) {
+  for (size_t i = 0; i < hops.size(); ++i) {
+    Account& account = Open(hops[i]);
+    account.stays.back().from = kLongAgo;
+    uint64_t& outside_bps = account.outside_bps;
+    if (IsReported(hops[i])) {
+      outside_bps -= std::min(outside_bps, rate_bps);
+    } else {
+      outside_bps = written_outside_bps[i].value_or(outside_bps);
+    }
+    Refresh(hops[i].source);
+  }
+}
+
 void Ledger::Measure(const LinkIndex& link, const Link& measured, double jitter,
                      Instant now) {
   Account& account = Open(link);

@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -52,6 +53,14 @@ class Ledger {
   void Release(FlowKey key, std::span<const LinkIndex> hops);
   void Left(FlowKey key, std::span<const LinkIndex> hops, Instant now);
 
+  // The outside traffic of a link with a flow on it, where that follows from an
+  // operator's figure. The figure alone does not say which flows it includes.
+  std::optional<uint64_t> WrittenOutside(const LinkIndex& link) const;
+  // For a flow that has just booked the hops that it was on all along.
+  void Resume(std::span<const LinkIndex> hops,
+              std::span<const std::optional<uint64_t>> written_outside_bps,
+              uint64_t rate_bps);
+
   // The bridges at which something may have changed for the flows that leave
   // them, since this was last called. Sorted.
   std::vector<BridgeIndex> TakeTouched();
@@ -82,6 +91,7 @@ class Ledger {
   const Account* Find(const LinkIndex& link) const;
   Account& Open(const LinkIndex& link);
   uint64_t Traffic(const LinkIndex& link) const;
+  bool IsReported(const LinkIndex& link) const;
   void Measure(const LinkIndex& link, const Link& measured, double jitter,
                Instant now);
   void Audit(BridgeIndex bridge, Instant now);

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -42,6 +44,17 @@ struct FlowStatus {
   bool operator==(const FlowStatus&) const = default;
 };
 
+// What must outlive a restart for a flow to keep its path.
+struct StoredFlow {
+  FlowKey key = 0;
+  Flow flow;
+  FlowStatus status;
+  // Whether the path met its needs when it was placed.
+  bool placed = false;
+  // For each hop: see Ledger::WrittenOutside.
+  std::vector<std::optional<uint64_t>> outside_bps;
+};
+
 struct Placement {
   enum class Stage {
     // Its path met its needs when it was placed.
@@ -50,6 +63,8 @@ struct Placement {
     kWaiting,
     // It is deleted, and its entries are being removed.
     kRetiring,
+    // It has its path by name only, and has booked nothing yet.
+    kRestored,
   };
 
   FlowKey key = 0;
@@ -57,6 +72,8 @@ struct Placement {
   Stage stage = Stage::kWaiting;
   FlowStatus status;
   Rollout rollout;
+  // Set while it is kRestored.
+  std::shared_ptr<const StoredFlow> restored;
 
   // The hops on which its rate is booked.
   std::vector<LinkIndex> booked;

@@ -8,6 +8,15 @@
 
 namespace pontoon {
 
+Rollout Rollout::Installed(const std::vector<LinkId>& path, uint64_t revision) {
+  Rollout rollout;
+  rollout.path_ = path;
+  for (const LinkId& hop : path) {
+    rollout.entries_[hop.source] = {hop, revision, /*confirmed=*/true};
+  }
+  return rollout;
+}
+
 // A step that was under way stays unconfirmed, and is taken again if needed.
 void Rollout::Aim(std::vector<LinkId> path) {
   path_ = std::move(path);

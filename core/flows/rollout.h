@@ -36,6 +36,9 @@ class Rollout {
   // Whether a bridge has an agent to wait for.
   using HasAgent = std::function<bool(const std::string&)>;
 
+  // For a path that the bridges already hold.
+  static Rollout Installed(const std::vector<LinkId>& path, uint64_t revision);
+
   // An empty path removes every entry. Call Advance next.
   void Aim(std::vector<LinkId> path);
 

@@ -180,6 +180,40 @@ absl::Status Topology::Edit(const LinkEdit& edit) {
   return absl::OkStatus();
 }
 
+absl::Status Topology::Restore(const std::vector<WrittenBridge>& bridges) {
+  for (const WrittenBridge& bridge : bridges) RETURN_IF_ERROR(Validate(bridge));
+  return Transact([&](Topology& next) {
+    for (uint32_t i = 0; i < entries_.size(); ++i) {
+      if (entries_[i] != nullptr) next.RemoveBridge(BridgeIndex{i});
+    }
+    // A link adds the claims on its ends that are missing, so these go first.
+    for (const WrittenBridge& bridge : bridges) {
+      for (const auto& [source, record] : bridge.claims) {
+        next.Touch(next.InternBridge(bridge.id))
+            .written.Set(next.sources_.Intern(source),
+                         record ? std::make_shared<Bridge>(*record) : nullptr);
+      }
+    }
+    for (const WrittenBridge& bridge : bridges) next.RestoreLinks(bridge);
+    return absl::OkStatus();
+  });
+}
+
+void Topology::RestoreLinks(const WrittenBridge& bridge) {
+  for (const WrittenLink& written : bridge.links) {
+    if (written.claims.empty() && !written.edit) continue;
+    const LinkIndex link =
+        InternLink({bridge.id, written.target, written.network});
+    for (const auto& [source, values] : written.claims) {
+      WriteLink(sources_.Intern(source), link, values);
+    }
+    if (!written.edit) continue;
+    ChangeLink(link, [&](LinkEntry& at) {
+      at.edit = std::make_shared<LinkOverrides>(WithRoundedCost(*written.edit));
+    });
+  }
+}
+
 void Topology::RemoveBridge(BridgeIndex bridge) {
   Touch(bridge).written.Clear();
   ChangeLinksFrom(bridge, DropOperatorValues);

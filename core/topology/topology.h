@@ -18,6 +18,7 @@
 #include "core/graph/graph.h"
 #include "core/topology/entries.h"
 #include "core/topology/records.h"
+#include "core/topology/written.h"
 
 namespace pontoon {
 
@@ -40,6 +41,8 @@ class Topology {
   // Replaces all that `source` gave before.
   absl::Status Import(const std::string& source, const Records& records);
   absl::Status ApplyReport(const std::string& reporter, const Report& report);
+  // Replaces all that operators wrote. Reports stay.
+  absl::Status Restore(const std::vector<WrittenBridge>& bridges);
   // Forgets all that this bridge's agent said.
   void ExpireReports(const std::string& reporter);
   // Forgets everything. The graph is renumbered.
@@ -61,6 +64,9 @@ class Topology {
   LinkId NameOf(const LinkIndex& link) const;
   // Absent if a name has never been seen.
   std::optional<LinkIndex> IndexOf(const LinkId& link) const;
+
+  // Without even an id, if operators wrote nothing of the bridge.
+  WrittenBridge Written(BridgeIndex bridge) const;
 
   // Who said what. An index that is out of range has an empty entry.
   const BridgeEntry& entry(BridgeIndex bridge) const;
@@ -93,6 +99,7 @@ class Topology {
              const std::vector<Link>& links);
   void WriteLink(SourceIndex source, const LinkIndex& link, LinkValues values);
   absl::Status Edit(const LinkEdit& edit);
+  void RestoreLinks(const WrittenBridge& bridge);
   void RemoveBridge(BridgeIndex bridge);
   void Retract(SourceIndex source);
   void ForgetReports(BridgeIndex reporter);

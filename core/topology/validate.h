@@ -8,6 +8,7 @@
 
 #include "absl/status/status.h"
 #include "core/topology/records.h"
+#include "core/topology/written.h"
 
 namespace pontoon {
 
@@ -30,6 +31,7 @@ absl::Status Validate(const Bridge& bridge);
 absl::Status Validate(const Link& link);
 absl::Status Validate(const Records& records);
 absl::Status Validate(const TopologyUpdate& update);
+absl::Status Validate(const WrittenBridge& bridge);
 // Also requires that the report speaks only for the bridge `reporter`.
 absl::Status Validate(const std::string& reporter, const Report& report);
 
