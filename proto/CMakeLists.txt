@@ -1,5 +1,6 @@
 set(protos
   pontoon/v1/agent.proto
+  pontoon/v1/backup.proto
   pontoon/v1/flow.proto
   pontoon/v1/relay.proto
   pontoon/v1/routing.proto

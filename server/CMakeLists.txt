@@ -1,3 +1,4 @@
+add_subdirectory(access)
 add_subdirectory(daemon)
 add_subdirectory(engine)
 add_subdirectory(exposition)

@@ -22,6 +22,10 @@ class Observer {
   // An update reached a stream, this long after it reached the service.
   virtual void OnPush(Audience, Duration) {}
   virtual void OnWatchedRouteSearch() {}
+  // For ComputeRoute, and for each search of a watcher.
+  virtual void OnRouteFound(Outcome) {}
+  // An attempt to store a change took this long.
+  virtual void OnCommit(Duration, bool /*stored*/) {}
   virtual void OnAgentExpired() {}
   virtual void OnFlows(const FlowTally&) {}
 };

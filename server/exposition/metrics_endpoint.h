@@ -2,6 +2,7 @@
 // series of its own, and all of ours start with "pontoon_".
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -16,10 +17,15 @@ namespace pontoon::server {
 
 class MetricsEndpoint {
  public:
-  // `listen` is HOST:PORT. The sources are collected from other threads.
+  using Readiness = std::function<absl::Status()>;
+
+  // `listen` is HOST:PORT. The sources are collected from other threads. Given
+  // `ready`, it also serves /healthz and /readyz, for probes that hold no
+  // certificate.
   static absl::StatusOr<std::unique_ptr<MetricsEndpoint>> Start(
       const std::string& listen,
-      std::vector<std::shared_ptr<prometheus::Collectable>> sources);
+      std::vector<std::shared_ptr<prometheus::Collectable>> sources,
+      const Readiness& ready = nullptr);
   virtual ~MetricsEndpoint() = default;
 
   virtual int port() = 0;

@@ -80,9 +80,12 @@ class MeshCollector final : public prometheus::Collectable {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<MetricsEndpoint>> ExportMetrics(
-    const std::string& listen, ServiceMetrics& metrics, Engine& engine) {
-  return MetricsEndpoint::Start(
-      listen, {metrics.registry(), std::make_shared<MeshCollector>(engine)});
+    const std::string& listen, ServiceMetrics& metrics, Engine& engine,
+    std::vector<std::shared_ptr<prometheus::Collectable>> other_sources,
+    const MetricsEndpoint::Readiness& ready) {
+  other_sources.push_back(metrics.registry());
+  other_sources.push_back(std::make_shared<MeshCollector>(engine));
+  return MetricsEndpoint::Start(listen, std::move(other_sources), ready);
 }
 
 }  // namespace pontoon::server

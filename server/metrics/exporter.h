@@ -12,8 +12,11 @@
 
 namespace pontoon::server {
 
-// `listen` is HOST:PORT. Both references must outlive the endpoint.
+// `listen` is HOST:PORT. Both references must outlive the endpoint. For `ready`
+// see MetricsEndpoint.
 absl::StatusOr<std::unique_ptr<MetricsEndpoint>> ExportMetrics(
-    const std::string& listen, ServiceMetrics& metrics, Engine& engine);
+    const std::string& listen, ServiceMetrics& metrics, Engine& engine,
+    std::vector<std::shared_ptr<prometheus::Collectable>> other_sources = {},
+    const MetricsEndpoint::Readiness& ready = nullptr);
 
 }  // namespace pontoon::server
