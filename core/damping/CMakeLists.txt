@@ -1,1 +1,1 @@
-pontoon_library(pontoon_damping SOURCES damper.cc USES pontoon_routes)
+pontoon_library(pontoon_damping SOURCES damper.cc flap_counter.cc USES pontoon_routes)

@@ -98,6 +98,7 @@ void AgentSession::OnAcknowledgement(uint64_t revision,
     return;
   }
   status_.acknowledged_revision = revision;
+  backlog_.OnAcknowledged(revision, last_heard_);
   ConfirmFlows(revision, failures);
   Abridge(failures);
   status_.failures = std::move(failures);
@@ -122,6 +123,7 @@ void AgentSession::Close(const absl::Status& why) {
   {
     std::lock_guard lock(mutex_);
     if (!std::exchange(status_.connected, false)) return;
+    backlog_ = {};
   }
   outlet_.close(why);
 }
@@ -134,9 +136,17 @@ void AgentSession::Deliver(Instructions instructions, Task ready) {
   outlet_.deliver(std::move(instructions), std::move(ready));
 }
 
-void AgentSession::SetBehind(bool behind) {
+void AgentSession::SetBehind(bool behind, std::shared_ptr<Convergence> update) {
   std::lock_guard lock(mutex_);
   status_.behind = behind;
+  if (update != nullptr && status_.connected) backlog_.Add(std::move(update));
+  if (behind) return;
+  backlog_.OnSent(status_.sent_revision);
+  // The agent may have answered already.
+  if (status_.acknowledged_revision == status_.sent_revision) {
+    backlog_.OnAcknowledged(status_.sent_revision,
+                            mesh_->context().clock.Now());
+  }
 }
 
 bool AgentSession::connected() const {
@@ -151,7 +161,9 @@ Time AgentSession::last_heard() const {
 
 AgentStatus AgentSession::status() const {
   std::lock_guard lock(mutex_);
-  return status_;
+  AgentStatus status = status_;
+  status.awaited_since = backlog_.oldest_arrival();
+  return status;
 }
 
 }  // namespace pontoon::server

@@ -12,6 +12,7 @@
 
 #include "core/relays/relay_sets.h"
 #include "core/topology/records.h"
+#include "server/engine/convergence.h"
 #include "server/engine/mesh.h"
 #include "server/engine/outlet.h"
 #include "server/plan/instructions.h"
@@ -40,6 +41,8 @@ struct AgentStatus {
   // Whether there are instructions that it has not been sent.
   bool behind = true;
   std::vector<InstallFailure> failures;
+  // When the oldest update that it has yet to acknowledge reached the service.
+  std::optional<Time> awaited_since;
 
   bool in_step() const {
     return connected && !behind && acknowledged_revision == sent_revision &&
@@ -64,7 +67,8 @@ class AgentSession : public std::enable_shared_from_this<AgentSession> {
 
   // For the dispatcher.
   void Deliver(Instructions instructions, Task ready);
-  void SetBehind(bool behind);
+  // `update`, unless null, has converged only once this agent acknowledges it.
+  void SetBehind(bool behind, std::shared_ptr<Convergence> update);
 
   const std::string& bridge() const { return bridge_; }
   bool connected() const;
@@ -92,6 +96,7 @@ class AgentSession : public std::enable_shared_from_this<AgentSession> {
   mutable std::mutex mutex_;
   AgentStatus status_;
   Time last_heard_;
+  Backlog backlog_;
   // Present exactly while a write that will take it is queued.
   std::optional<Unapplied> unapplied_;
 };

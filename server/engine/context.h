@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <string>
 
 #include "server/engine/options.h"
 #include "server/runtime/clock.h"
@@ -21,9 +22,15 @@ class Observer {
 
   // An update reached a stream, this long after it reached the service.
   virtual void OnPush(Audience, Duration) {}
+  // The last agent that an update concerned has acknowledged it, this long
+  // after it reached the service.
+  virtual void OnConverged(Duration) {}
+  // See FlapCounter.
+  virtual void OnFlapping(const std::string& /*mesh*/, const LinkId&) {}
   virtual void OnWatchedRouteSearch() {}
   // For ComputeRoute, and for each search of a watcher.
-  virtual void OnRouteFound(Outcome) {}
+  virtual void OnRouteFound(const std::string& /*mesh*/, const RouteQuery&,
+                            const Route&) {}
   // An attempt to store a change took this long.
   virtual void OnCommit(Duration, bool /*stored*/) {}
   virtual void OnAgentExpired() {}

@@ -38,6 +38,10 @@ void Dispatcher::Add(std::shared_ptr<AgentSession> session,
         if (const auto self = weak.lock()) self->Wake();
       });
     }
+    {
+      std::lock_guard lock(figures_mutex_);
+      figures_.relay_algorithms.insert(algorithms.begin(), algorithms.end());
+    }
     recipients_.insert_or_assign(
         session->bridge(),
         Recipient{session, AgentView(algorithms), holds_routes});
@@ -47,7 +51,10 @@ void Dispatcher::Add(std::shared_ptr<AgentSession> session,
 void Dispatcher::Rest() {
   Post([this] {
     DropClosedSessions();
-    if (plan_ && recipients_.empty()) plan_->DropTablesAndRelays();
+    if (!plan_ || !recipients_.empty()) return;
+    plan_->DropTablesAndRelays();
+    std::lock_guard lock(figures_mutex_);
+    figures_.relay_algorithms.clear();
   });
 }
 
@@ -71,20 +78,55 @@ void Dispatcher::Follow(const RevisionPtr& latest,
     plan_->Advance(latest->topology, latest->flows, latest->classes, *this);
   }
   const bool settled = Settled();
+  const auto update =
+      arrival && !recipients_.empty()
+          ? std::make_shared<Convergence>(context().observer, *arrival)
+          : nullptr;
   for (auto& [id, recipient] : recipients_) {
-    if (!recipient.view.stale()) continue;
-    // A newcomer's snapshot is no answer to an update, so it is not timed.
-    const bool newcomer = recipient.bridge == kNoBridge;
-    if (newcomer) Locate(recipient);
-    const bool can_send = recipient.ready && recipient.bridge != kNoBridge &&
-                          (settled || !recipient.waits_for_settling);
-    if (can_send && Send(recipient) && arrival && !newcomer) {
-      context().observer.OnPush(Audience::kAgent,
-                                context().clock.Now() - *arrival);
-    }
-    recipient.session->SetBehind(!can_send);
+    if (recipient.view.stale()) Serve(recipient, settled, update);
   }
+  TakeFigures(*latest);
   for (const Task& task : std::exchange(after_sending_, {})) task();
+}
+
+void Dispatcher::Serve(Recipient& recipient, bool settled,
+                       const std::shared_ptr<Convergence>& update) {
+  // A newcomer's snapshot is no answer to an update, so it is not timed.
+  const bool newcomer = recipient.bridge == kNoBridge;
+  const bool timed =
+      update != nullptr && !newcomer && !recipient.waits_for_settling;
+  if (newcomer) Locate(recipient);
+  const bool can_send = recipient.ready && recipient.bridge != kNoBridge &&
+                        (settled || !recipient.waits_for_settling);
+  const bool sent = can_send && Send(recipient);
+  if (sent && timed) {
+    context().observer.OnPush(Audience::kAgent,
+                              context().clock.Now() - update->arrival());
+  }
+  const bool concerned = timed && (sent || !can_send);
+  recipient.session->SetBehind(!can_send, concerned ? update : nullptr);
+}
+
+// After sending, so that no agent waits for it.
+void Dispatcher::TakeFigures(const Revision& revision) {
+  std::unique_lock lock(figures_mutex_);
+  if (!revision.exists) flaps_ = FlapCounter();
+  if (plan_) figures_.backbone_size = plan_->backbone_size();
+  const std::vector<LinkId> flapping = flaps_.Advance(
+      revision.topology.graph(), ToInstant(context().clock.Now()));
+  lock.unlock();
+  for (const LinkId& link : flapping) {
+    context().observer.OnFlapping(mesh().name(), link);
+  }
+}
+
+DispatchFigures Dispatcher::figures() const {
+  std::lock_guard lock(figures_mutex_);
+  DispatchFigures figures = figures_;
+  figures.link_losses = flaps_.losses();
+  figures.flapping_links =
+      flaps_.CountFlapping(ToInstant(context().clock.Now()));
+  return figures;
 }
 
 void Dispatcher::DropClosedSessions() {

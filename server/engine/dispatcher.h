@@ -7,15 +7,27 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
+#include "core/damping/flap_counter.h"
 #include "server/engine/agent_session.h"
 #include "server/engine/follower.h"
 #include "server/plan/agent_view.h"
 #include "server/plan/mesh_plan.h"
 
 namespace pontoon::server {
+
+// What the dispatcher knows that a revision does not show.
+struct DispatchFigures {
+  // Absent while there is no plan.
+  std::optional<size_t> backbone_size;
+  // Those that agents have asked for, since the mesh was last without any.
+  std::set<RelayAlgorithm> relay_algorithms;
+  uint64_t link_losses = 0;
+  size_t flapping_links = 0;
+};
 
 // The public functions are thread-safe. There is no plan until one is needed.
 class Dispatcher final : public Follower, private PlanListener {
@@ -34,6 +46,8 @@ class Dispatcher final : public Follower, private PlanListener {
   void AfterSending(Task task);
   void ReadPlan(std::function<void(const Revision&, const MeshPlan&)> task);
 
+  DispatchFigures figures() const;
+
  private:
   struct Recipient {
     std::shared_ptr<AgentSession> session;
@@ -44,6 +58,9 @@ class Dispatcher final : public Follower, private PlanListener {
   };
 
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
+  void Serve(Recipient& recipient, bool settled,
+             const std::shared_ptr<Convergence>& update);
+  void TakeFigures(const Revision& revision);
   void StartPlan();
   void DropClosedSessions();
   void Locate(Recipient& recipient);
@@ -71,6 +88,11 @@ class Dispatcher final : public Follower, private PlanListener {
   // Set by the first agent's arrival.
   std::optional<Time> settles_at_;
   bool settled_ = false;
+
+  mutable std::mutex figures_mutex_;
+  // All but those that `flaps_` gives.
+  DispatchFigures figures_;
+  FlapCounter flaps_;
 };
 
 }  // namespace pontoon::server

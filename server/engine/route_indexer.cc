@@ -36,7 +36,7 @@ Route RouteIndexer::Find(const Revision& revision, const RouteQuery& query) {
       router->Find(revision.graph(), query, context().options.route_work_limit,
                    IndexOf(revision).get());
   ReturnRouter(std::move(router));
-  context().observer.OnRouteFound(route.outcome);
+  context().observer.OnRouteFound(mesh().name(), query, route);
   return route;
 }
 

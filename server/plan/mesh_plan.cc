@@ -15,6 +15,10 @@ void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
                                    : Compare(before.graph(), graph());
   AdvanceClasses(std::move(classes), listener);
   const std::vector<BridgeIndex> turned = backbone_.Update(graph(), change);
+  if (change.renumbered) backbone_size_ = 0;
+  for (const BridgeIndex bridge : turned) {
+    backbone_.contains(bridge) ? ++backbone_size_ : --backbone_size_;
+  }
   const std::vector<std::string> reinstructed = flows_.Update(flows.slots());
   if (change.renumbered || destinations_.sparse()) {
     DropTablesAndRelays();

@@ -63,6 +63,7 @@ class MeshPlan {
   }
   const Destinations& destinations() const { return destinations_; }
   const StableBackbone& backbone() const { return backbone_; }
+  size_t backbone_size() const { return backbone_size_; }
   const FlowEntries& flows() const { return flows_; }
   RelaySets& relays(RelayAlgorithm algorithm);
 
@@ -95,6 +96,7 @@ class MeshPlan {
   std::vector<std::unique_ptr<RouteTables>> tables_;
   std::map<RelayAlgorithm, RelaySets> relays_;
   StableBackbone backbone_;
+  size_t backbone_size_ = 0;
   FlowEntries flows_;
 };
 
