@@ -1,6 +1,8 @@
 add_subdirectory(agent)
+add_subdirectory(authority)
 add_subdirectory(cli)
 add_subdirectory(draw)
+add_subdirectory(durable)
 add_subdirectory(formats)
 add_subdirectory(generate)
 add_subdirectory(library)

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "absl/strings/str_split.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "server/access/openssl.h"
@@ -60,6 +61,12 @@ absl::StatusOr<Revoked> TlsDirectory::ReadRevoked() const {
   const std::vector<RevocationList> lists = ReadRevocationLists(pem);
   if (lists.empty()) {
     return Faulty(revocations(), "holds no revocation list in PEM form");
+  }
+  // Reading stops at a damaged list, whose entries would then be let in.
+  const std::vector<absl::string_view> parts =
+      absl::StrSplit(pem, "-----BEGIN X509 CRL");
+  if (parts.size() != lists.size() + 1) {
+    return Faulty(revocations(), "holds a damaged revocation list");
   }
   const auto signers = CertificatesIn(authorities());
   if (!signers.ok()) return Invalid(signers.status().message());
