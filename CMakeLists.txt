@@ -33,7 +33,10 @@ if(MOLD)
   add_link_options(-fuse-ld=mold)
 endif()
 if(PONTOON_SANITIZE)
-  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG -D_GLIBCXX_ASSERTIONS")
+  # Optimising instrumented code is slow, and pays only where tests compute.
+  set(sanitized_at_o1
+    "^(core/|server/(engine|plan)|clients/(formats|generate|study)|tests/(backbone|core|flows))")
+  set(CMAKE_CXX_FLAGS_RELEASE "-O0 -g1 -DNDEBUG -D_GLIBCXX_ASSERTIONS")
   add_compile_options(-fsanitize=${PONTOON_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PONTOON_SANITIZE})
@@ -59,6 +62,10 @@ function(pontoon_own_code target)
     -Wall -Wextra -Wno-missing-field-initializers
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-maybe-uninitialized>
     $<$<BOOL:${PONTOON_WERROR}>:-Werror>)
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  if(PONTOON_SANITIZE AND folder MATCHES "${sanitized_at_o1}")
+    target_compile_options(${target} PRIVATE -O1)
+  endif()
 endfunction()
 
 # pontoon_library(NAME SOURCES file... USES target...)

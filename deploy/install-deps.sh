@@ -21,7 +21,7 @@ test=(
   babeld iperf3 iproute2 iputils-ping nftables procps util-linux
 )
 lint=(
-  clang-format-19 clang-tidy-19 flake8 git mypy shellcheck
+  clang-format-19 clang-tidy-22 flake8 git mypy shellcheck
 )
 
 case "${1:-}" in
