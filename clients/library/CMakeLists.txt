@@ -1,13 +1,14 @@
 pontoon_library(pontoon_client
   SOURCES agent_routes.cc agent_session.cc agent_state.cc channel.cc client.cc
-          report_ledger.cc stream.cc
+          connection.cc instances.cc report_ledger.cc stream.cc tls.cc
   USES pontoon_api absl::status absl::statusor)
-target_link_libraries(pontoon_client PRIVATE absl::btree absl::inlined_vector)
+target_link_libraries(pontoon_client PRIVATE pontoon_access absl::btree absl::inlined_vector)
 target_include_directories(pontoon_client PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(pontoon_client PUBLIC cxx_std_20)
-set_target_properties(pontoon_client PROPERTIES POSITION_INDEPENDENT_CODE ON)
+set_target_properties(pontoon_client pontoon_access pontoon_base
+  PROPERTIES POSITION_INDEPENDENT_CODE ON)
 add_library(Pontoon::client ALIAS pontoon_client)
 
 # The component "client": all that a program needs to use the service.
@@ -15,6 +16,11 @@ include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/Pontoon)
 foreach(name IN ITEMS client api messages)
   set_target_properties(pontoon_${name} PROPERTIES EXPORT_NAME ${name})
+  install(TARGETS pontoon_${name} EXPORT PontoonTargets COMPONENT client)
+endforeach()
+# The client needs these at link time. They have no headers there, and no promises.
+foreach(name IN ITEMS access base)
+  set_target_properties(pontoon_${name} PROPERTIES EXPORT_NAME internal_${name})
   install(TARGETS pontoon_${name} EXPORT PontoonTargets COMPONENT client)
 endforeach()
 install(DIRECTORY include/pontoon ${PROJECT_SOURCE_DIR}/proto/pontoon

@@ -8,6 +8,8 @@
 #include <optional>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+#include "clients/library/connection.h"
 #include "clients/library/report_ledger.h"
 #include "clients/library/revision_assembler.h"
 #include "clients/library/stream.h"
@@ -29,11 +31,11 @@ class AgentSession::Attachment final
     : public internal::Stream,
       private grpc::ClientBidiReactor<v1::AttachRequest, v1::AttachResponse> {
  public:
-  Attachment(const ClientOptions& client, AgentOptions options)
-      : Stream(client.backoff, options.on_disconnection),
-        mesh_(client.mesh),
+  Attachment(const Client::Connection& client, AgentOptions options)
+      : Stream(client.instances, client.options.backoff,
+               options.on_disconnection, options.retry_refusals),
+        mesh_(client.options.mesh),
         options_(std::move(options)),
-        stub_(client.channel),
         heartbeat_([this] { OnHeartbeatDue(); }) {}
 
   ~Attachment() override {
@@ -83,7 +85,8 @@ class AgentSession::Attachment final
     std::optional<v1::Acknowledgement> acknowledgement;
   };
 
-  void Open(grpc::ClientContext& context) override {
+  void Open(const std::shared_ptr<grpc::Channel>& channel,
+            grpc::ClientContext& context) override {
     const std::lock_guard lock(mutex_);
     call_ = {.open = true, .writing = true};
     v1::Hello& hello = *request_.mutable_hello();
@@ -101,7 +104,7 @@ class AgentSession::Attachment final
     }
     heartbeat_.Set(heartbeat_period_);
 
-    stub_.async()->Attach(&context, this);
+    v1::AgentService::Stub(channel).async()->Attach(&context, this);
     // Writes also start outside reactions, until the read side ends.
     AddHold();
     StartWrite(&request_);
@@ -150,14 +153,24 @@ class AgentSession::Attachment final
   }
 
   void OnReadDone(bool ok) override {
-    if (!ok || stopped()) {
+    if (!ok || stopped() || !AcceptOwner(assembler_.chunk().owner_term())) {
       Close();
       return;
     }
+    Heard();
     const uint32_t hold_time_ms = assembler_.chunk().hold_time_ms();
     if (hold_time_ms > 0) PaceHeartbeats(hold_time_ms);
     if (const auto* whole = assembler_.Assemble()) Deliver(*whole);
     StartRead(assembler_.NextChunk());
+  }
+
+  // An owner that was paused may not know yet that it has been succeeded.
+  bool AcceptOwner(uint64_t term) {
+    greatest_term_ = std::max(greatest_term_, term);
+    if (term == 0 || term == greatest_term_) return true;
+    Abandon(absl::StrCat("the instructions are from an older owner, of term ",
+                         term, " after ", greatest_term_));
+    return false;
   }
 
   void PaceHeartbeats(uint32_t hold_time_ms) {
@@ -193,10 +206,10 @@ class AgentSession::Attachment final
 
   const std::string mesh_;
   const AgentOptions options_;
-  v1::AgentService::Stub stub_;
 
-  // Only the read side uses this.
+  // Only the read side uses these.
   internal::RevisionAssembler<v1::AttachResponse> assembler_;
+  uint64_t greatest_term_ = 0;
 
   mutable std::mutex mutex_;
   // Only the read side changes it, and so may read it without the lock.
@@ -209,8 +222,8 @@ class AgentSession::Attachment final
 };
 
 AgentSession::AgentSession(const Client& client, AgentOptions options)
-    : attachment_(
-          std::make_unique<Attachment>(client.options(), std::move(options))) {}
+    : attachment_(std::make_unique<Attachment>(*client.connection_,
+                                               std::move(options))) {}
 
 AgentSession::~AgentSession() {
   // A last callback may still use this session.

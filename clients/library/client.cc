@@ -2,10 +2,12 @@
 
 #include <utility>
 
-#include "clients/library/channel.h"
+#include "clients/library/connection.h"
 #include "clients/library/watcher.h"
+#include "core/base/status.h"
 #include "grpcpp/channel.h"
 #include "pontoon/v1/agent.grpc.pb.h"
+#include "pontoon/v1/backup.grpc.pb.h"
 #include "pontoon/v1/flow.grpc.pb.h"
 #include "pontoon/v1/relay.grpc.pb.h"
 #include "pontoon/v1/routing.grpc.pb.h"
@@ -16,13 +18,15 @@ namespace pontoon::client {
 namespace {
 
 using Agents = v1::AgentService::Stub;
+using Backups = v1::BackupService::Stub;
 using Classes = v1::TrafficClassService::Stub;
 using Flows = v1::FlowService::Stub;
 using Relays = v1::RelayService::Stub;
 using Routing = v1::RoutingService::Stub;
 using Topology = v1::TopologyService::Stub;
+using internal::Call;
 
-constexpr size_t kImportMessageBytes = 1 << 20;
+constexpr size_t kPartBytes = 1 << 20;
 
 // Stops early if the service ends the call, whose status then says why.
 void WriteInParts(const v1::ImportTopologyRequest& whole,
@@ -35,7 +39,7 @@ void WriteInParts(const v1::ImportTopologyRequest& whole,
   const auto make_room = [&](const auto& record) {
     const size_t size = record.ByteSizeLong();
     bytes += size;
-    if (bytes <= kImportMessageBytes) return true;
+    if (bytes <= kPartBytes) return true;
     const bool written = writer.Write(part);
     part.Clear();
     bytes = size;
@@ -53,83 +57,94 @@ void WriteInParts(const v1::ImportTopologyRequest& whole,
   if (writer.Write(part)) writer.WritesDone();
 }
 
-}  // namespace
-
-struct Client::Connection {
-  template <typename Request>
-  Request ForMesh(Request request = {}) const {
-    request.set_mesh(options.mesh);
-    return request;
+void WriteInParts(const v1::RestoreMeshRequest& whole, const std::string& mesh,
+                  grpc::ClientWriter<v1::RestoreMeshRequest>& writer) {
+  v1::RestoreMeshRequest part;
+  part.set_mesh(mesh);
+  part.set_replace(whole.replace());
+  for (size_t at = 0; !part.last(); at += kPartBytes) {
+    part.set_data(whole.data().substr(at, kPartBytes));
+    part.set_last(at + kPartBytes >= whole.data().size());
+    if (!writer.Write(part)) return;
   }
-
-  template <typename Request>
-  Request ForFlow(const std::string& id) const {
-    auto request = ForMesh<Request>();
-    request.set_id(id);
-    return request;
-  }
-
-  void SetDeadline(grpc::ClientContext& context) const {
-    // Anything longer is as good as none, and could overflow the clock.
-    constexpr std::chrono::years kLongest(100);
-    if (options.deadline.count() == 0 || options.deadline > kLongest) return;
-    context.set_deadline(std::chrono::system_clock::now() + options.deadline);
-  }
-
-  template <typename Stub, typename Request, typename Response>
-  absl::StatusOr<Response> Call(
-      Stub& stub,
-      grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
-                                   Response*),
-      const Request& request) const {
-    grpc::ClientContext context;
-    SetDeadline(context);
-    Response response;
-    const grpc::Status status = (stub.*method)(&context, request, &response);
-    if (!status.ok()) return internal::FromGrpc(status);
-    return response;
-  }
-
-  template <typename Stub, typename Request, typename Response>
-  absl::StatusOr<Response> Gather(
-      Stub& stub,
-      std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
-          grpc::ClientContext*, const Request&),
-      const Request& request) const {
-    grpc::ClientContext context;
-    SetDeadline(context);
-    const auto reader = (stub.*method)(&context, request);
-    Response whole;
-    if (reader->Read(&whole)) {
-      for (Response chunk; reader->Read(&chunk);) whole.MergeFrom(chunk);
-    }
-    const grpc::Status status = reader->Finish();
-    if (!status.ok()) return internal::FromGrpc(status);
-    return whole;
-  }
-
-  const ClientOptions options;
-  Agents agents{options.channel};
-  Classes classes{options.channel};
-  Flows flows{options.channel};
-  Relays relays{options.channel};
-  Routing routing{options.channel};
-  Topology topology{options.channel};
-};
-
-absl::StatusOr<Client> Client::Create(ClientOptions options) {
-  auto channel = internal::ChannelFor(options);
-  if (!channel.ok()) return channel.status();
-  options.channel = *std::move(channel);
-  return Client(std::move(options));
+  writer.WritesDone();
 }
 
-Client::Client(ClientOptions options)
-    : connection_(new Connection{std::move(options)}) {}
+template <typename Response>
+void AddChunk(const Response& chunk, Response& whole) {
+  whole.MergeFrom(chunk);
+}
+
+// Merging would replace the bytes.
+void AddChunk(const v1::ExportMeshResponse& chunk,
+              v1::ExportMeshResponse& whole) {
+  whole.mutable_data()->append(chunk.data());
+}
+
+template <typename Request>
+Request InMesh(const Client& client, Request request = {}) {
+  request.set_mesh(client.options().mesh);
+  return request;
+}
+
+template <typename Request>
+Request OfFlow(const Client& client, const std::string& id) {
+  auto request = InMesh<Request>(client);
+  request.set_id(id);
+  return request;
+}
+
+// These make a Call of each shape of RPC. It refers to the request.
+template <typename Stub, typename Request, typename Response>
+auto Unary(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
+                                        Response*),
+           const Request& request) {
+  return Call<Response>(
+      [method, &request](auto& channel, auto& context, Response& response) {
+        return (Stub(channel).*method)(&context, request, &response);
+      });
+}
+
+template <typename Stub, typename Request, typename Response>
+auto Chunked(std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
+                 grpc::ClientContext*, const Request&),
+             const Request& request) {
+  return Call<Response>(
+      [method, &request](auto& channel, auto& context, Response& whole) {
+        const auto reader = (Stub(channel).*method)(&context, request);
+        if (reader->Read(&whole)) {
+          for (Response chunk; reader->Read(&chunk);) AddChunk(chunk, whole);
+        }
+        return reader->Finish();
+      });
+}
+
+template <typename Stub, typename Request, typename Response>
+auto InParts(std::unique_ptr<grpc::ClientWriter<Request>> (Stub::*method)(
+                 grpc::ClientContext*, Response*),
+             const Request& whole, const std::string& mesh) {
+  return Call<Response>([method, &whole, &mesh](auto& channel, auto& context,
+                                                Response& response) {
+    const auto writer = (Stub(channel).*method)(&context, &response);
+    WriteInParts(whole, mesh, *writer);
+    return writer->Finish();
+  });
+}
+
+}  // namespace
+
+absl::StatusOr<Client> Client::Create(ClientOptions options) {
+  ASSIGN_OR_RETURN(auto instances, internal::Instances::Create(options));
+  options.channel = instances->PublicChannel();
+  return Client(Connection{std::move(options), std::move(instances)});
+}
+
+Client::Client(Connection connection)
+    : connection_(std::make_shared<Connection>(std::move(connection))) {}
 
 Client Client::ForMesh(std::string mesh) const {
-  ClientOptions other = options();
-  other.mesh = std::move(mesh);
+  Connection other = *connection_;
+  other.options.mesh = std::move(mesh);
   return Client(std::move(other));
 }
 
@@ -137,141 +152,130 @@ const ClientOptions& Client::options() const { return connection_->options; }
 
 absl::StatusOr<v1::UpdateTopologyResponse> Client::UpdateTopology(
     v1::UpdateTopologyRequest update) const {
-  Connection& c = *connection_;
-  return c.Call(c.topology, &Topology::UpdateTopology,
-                c.ForMesh(std::move(update)));
+  return connection_->Write(
+      Unary(&Topology::UpdateTopology, InMesh(*this, std::move(update))));
 }
 
 absl::StatusOr<v1::ImportTopologyResponse> Client::ImportTopology(
     const v1::ImportTopologyRequest& whole) const {
-  Connection& c = *connection_;
-  grpc::ClientContext context;
-  c.SetDeadline(context);
-  v1::ImportTopologyResponse response;
-  const auto writer = c.topology.ImportTopology(&context, &response);
-  WriteInParts(whole, c.options.mesh, *writer);
-  const grpc::Status status = writer->Finish();
-  if (!status.ok()) return internal::FromGrpc(status);
-  return response;
+  return connection_->Write(
+      InParts(&Topology::ImportTopology, whole, options().mesh));
 }
 
 absl::StatusOr<v1::GetTopologyResponse> Client::GetTopology() const {
-  Connection& c = *connection_;
-  return c.Gather(c.topology, &Topology::GetTopology,
-                  c.ForMesh<v1::GetTopologyRequest>());
+  return connection_->Read(
+      Chunked(&Topology::GetTopology, InMesh<v1::GetTopologyRequest>(*this)));
 }
 
 absl::StatusOr<v1::ListMeshesResponse> Client::ListMeshes() const {
-  Connection& c = *connection_;
-  return c.Call(c.topology, &Topology::ListMeshes, v1::ListMeshesRequest());
+  return connection_->Read(
+      Unary(&Topology::ListMeshes, v1::ListMeshesRequest()));
 }
 
 absl::StatusOr<v1::DeleteMeshResponse> Client::DeleteMesh() const {
-  Connection& c = *connection_;
-  return c.Call(c.topology, &Topology::DeleteMesh,
-                c.ForMesh<v1::DeleteMeshRequest>());
+  return connection_->Write(
+      Unary(&Topology::DeleteMesh, InMesh<v1::DeleteMeshRequest>(*this)));
 }
 
 absl::StatusOr<v1::ComputeRouteResponse> Client::ComputeRoute(
     const v1::RouteQuery& query) const {
-  Connection& c = *connection_;
-  auto request = c.ForMesh<v1::ComputeRouteRequest>();
+  auto request = InMesh<v1::ComputeRouteRequest>(*this);
   *request.mutable_query() = query;
-  return c.Call(c.routing, &Routing::ComputeRoute, request);
+  return connection_->Read(Unary(&Routing::ComputeRoute, request));
 }
 
 absl::StatusOr<v1::GetRouteTableResponse> Client::GetRouteTable(
     const std::string& bridge, const v1::Preference& preference) const {
-  Connection& c = *connection_;
-  auto request = c.ForMesh<v1::GetRouteTableRequest>();
+  auto request = InMesh<v1::GetRouteTableRequest>(*this);
   request.set_bridge(bridge);
   *request.mutable_preference() = preference;
-  return c.Gather(c.routing, &Routing::GetRouteTable, request);
+  return connection_->Read(Chunked(&Routing::GetRouteTable, request));
 }
 
 absl::StatusOr<v1::GetRelaySetsResponse> Client::GetRelaySets(
     v1::RelayAlgorithm algorithm,
     const std::vector<std::string>& bridges) const {
-  Connection& c = *connection_;
-  auto request = c.ForMesh<v1::GetRelaySetsRequest>();
+  auto request = InMesh<v1::GetRelaySetsRequest>(*this);
   request.set_algorithm(algorithm);
   request.mutable_bridges()->Assign(bridges.begin(), bridges.end());
-  return c.Gather(c.relays, &Relays::GetRelaySets, request);
+  return connection_->Read(Chunked(&Relays::GetRelaySets, request));
 }
 
 absl::StatusOr<v1::GetBackboneResponse> Client::GetBackbone(
     v1::GetBackboneRequest request) const {
-  Connection& c = *connection_;
-  return c.Gather(c.relays, &Relays::GetBackbone,
-                  c.ForMesh(std::move(request)));
+  return connection_->Read(
+      Chunked(&Relays::GetBackbone, InMesh(*this, std::move(request))));
 }
 
 absl::StatusOr<v1::SetTrafficClassResponse> Client::SetTrafficClass(
     const v1::TrafficClass& traffic_class) const {
-  Connection& c = *connection_;
-  auto request = c.ForMesh<v1::SetTrafficClassRequest>();
+  auto request = InMesh<v1::SetTrafficClassRequest>(*this);
   *request.mutable_traffic_class() = traffic_class;
-  return c.Call(c.classes, &Classes::SetTrafficClass, request);
+  return connection_->Write(Unary(&Classes::SetTrafficClass, request));
 }
 
 absl::StatusOr<v1::DeleteTrafficClassResponse> Client::DeleteTrafficClass(
     const std::string& name) const {
-  Connection& c = *connection_;
-  auto request = c.ForMesh<v1::DeleteTrafficClassRequest>();
+  auto request = InMesh<v1::DeleteTrafficClassRequest>(*this);
   request.set_name(name);
-  return c.Call(c.classes, &Classes::DeleteTrafficClass, request);
+  return connection_->Write(Unary(&Classes::DeleteTrafficClass, request));
 }
 
 absl::StatusOr<v1::ListTrafficClassesResponse> Client::ListTrafficClasses()
     const {
-  Connection& c = *connection_;
-  return c.Call(c.classes, &Classes::ListTrafficClasses,
-                c.ForMesh<v1::ListTrafficClassesRequest>());
+  return connection_->Read(Unary(&Classes::ListTrafficClasses,
+                                 InMesh<v1::ListTrafficClassesRequest>(*this)));
 }
 
 absl::StatusOr<v1::ListAgentsResponse> Client::ListAgents() const {
-  Connection& c = *connection_;
-  return c.Gather(c.agents, &Agents::ListAgents,
-                  c.ForMesh<v1::ListAgentsRequest>());
+  return connection_->Read(
+      Chunked(&Agents::ListAgents, InMesh<v1::ListAgentsRequest>(*this)));
 }
 
 absl::StatusOr<v1::CreateFlowResponse> Client::CreateFlow(
     const v1::Flow& flow) const {
-  Connection& c = *connection_;
-  auto request = c.ForMesh<v1::CreateFlowRequest>();
+  auto request = InMesh<v1::CreateFlowRequest>(*this);
   *request.mutable_flow() = flow;
-  return c.Call(c.flows, &Flows::CreateFlow, request);
+  return connection_->Write(Unary(&Flows::CreateFlow, request));
 }
 
 absl::StatusOr<v1::DeleteFlowResponse> Client::DeleteFlow(
     const std::string& id) const {
-  Connection& c = *connection_;
-  return c.Call(c.flows, &Flows::DeleteFlow,
-                c.ForFlow<v1::DeleteFlowRequest>(id));
+  return connection_->Write(
+      Unary(&Flows::DeleteFlow, OfFlow<v1::DeleteFlowRequest>(*this, id)));
 }
 
 absl::StatusOr<v1::ReoptimizeFlowResponse> Client::ReoptimizeFlow(
     const std::string& id) const {
-  Connection& c = *connection_;
-  return c.Call(c.flows, &Flows::ReoptimizeFlow,
-                c.ForFlow<v1::ReoptimizeFlowRequest>(id));
+  return connection_->Write(Unary(
+      &Flows::ReoptimizeFlow, OfFlow<v1::ReoptimizeFlowRequest>(*this, id)));
 }
 
 absl::StatusOr<v1::ListFlowsResponse> Client::ListFlows() const {
-  Connection& c = *connection_;
-  return c.Gather(c.flows, &Flows::ListFlows,
-                  c.ForMesh<v1::ListFlowsRequest>());
+  return connection_->Read(
+      Chunked(&Flows::ListFlows, InMesh<v1::ListFlowsRequest>(*this)));
+}
+
+absl::StatusOr<v1::ExportMeshResponse> Client::ExportMesh() const {
+  return connection_->Read(
+      Chunked(&Backups::ExportMesh, InMesh<v1::ExportMeshRequest>(*this)));
+}
+
+absl::StatusOr<v1::RestoreMeshResponse> Client::RestoreMesh(
+    const v1::RestoreMeshRequest& whole) const {
+  return connection_->Write(
+      InParts(&Backups::RestoreMesh, whole, options().mesh));
 }
 
 Watch Client::WatchFlow(
     const std::string& id,
     std::function<void(const v1::WatchFlowResponse&)> on_state,
     DisconnectionCallback on_disconnection) const {
-  const auto request = connection_->ForFlow<v1::WatchFlowRequest>(id);
+  const auto request = OfFlow<v1::WatchFlowRequest>(*this, id);
   return Watch(std::make_unique<internal::Watcher<v1::WatchFlowResponse>>(
-      options().backoff,
-      [c = connection_, request](auto* context, auto* reactor) {
-        c->flows.async()->WatchFlow(context, &request, reactor);
+      connection_->instances, options().backoff,
+      [request](auto& channel, auto* context, auto* reactor) {
+        Flows(channel).async()->WatchFlow(context, &request, reactor);
       },
       std::move(on_state), std::move(on_disconnection)));
 }
@@ -280,12 +284,12 @@ Watch Client::WatchRoute(
     const v1::RouteQuery& query,
     std::function<void(const v1::WatchRouteResponse&)> on_route,
     DisconnectionCallback on_disconnection) const {
-  auto request = connection_->ForMesh<v1::WatchRouteRequest>();
+  auto request = InMesh<v1::WatchRouteRequest>(*this);
   *request.mutable_query() = query;
   return Watch(std::make_unique<internal::Watcher<v1::WatchRouteResponse>>(
-      options().backoff,
-      [c = connection_, request](auto* context, auto* reactor) {
-        c->routing.async()->WatchRoute(context, &request, reactor);
+      connection_->instances, options().backoff,
+      [request](auto& channel, auto* context, auto* reactor) {
+        Routing(channel).async()->WatchRoute(context, &request, reactor);
       },
       std::move(on_route), std::move(on_disconnection)));
 }
@@ -294,11 +298,11 @@ Watch Client::WatchTopology(
     std::function<void(const v1::WatchTopologyResponse&)> on_revision,
     DisconnectionCallback on_disconnection) const {
   using Response = v1::WatchTopologyResponse;
-  const auto request = connection_->ForMesh<v1::WatchTopologyRequest>();
+  const auto request = InMesh<v1::WatchTopologyRequest>(*this);
   return Watch(std::make_unique<internal::Watcher<Response>>(
-      options().backoff,
-      [c = connection_, request](auto* context, auto* reactor) {
-        c->topology.async()->WatchTopology(context, &request, reactor);
+      connection_->instances, options().backoff,
+      [request](auto& channel, auto* context, auto* reactor) {
+        Topology(channel).async()->WatchTopology(context, &request, reactor);
       },
       std::move(on_revision), std::move(on_disconnection)));
 }

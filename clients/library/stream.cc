@@ -3,11 +3,18 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/status.h"
 #include "grpcpp/client_context.h"
 
 namespace pontoon::client {
 namespace internal {
 namespace {
+
+// A takeover is over well within this time, and streams should follow it
+// closely. A longer outage is better met with the usual backoff.
+constexpr std::chrono::seconds kFailoverLasts(15);
+constexpr std::chrono::milliseconds kLongestWaitInFailover(500);
+constexpr int kBackoffsAfterRefusal = 3;
 
 bool RetryingCanFix(absl::StatusCode code) {
   switch (code) {
@@ -28,13 +35,11 @@ bool RetryingCanFix(absl::StatusCode code) {
 
 }  // namespace
 
-absl::Status FromGrpc(const grpc::Status& status) {
-  return {static_cast<absl::StatusCode>(status.error_code()),
-          status.error_message()};
-}
-
-Stream::Stream(Backoff backoff, DisconnectionCallback on_disconnection)
-    : backoff_(backoff),
+Stream::Stream(std::shared_ptr<Instances> instances, Backoff backoff,
+               DisconnectionCallback on_disconnection, bool retry_refusals)
+    : instances_(std::move(instances)),
+      retry_refusals_(retry_refusals),
+      backoff_(backoff),
       on_disconnection_(std::move(on_disconnection)),
       longest_wait_(backoff.initial),
       jitter_(std::random_device()()),
@@ -78,18 +83,40 @@ void Stream::Attempt() {
   if (!stop_cause_.ok()) return;
   context_ = std::make_unique<grpc::ClientContext>();
   opened_at_ = Clock::now();
-  Open(*context_);
+  // The old line goes only once the new one is in use. gRPC's callback threads
+  // end with the last channel that uses them, which must not happen on one.
+  const Line old = std::exchange(line_, instances_->Pick());
+  Open(line_.channel, *context_);
+}
+
+void Stream::Heard() {
+  if (std::exchange(heard_, true)) return;
+  lost_at_.reset();
+  instances_->Answered(line_);
+}
+
+void Stream::Abandon(const std::string& why) {
+  abandoned_.emplace(grpc::StatusCode::UNAVAILABLE, why);
+  const std::lock_guard lock(mutex_);
+  context_->TryCancel();
 }
 
 void Stream::Ended(const grpc::Status& status) {
-  Disconnection end{.status = FromGrpc(status)};
-  if (status.ok()) {
-    end.status = absl::UnavailableError("the service ended the stream");
+  if (status.ok() && !abandoned_) {
+    abandoned_.emplace(grpc::StatusCode::UNAVAILABLE,
+                       "the service ended the stream");
   }
+  Disconnection end{instances_->Ended(line_, abandoned_.value_or(status))};
+  if (instances_->size() > 1 && absl::IsUnavailable(end.status)) {
+    end.status = Within(instances_->target(line_), end.status);
+  }
+  abandoned_.reset();
+  heard_ = false;
   std::unique_lock lock(mutex_);
   if (stop_cause_.ok()) {
-    if (RetryingCanFix(end.status.code())) {
-      end.retry_in = NextWait();
+    if (const auto longest = LongestWaitAfter(end.status)) {
+      end.retry_in.emplace(std::uniform_int_distribution<int64_t>(
+          (longest->count() + 1) / 2, longest->count())(jitter_));
     } else {
       stop_cause_ = end.status;
     }
@@ -103,14 +130,34 @@ void Stream::Ended(const grpc::Status& status) {
   call_ended_.notify_all();
 }
 
-std::chrono::milliseconds Stream::NextWait() {
+std::optional<std::chrono::milliseconds> Stream::LongestWaitAfter(
+    const absl::Status& end) {
+  if (absl::IsUnauthenticated(end) || absl::IsPermissionDenied(end)) {
+    if (instances_->Outdated(line_)) return backoff_.initial;
+    if (retry_refusals_) return kBackoffsAfterRefusal * backoff_.max;
+  }
+  if (!RetryingCanFix(end.code())) return std::nullopt;
+  const std::chrono::milliseconds wait = NextBackoff();
+  return absl::IsUnavailable(end) && MayBeFailingOver()
+             ? std::min(wait, kLongestWaitInFailover)
+             : wait;
+}
+
+std::chrono::milliseconds Stream::NextBackoff() {
   if (Clock::now() - opened_at_ >= backoff_.max) {
     longest_wait_ = backoff_.initial;
   }
-  const int64_t longest_ms = longest_wait_.count();
-  longest_wait_ = std::min(2 * longest_wait_, backoff_.max);
-  return std::chrono::milliseconds(std::uniform_int_distribution<int64_t>(
-      (longest_ms + 1) / 2, longest_ms)(jitter_));
+  return std::exchange(longest_wait_,
+                       std::min(2 * longest_wait_, backoff_.max));
+}
+
+bool Stream::MayBeFailingOver() {
+  if (!lost_at_) lost_at_ = Clock::now();
+  // One address that answers, if only with an error, may be a load balancer's.
+  return Clock::now() - *lost_at_ < kFailoverLasts &&
+         (instances_->size() > 1 ||
+          (!instances_->borrowed() &&
+           line_.channel->GetState(false) == GRPC_CHANNEL_READY));
 }
 
 }  // namespace internal

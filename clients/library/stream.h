@@ -5,9 +5,11 @@
 #include <condition_variable>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <random>
 
 #include "absl/status/status.h"
+#include "clients/library/instances.h"
 #include "clients/library/timer.h"
 #include "grpcpp/support/status.h"
 #include "pontoon/streams.h"
@@ -18,12 +20,11 @@ class ClientContext;
 
 namespace pontoon::client::internal {
 
-absl::Status FromGrpc(const grpc::Status& status);
-
 // Thread-safe. A subclass is also the reactor of each call in turn.
 class Stream {
  public:
-  Stream(Backoff backoff, DisconnectionCallback on_disconnection);
+  Stream(std::shared_ptr<Instances> instances, Backoff backoff,
+         DisconnectionCallback on_disconnection, bool retry_refusals = false);
   virtual ~Stream();
 
   void Start();
@@ -33,7 +34,12 @@ class Stream {
  protected:
   // Starts a call, whose OnDone must end with Ended. Runs under this class's
   // lock, so a subclass must not hold a lock of its own when it calls here.
-  virtual void Open(grpc::ClientContext& context) = 0;
+  virtual void Open(const std::shared_ptr<grpc::Channel>& channel,
+                    grpc::ClientContext& context) = 0;
+  // For each message that the subclass accepts.
+  void Heard();
+  // Ends the call as if the instance had said that it is unavailable.
+  void Abandon(const std::string& why);
   void Ended(const grpc::Status& status);
   bool stopped() const;
   // A subclass's destructor starts with this. Nothing runs after it.
@@ -42,10 +48,16 @@ class Stream {
  private:
   using Clock = std::chrono::steady_clock;
 
-  // These two need the lock.
+  // These need the lock.
   void Attempt();
-  std::chrono::milliseconds NextWait();
+  // Absent if another attempt would be in vain.
+  std::optional<std::chrono::milliseconds> LongestWaitAfter(
+      const absl::Status& end);
+  std::chrono::milliseconds NextBackoff();
+  bool MayBeFailingOver();
 
+  const std::shared_ptr<Instances> instances_;
+  const bool retry_refusals_;
   const Backoff backoff_;
   const DisconnectionCallback on_disconnection_;
 
@@ -57,6 +69,12 @@ class Stream {
   // Set from the start of a call until its last callback has returned.
   std::unique_ptr<grpc::ClientContext> context_;
   Clock::time_point opened_at_;
+  Line line_;
+  // Only a call's own reactions use these three.
+  bool heard_ = false;
+  std::optional<grpc::Status> abandoned_;
+  // The first failure since the service was last heard.
+  std::optional<Clock::time_point> lost_at_;
   std::chrono::milliseconds longest_wait_;
   std::minstd_rand jitter_;
   Timer retry_;

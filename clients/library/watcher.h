@@ -14,27 +14,30 @@ template <typename Response>
 class Watcher final : public Stream, private grpc::ClientReadReactor<Response> {
  public:
   using Reactor = grpc::ClientReadReactor<Response>;
-  // Makes the call, and owns whatever that needs: the stub and the request.
-  using Call = std::function<void(grpc::ClientContext*, Reactor*)>;
+  // Makes the call, and owns the request.
+  using Call = std::function<void(const std::shared_ptr<grpc::Channel>&,
+                                  grpc::ClientContext*, Reactor*)>;
 
-  Watcher(Backoff backoff, Call call,
+  Watcher(std::shared_ptr<Instances> instances, Backoff backoff, Call call,
           std::function<void(const Response&)> on_response,
           DisconnectionCallback on_disconnection)
-      : Stream(backoff, std::move(on_disconnection)),
+      : Stream(std::move(instances), backoff, std::move(on_disconnection)),
         call_(std::move(call)),
         on_response_(std::move(on_response)) {}
 
   ~Watcher() override { Shutdown(); }
 
  private:
-  void Open(grpc::ClientContext& context) override {
-    call_(&context, this);
+  void Open(const std::shared_ptr<grpc::Channel>& channel,
+            grpc::ClientContext& context) override {
+    call_(channel, &context, this);
     this->StartRead(assembler_.NextChunk());
     this->StartCall();
   }
 
   void OnReadDone(bool ok) override {
     if (!ok || stopped()) return;
+    Heard();
     if (const Response* whole = assembler_.Assemble()) on_response_(*whole);
     this->StartRead(assembler_.NextChunk());
   }

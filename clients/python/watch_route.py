@@ -1,13 +1,18 @@
 #!/usr/bin/python3
 """Writes a small mesh, asks for a route, and watches it change.
 
-Usage: watch_route.py [HOST:PORT]
+Usage: watch_route.py [HOST:PORT [TLS_DIR]]
+
+TLS_DIR, or else $PONTOON_TLS, holds the certificate of an operator of all
+meshes.
 
 It needs the generated pontoon.v1 modules on PYTHONPATH; see docs/clients.md.
 """
 # gRPC ships no type stubs, and the generated modules exist only in a build.
 # mypy: disable-error-code="import"
 
+import os
+import pathlib
 import sys
 import uuid
 
@@ -70,11 +75,25 @@ def demonstrate(channel: grpc.Channel, mesh: str) -> None:
         topology_pb2.DeleteMeshRequest(mesh=mesh), timeout=TIMEOUT_S)
 
 
-def main() -> None:
-    address = sys.argv[1] if len(sys.argv) > 1 else "127.0.0.1:7460"
+def connect(address: str, tls: str) -> grpc.Channel:
     # gRPC would send even a call to loopback through $http_proxy.
     options = [("grpc.enable_http_proxy", 0)]
-    with grpc.insecure_channel(address, options) as channel:
+    if not tls:
+        return grpc.insecure_channel(address, options)
+    try:
+        authority, key, certificate = (
+            pathlib.Path(tls, name).read_bytes()
+            for name in ("ca.crt", "tls.key", "tls.crt"))
+    except OSError as error:
+        sys.exit(f"cannot read {error.filename}: {error.strerror}")
+    credentials = grpc.ssl_channel_credentials(authority, key, certificate)
+    return grpc.secure_channel(address, credentials, options)
+
+
+def main() -> None:
+    address = sys.argv[1] if len(sys.argv) > 1 else "127.0.0.1:7460"
+    tls = sys.argv[2] if len(sys.argv) > 2 else os.getenv("PONTOON_TLS", "")
+    with connect(address, tls) as channel:
         try:
             # A mesh of its own, so that it touches nobody else's.
             demonstrate(channel, f"example-{uuid.uuid4()}")

@@ -1,6 +1,7 @@
 pontoon_test(library_test
-  SOURCES bookkeeping_test.cc client_test.cc
+  SOURCES bookkeeping_test.cc client_test.cc failover_test.cc
   USES pontoon_client pontoon_rpc)
+add_dependencies(library_test pontoond)
 
 add_test(NAME PythonExample.FollowsARoute
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python_test.sh ${PROJECT_BINARY_DIR})

@@ -35,6 +35,9 @@ struct AgentOptions {
   // that a service which has just started waits for the other agents before it
   // withdraws routes. After its first snapshot the session knows for itself.
   bool holds_routes = false;
+  // By default UNAUTHENTICATED and PERMISSION_DENIED stop the session. Set this
+  // to go on trying, slowly, in case the certificate is replaced.
+  bool retry_refusals = false;
 };
 
 // Thread-safe. Only Wait and the destructor block.

@@ -17,6 +17,7 @@
 #include "absl/status/statusor.h"
 #include "pontoon/streams.h"
 #include "pontoon/v1/agent.pb.h"
+#include "pontoon/v1/backup.pb.h"
 #include "pontoon/v1/flow.pb.h"
 #include "pontoon/v1/relay.pb.h"
 #include "pontoon/v1/routing.pb.h"
@@ -30,9 +31,11 @@ class Channel;
 namespace pontoon::client {
 
 struct ClientOptions {
-  // HOST:PORT, or any other gRPC target.
+  // HOST:PORT, or any other gRPC target. For a cluster it may be a list,
+  // HOST:PORT,HOST:PORT, of which one that works is used.
   std::string address = "127.0.0.1:7460";
-  // Where set, it is used as it is, and `address` and the keepalive are not.
+  // Where set, it is used as it is, and `address`, `tls` and the keepalive are
+  // not.
   std::shared_ptr<grpc::Channel> channel;
   // Empty means "default".
   std::string mesh;
@@ -43,21 +46,30 @@ struct ClientOptions {
   std::chrono::milliseconds keepalive_period = std::chrono::seconds(10);
   std::chrono::milliseconds keepalive_timeout = std::chrono::seconds(20);
   Backoff backoff;
+  // For mutual TLS, a directory that holds ca.crt, tls.crt and tls.key. They
+  // may be replaced at any time. Empty means plain text.
+  std::string tls;
+  // With several addresses, how long an instance may be silent before it is
+  // left. Half of it caps each of the keepalive's times.
+  std::chrono::milliseconds failover_time = std::chrono::seconds(4);
 };
 
 // Thread-safe. Copies are cheap and share one connection, and streams may
 // outlive the Client that opened them.
 //
-// One-time calls block, gather a chunked reply into one message, and are not
-// retried. They use the Client's mesh, whatever a request's `mesh` says.
+// One-time calls block, and gather a chunked reply into one message. A read is
+// tried once at each address until one answers; a write is never sent twice.
+// They use the Client's mesh, whatever a request's `mesh` says.
 class Client {
  public:
-  // Fails only on bad options: the first call makes the connection.
+  // Fails only on bad options or TLS files: the first call makes the
+  // connection.
   static absl::StatusOr<Client> Create(ClientOptions options = {});
 
   // The same connection, for another mesh.
   Client ForMesh(std::string mesh) const;
-  // `channel` is always set here, so stubs of your own can share it.
+  // `channel` is always set here, so stubs of your own can share it. Of several
+  // addresses, it leads to the first only.
   const ClientOptions& options() const;
 
   absl::StatusOr<v1::UpdateTopologyResponse> UpdateTopology(
@@ -96,6 +108,12 @@ class Client {
       const std::string& id) const;
   absl::StatusOr<v1::ListFlowsResponse> ListFlows() const;
 
+  // `data` is the whole image.
+  absl::StatusOr<v1::ExportMeshResponse> ExportMesh() const;
+  // Takes the whole image, and sends as many messages as it needs.
+  absl::StatusOr<v1::RestoreMeshResponse> RestoreMesh(
+      const v1::RestoreMeshRequest& whole) const;
+
   // Calls `on_route` with the current answer, with each change to it, and with
   // the current answer again after a reconnection.
   Watch WatchRoute(const v1::RouteQuery& query,
@@ -112,9 +130,10 @@ class Client {
                   DisconnectionCallback on_disconnection = nullptr) const;
 
  private:
+  friend class AgentSession;
   struct Connection;
 
-  explicit Client(ClientOptions options);
+  explicit Client(Connection connection);
 
   std::shared_ptr<Connection> connection_;
 };

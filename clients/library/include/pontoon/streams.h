@@ -19,7 +19,8 @@ namespace pontoon::client {
 // The wait before a stream reopens doubles from `initial` up to `max`, and
 // starts over once a stream has lasted for `max`. Up to half of each wait is
 // left out at random, so that clients which lost the service together do not
-// return together.
+// return together. While a cluster may be failing over, waits stay under half a
+// second.
 struct Backoff {
   std::chrono::milliseconds initial = std::chrono::milliseconds(100);
   std::chrono::milliseconds max = std::chrono::seconds(3);

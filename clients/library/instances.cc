@@ -1,0 +1,167 @@
+#include "clients/library/instances.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "clients/library/channel.h"
+#include "core/base/status.h"
+
+namespace pontoon::client::internal {
+namespace {
+
+// What an address has to itself before the next are dialled, as in RFC 8305.
+constexpr std::chrono::milliseconds kHeadStart(250);
+// gRPC waits on one channel at a time, so a search takes them in turns.
+constexpr std::chrono::milliseconds kTurn(10);
+constexpr std::chrono::milliseconds kProofLasts(500);
+
+// Each of these two starts a connection if there is none.
+bool IsUp(const Line& line) {
+  return line.channel->GetState(true) == GRPC_CHANNEL_READY;
+}
+
+bool IsDown(const Line& line) {
+  return line.channel->GetState(true) == GRPC_CHANNEL_TRANSIENT_FAILURE;
+}
+
+bool ComesUp(const Line& line, std::chrono::milliseconds patience,
+             Deadline deadline) {
+  deadline = std::min(deadline, Deadline::clock::now() + patience);
+  for (auto state = line.channel->GetState(true);
+       state != GRPC_CHANNEL_READY;) {
+    // Even one that is down gets its wait, which is what lets gRPC redial.
+    if (!line.channel->WaitForStateChange(state, deadline)) return false;
+    state = line.channel->GetState(true);
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<Instances>> Instances::Create(
+    const ClientOptions& options) {
+  ASSIGN_OR_RETURN(std::vector<std::string> targets, TargetsOf(options));
+  std::shared_ptr<Instances> self(new Instances(options, std::move(targets)));
+  RETURN_IF_ERROR(self->FollowCertificate());
+  return self;
+}
+
+Instances::Instances(ClientOptions options, std::vector<std::string> targets)
+    : options_(std::move(options)),
+      targets_(std::move(targets)),
+      channels_(targets_.size(), options_.channel) {}
+
+std::shared_ptr<grpc::Channel> Instances::PublicChannel() {
+  const std::lock_guard lock(mutex_);
+  return size() == 1 ? channels_.front() : NewChannelTo(0);
+}
+
+Line Instances::Pick() {
+  const std::vector<Line> lines = InOrder();
+  if (const std::lock_guard lock(mutex_); !searching_) return lines.front();
+  auto best = std::ranges::find_if(lines, IsUp);
+  if (best == lines.end()) best = std::ranges::find_if_not(lines, IsDown);
+  return best == lines.end() ? lines.front() : *best;
+}
+
+Line Instances::Await(const std::vector<bool>& tried, Deadline deadline) {
+  std::vector<Line> lines = InOrder();
+  std::erase_if(lines, [&](const Line& line) { return tried[line.index]; });
+  const Line& first = lines.front();
+  if (size() == 1 || (!IsDown(first) && ComesUp(first, kHeadStart, deadline))) {
+    return first;
+  }
+  {
+    const std::lock_guard lock(mutex_);
+    searching_ = true;
+  }
+  do {
+    for (const Line& line : lines) {
+      if (ComesUp(line, kTurn, deadline)) return line;
+    }
+  } while (!std::ranges::all_of(lines, IsDown) &&
+           Deadline::clock::now() < deadline);
+  return first;
+}
+
+std::optional<Line> Instances::Proven() {
+  const Line line = InOrder().front();
+  const std::lock_guard lock(mutex_);
+  if (size() == 1 || (line.index == present_ && answered_at_ &&
+                      Clock::now() - *answered_at_ < kProofLasts)) {
+    return line;
+  }
+  return std::nullopt;
+}
+
+void Instances::Answered(const Line& line) {
+  if (size() == 1) return;
+  // Outlives the lock, since closing a channel may run callbacks.
+  Channels closing;
+  const std::lock_guard lock(mutex_);
+  // A late answer on a line that has been left.
+  if (line.channel != channels_[line.index]) return;
+  present_ = line.index;
+  answered_at_ = Clock::now();
+  if (!std::exchange(searching_, false)) return;
+  closing = channels_;
+  for (size_t i = 0; i < size(); ++i) {
+    if (i != present_) channels_[i] = NewChannelTo(i);
+  }
+}
+
+absl::Status Instances::Ended(const Line& line, const grpc::Status& status) {
+  const absl::Status end(static_cast<absl::StatusCode>(status.error_code()),
+                         status.error_message());
+  if (size() > 1 &&
+      (absl::IsUnavailable(end) || absl::IsDeadlineExceeded(end))) {
+    std::unique_lock lock(mutex_);
+    if (line.channel == channels_[line.index]) {
+      present_ = (line.index + 1) % size();
+      searching_ = true;
+      answered_at_.reset();
+      const Channels all = channels_;
+      lock.unlock();
+      for (const auto& channel : all) channel->GetState(true);
+    }
+  } else if (!absl::IsCancelled(end)) {
+    Answered(line);
+  }
+  return borrowed() ? end : ExplainHandshake(options_.tls, end);
+}
+
+bool Instances::Outdated(const Line& line) {
+  return InOrder().front().certificate != line.certificate;
+}
+
+absl::Status Instances::FollowCertificate() {
+  if (borrowed()) return absl::OkStatus();
+  Channels closing;
+  const std::lock_guard lock(mutex_);
+  const CertificateStamp stamp = StampOf(options_.tls);
+  if (credentials_ && stamp == certificate_) return absl::OkStatus();
+  ASSIGN_OR_RETURN(credentials_, CredentialsFrom(options_.tls));
+  certificate_ = stamp;
+  answered_at_.reset();
+  closing = channels_;
+  for (size_t i = 0; i < size(); ++i) channels_[i] = NewChannelTo(i);
+  return absl::OkStatus();
+}
+
+std::vector<Line> Instances::InOrder() {
+  FollowCertificate().IgnoreError();
+  const std::lock_guard lock(mutex_);
+  std::vector<Line> lines(size());
+  for (size_t i = 0; i < size(); ++i) {
+    const size_t index = (present_ + i) % size();
+    lines[i] = {index, channels_[index], certificate_};
+  }
+  return lines;
+}
+
+std::shared_ptr<grpc::Channel> Instances::NewChannelTo(size_t index) const {
+  return NewChannel(options_, targets_[index], credentials_, size() > 1);
+}
+
+}  // namespace pontoon::client::internal

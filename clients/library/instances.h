@@ -1,0 +1,87 @@
+// The addresses at which the service may be, and which of them to use.
+//
+// While calls work there is one connection. A failure starts a search, in which
+// all the addresses are dialled at once, so that one which hangs delays
+// nothing. The first answer ends the search and closes the other connections:
+// idle, they would not be pinged, and would look sound after their instance had
+// hung.
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "clients/library/tls.h"
+#include "grpcpp/channel.h"
+#include "pontoon/client.h"
+
+namespace pontoon::client::internal {
+
+using Deadline = std::chrono::system_clock::time_point;
+
+// The way to one instance. Its connection lasts for as long as this is held.
+struct Line {
+  size_t index = 0;
+  std::shared_ptr<grpc::Channel> channel;
+  CertificateStamp certificate;
+};
+
+// Thread-safe.
+class Instances {
+ public:
+  static absl::StatusOr<std::shared_ptr<Instances>> Create(
+      const ClientOptions& options);
+
+  size_t size() const { return targets_.size(); }
+  const std::string& target(const Line& line) const {
+    return targets_[line.index];
+  }
+  // Whether the channel is the user's, and so may be one that has no state.
+  bool borrowed() const { return options_.channel != nullptr; }
+  // For a user's own stubs.
+  std::shared_ptr<grpc::Channel> PublicChannel();
+
+  // The likeliest line, at once.
+  Line Pick();
+  // The first that connects of those not `tried`, or else any of those.
+  Line Await(const std::vector<bool>& tried, Deadline deadline);
+  // The present line, if its instance answered a moment ago.
+  std::optional<Line> Proven();
+
+  void Answered(const Line& line);
+  // Takes in how a call ended, and returns that with any cause it can add.
+  absl::Status Ended(const Line& line, const grpc::Status& status);
+  // Whether a new call would show a newer certificate than `line` does.
+  bool Outdated(const Line& line);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  using Channels = std::vector<std::shared_ptr<grpc::Channel>>;
+
+  Instances(ClientOptions options, std::vector<std::string> targets);
+
+  // A connection keeps the certificate that it began with, so a new certificate
+  // needs new channels. Files that are half replaced change nothing.
+  absl::Status FollowCertificate();
+  // Every line, starting with the present one.
+  std::vector<Line> InOrder();
+  // Needs the lock.
+  std::shared_ptr<grpc::Channel> NewChannelTo(size_t index) const;
+
+  const ClientOptions options_;
+  const std::vector<std::string> targets_;
+
+  std::mutex mutex_;
+  std::shared_ptr<grpc::ChannelCredentials> credentials_;
+  CertificateStamp certificate_;
+  Channels channels_;
+  size_t present_ = 0;
+  bool searching_ = false;
+  std::optional<Clock::time_point> answered_at_;
+};
+
+}  // namespace pontoon::client::internal

@@ -1,0 +1,90 @@
+#include "clients/library/tls.h"
+
+#include <sys/stat.h>
+
+#include <chrono>
+
+#include "absl/strings/match.h"
+#include "core/base/status.h"
+#include "core/base/text.h"
+#include "grpcpp/security/tls_certificate_provider.h"
+#include "grpcpp/security/tls_credentials_options.h"
+#include "server/access/tls_directory.h"
+
+namespace pontoon::client::internal {
+namespace {
+
+constexpr unsigned kRefreshSeconds = 1;
+
+// gRPC tells how a connection failed only in words.
+std::string LikelyCause(const std::string& directory, absl::string_view error) {
+  const auto says = [&](absl::string_view words) {
+    return absl::StrContains(error, words);
+  };
+  if (!says("failed to connect")) return "";
+  const bool hung_up = says("Socket closed") || says("Connection reset") ||
+                       says("Broken pipe") || says("Handshake read failed");
+  if (directory.empty()) {
+    return hung_up ? "the server hung up, as one that requires TLS does" : "";
+  }
+  const access::TlsDirectory files{directory};
+  if (says("Hostname Verification")) {
+    return "the server's TLS certificate does not list this host name or "
+           "address";
+  }
+  if (says("wrong version number")) return "the server does not use TLS";
+  if (says("certificate verify failed")) {
+    return absl::StrCat("the server's TLS certificate is not from ",
+                        Printable(files.authorities().string()),
+                        ", or is out of date");
+  }
+  if (!hung_up && !says("alert")) return "";
+  const std::string certificate = Printable(files.certificate().string());
+  const auto identity = files.Check();
+  if (identity.ok() &&
+      identity->expires < std::chrono::floor<std::chrono::seconds>(
+                              std::chrono::system_clock::now())) {
+    return absl::StrCat("the TLS certificate ", certificate, " has expired");
+  }
+  return absl::StrCat(
+      "the server hung up, as one that does not accept the TLS certificate ",
+      certificate, " does");
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsFrom(
+    const std::string& directory) {
+  if (directory.empty()) return grpc::InsecureChannelCredentials();
+  const access::TlsDirectory files{directory};
+  if (const auto identity = files.Check(); !identity.ok()) {
+    return Invalid("tls: ", identity.status().message());
+  }
+  grpc::experimental::TlsChannelCredentialsOptions options;
+  options.set_certificate_provider(
+      std::make_shared<grpc::experimental::FileWatcherCertificateProvider>(
+          files.key(), files.certificate(), files.authorities(),
+          kRefreshSeconds));
+  options.watch_root_certs();
+  options.watch_identity_key_cert_pairs();
+  return grpc::experimental::TlsCredentials(options);
+}
+
+CertificateStamp StampOf(const std::string& directory) {
+  struct stat file{};
+  if (!directory.empty()) {
+    stat(access::TlsDirectory{directory}.certificate().c_str(), &file);
+  }
+  return {file.st_ino, file.st_mtim.tv_sec, file.st_mtim.tv_nsec};
+}
+
+absl::Status ExplainHandshake(const std::string& directory,
+                              const absl::Status& error) {
+  if (!absl::IsUnavailable(error)) return error;
+  const std::string cause = LikelyCause(directory, error.message());
+  if (cause.empty()) return error;
+  return absl::UnavailableError(
+      absl::StrCat(cause, " (", error.message(), ")"));
+}
+
+}  // namespace pontoon::client::internal
