@@ -1,6 +1,7 @@
 #include "clients/agent/config/config.h"
 
 #include "clients/agent/config/names.h"
+#include "clients/agent/forwarding/ruleset.h"
 #include "tests/support/paths.h"
 #include "tests/support/status.h"
 
@@ -12,7 +13,7 @@ TEST(AgentConfig, ReadsTheExample) {
       test::ReadFile(test::SourceDir() / "deploy/agent.conf"), "host");
   ASSERT_OK(config);
   EXPECT_EQ(config->bridge, "pier");
-  EXPECT_EQ(config->control.address, *Prefix::ParseAddress("10.20.0.1"));
+  EXPECT_EQ(config->control.at(0).address, *Prefix::ParseAddress("10.20.0.1"));
   EXPECT_EQ(config->prefixes.size(), 2);
   const InterfaceConfig& radio = *config->InterfaceOn("5ghz");
   EXPECT_EQ(radio.name, "wlan0");
@@ -29,7 +30,7 @@ TEST(AgentConfig, ReadsAFileAsEditorsSaveIt) {
   ASSERT_OK(config);
   EXPECT_EQ(config->bridge, "host");
   EXPECT_EQ(config->label, "Pier # 2");
-  EXPECT_EQ(config->control.port, 99);
+  EXPECT_EQ(config->control.at(0).port, 99);
   EXPECT_EQ(config->dead_interval, std::chrono::seconds(6));
   EXPECT_EQ(config->interfaces.at(0).network, "wifi#2");
 }
@@ -39,7 +40,21 @@ TEST(AgentConfig, KnowsTheServiceByPortAloneWhereItsAddressSaysNothing) {
     const auto config = ParseConfig(
         "server = " + host + ":7460\n[interface a]\nnetwork = n", "host");
     ASSERT_OK(config);
-    EXPECT_EQ(config->control.address, std::nullopt);
+    EXPECT_EQ(config->control.at(0).address, std::nullopt);
+  }
+}
+
+TEST(AgentConfig, KeepsEveryInstancesTrafficOnTheMainTable) {
+  const auto config = ParseConfig(
+      "server = 10.0.0.1:1, [fd00::2]:2,hub:3\n[interface a]\nnetwork = n",
+      "host");
+  ASSERT_OK(config);
+  EXPECT_EQ(config->server, "10.0.0.1:1,[fd00::2]:2,hub:3");
+  const std::string rules = RulesetScript(*config, Plan(), {}, nullptr);
+  for (const char* rule :
+       {"ip daddr 10.0.0.1 tcp dport 1 ", "ip6 saddr fd00::2 tcp sport 2 ",
+        "  tcp dport 3 "}) {
+    EXPECT_THAT(rules, testing::HasSubstr(rule));
   }
 }
 
@@ -48,6 +63,9 @@ TEST(AgentConfig, NamesTheLineAndTheCause) {
       {"\nwillingness = 8", "line 2: willingness: \"8\" is not"},
       {"sever = x", "no setting \"sever\""},
       {"server = fd00::1", "is not HOST:PORT"},
+      {"server = a:1, b", "\"b\" is not HOST:PORT"},
+      {"server = ,", "is not HOST:PORT"},
+      {"tls =", "name a directory"},
       {"prefixes = 10.0.0.1/8", "line 1: prefixes"},
       {"mesh = a\nmesh = b", "mesh is set twice"},
       {"bridge = \xff", "UTF-8"},

@@ -111,10 +111,20 @@ absl::StatusOr<Endpoint> HostAndPort(const std::string& text) {
 }
 
 absl::Status SetServer(const std::string& text, Config& config) {
-  ASSIGN_OR_RETURN(config.control, HostAndPort(text));
-  if (config.control.port == 0) return Invalid("the port cannot be 0");
-  config.server = text;
+  const std::vector<std::string> addresses = Words(text);
+  if (addresses.empty()) return HostAndPort(text).status();
+  config.control.clear();
+  for (const std::string& address : addresses) {
+    ASSIGN_OR_RETURN(config.control.emplace_back(), HostAndPort(address));
+    if (config.control.back().port == 0) return Invalid("the port cannot be 0");
+  }
+  config.server = absl::StrJoin(addresses, ",");
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> Directory(const std::string& text) {
+  if (!text.empty()) return text;
+  return Invalid("name a directory, or leave the line out for plain text");
 }
 
 absl::StatusOr<std::string> ListenAddress(const std::string& text) {
@@ -131,6 +141,8 @@ Setters SettersOf(Config& c) {
   const auto day = Duration(std::chrono::hours(24));
   return {
       {"server", [&c](const std::string& text) { return SetServer(text, c); }},
+      {"tls", Into(c.tls, Directory)},
+      {"failover_time", Into(c.failover_time, Duration(kLongestHold))},
       {"mesh", Into(c.mesh, Id)},
       {"bridge", Into(c.bridge, Id)},
       {"label", Into(c.label, Id)},

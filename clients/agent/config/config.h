@@ -33,8 +33,12 @@ struct Endpoint {
 };
 
 struct Config {
+  // As ClientOptions::address, with an endpoint for each HOST:PORT.
   std::string server = "127.0.0.1:7460";
-  Endpoint control = {.port = 7460};
+  std::vector<Endpoint> control = {{.port = 7460}};
+  // Empty means plain text.
+  std::string tls;
+  Micros failover_time = std::chrono::seconds(4);
   std::string mesh = "default";
   std::string bridge;
   std::string label;

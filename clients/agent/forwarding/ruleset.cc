@@ -159,7 +159,7 @@ class RulesetWriter {
     Lines rules = LinkLocalRules();
     rules.emplace_back("fib daddr type { local, broadcast, anycast } accept");
     rules.emplace_back("meta nfproto != @lease accept");
-    AddControl(config_.control, rules);
+    for (const Endpoint& each : config_.control) AddControl(each, rules);
     for (const bool ipv6 : {false, true}) {
       rules.push_back(
           StrCat(Header(ipv6), " dscp ", config_.reserved_dscp, " accept"));

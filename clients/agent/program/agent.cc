@@ -183,6 +183,7 @@ absl::Status Agent::FollowService(Instant now) {
   }
   const Uplink::News news = uplink_->TakeNews();
   RETURN_IF_ERROR(Within("the service has refused this agent", news.fatal));
+  service_trouble_ = news.trouble;
   if (news.instructions) {
     instructions_ = uplink_->instructions();
     state_.revision = instructions_.revision;
@@ -234,6 +235,8 @@ void Agent::Publish() {
   state_.installs = installer_.counts();
   const std::lock_guard lock(published_mutex_);
   published_ = state_;
+  if (!service_trouble_.empty())
+    published_.warnings.push_back(service_trouble_);
 }
 
 AgentStatus Agent::Status() const {

@@ -64,6 +64,7 @@ class Agent {
   Meter meter_;
   Reporter reporter_;
   // From when the neighbours have been found.
+  std::string service_trouble_;
   std::optional<Uplink> uplink_;
 
   Work work_;

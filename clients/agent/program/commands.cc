@@ -8,12 +8,14 @@
 
 #include <array>
 #include <csignal>
+#include <filesystem>
 #include <iostream>
 
 #include "clients/agent/forwarding/dry_run.h"
 #include "clients/agent/program/agent.h"
 #include "clients/agent/status/metrics.h"
 #include "clients/agent/status/status_socket.h"
+#include "clients/library/grpc_log.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "spdlog/sinks/stdout_color_sinks.h"
@@ -47,7 +49,20 @@ absl::StatusOr<Config> LoadConfig(const Invocation& invocation, bool required) {
   uname(&host);
   absl::StatusOr<Config> config = ParseConfig(*text, host.nodename);
   RETURN_IF_ERROR(Within(Printable(path), config.status()));
+  if (!config->tls.empty()) {
+    config->tls = std::filesystem::path(path).parent_path() / config->tls;
+  }
   return config;
+}
+
+absl::StatusOr<client::Client> MakeClient(const Config& config) {
+  client::SilenceGrpcLog();
+  return client::Client::Create(
+      {.address = config.server,
+       .mesh = config.mesh,
+       .tls = config.tls,
+       .failover_time =
+           std::chrono::ceil<std::chrono::milliseconds>(config.failover_time)});
 }
 
 // Call it before any thread starts, so that all of them leave these to us.
@@ -72,15 +87,13 @@ absl::Status RunAgent(const Invocation& invocation) {
   const Descriptor stop = CatchStopSignals();
   spdlog::set_default_logger(spdlog::stderr_color_mt("pontoon-agent"));
 
+  ASSIGN_OR_RETURN(client::Client client, MakeClient(config));
   ASSIGN_OR_RETURN(const auto kernel,
                    LinuxKernel::Open(config, invocation.dry_run));
   DryRunKernel pretence(*kernel, std::cout);
   ASSIGN_OR_RETURN(const Descriptor claim,
                    ClaimStatusSocket(config.status_socket));
   ASSIGN_OR_RETURN(HelloSocket socket, HelloSocket::Open(config.hello_port));
-  ASSIGN_OR_RETURN(
-      client::Client client,
-      client::Client::Create({.address = config.server, .mesh = config.mesh}));
   Agent agent(config, *kernel,
               invocation.dry_run ? static_cast<Kernel&>(pretence) : *kernel,
               std::move(socket), std::move(client));

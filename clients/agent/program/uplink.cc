@@ -17,7 +17,8 @@ Uplink::Uplink(const Config& config, const client::Client& client,
                 .on_disconnection =
                     [this](const auto& ended) { OnDisconnection(ended); },
                 .manual_acknowledgement = true,
-                .holds_routes = holds_routes}) {}
+                .holds_routes = holds_routes,
+                .retry_refusals = true}) {}
 
 void Uplink::Report(const v1::Report& report) {
   session_.Report(report);
@@ -41,25 +42,36 @@ void Uplink::Acknowledge(uint64_t revision, std::vector<Failure> failures) {
 
 Uplink::News Uplink::TakeNews() {
   const std::lock_guard lock(mutex_);
-  return std::exchange(news_, {.connected = news_.connected});
+  return std::exchange(
+      news_, {.connected = news_.connected, .trouble = news_.trouble});
 }
 
 void Uplink::OnUpdate() {
   const std::lock_guard lock(mutex_);
   if (!news_.connected) spdlog::info("connected to the service");
   news_.instructions = news_.connected = true;
-  logged_disconnection_ = false;
+  news_.trouble.clear();
+  logged_troubles_.clear();
   on_news_.Ring();
 }
 
 void Uplink::OnDisconnection(const client::Disconnection& disconnection) {
   const std::lock_guard lock(mutex_);
   news_.connected = false;
+  const absl::Status& end = disconnection.status;
+  const bool refused =
+      absl::IsUnauthenticated(end) || absl::IsPermissionDenied(end);
+  news_.trouble =
+      (refused ? "the service refuses this agent's certificate, still trying: "
+               : "no service, still trying: ") +
+      std::string(end.message());
+  // Each cause once, as attempts go round the addresses.
+  constexpr size_t kMostLogged = 16;
   if (!disconnection.retry_in) {
-    news_.fatal = disconnection.status;
-  } else if (!std::exchange(logged_disconnection_, true)) {
-    spdlog::warn("no service, still trying: {}",
-                 Printable(std::string(disconnection.status.message())));
+    news_.fatal = end;
+  } else if (logged_troubles_.size() < kMostLogged &&
+             logged_troubles_.insert(news_.trouble).second) {
+    spdlog::warn("{}", Printable(news_.trouble));
   }
   on_news_.Ring();
 }

@@ -4,6 +4,8 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "clients/agent/config/config.h"
@@ -21,6 +23,8 @@ class Uplink {
     bool connected = false;
     // Why the session has stopped for good.
     absl::Status fatal;
+    // Why the latest stream ended, until there is a new one.
+    std::string trouble;
   };
 
   // `on_news` must outlive the uplink. Nothing is sent before the first Report.
@@ -40,7 +44,8 @@ class Uplink {
   const Alarm& on_news_;
   std::mutex mutex_;
   News news_;
-  bool logged_disconnection_ = false;
+  // Since the last connection.
+  std::set<std::string> logged_troubles_;
   client::AgentSession session_;
 };
 

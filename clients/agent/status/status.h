@@ -37,7 +37,8 @@ struct AgentStatus {
   bool in_backbone = false;
   std::shared_ptr<const Plan> plan = std::make_shared<Plan>();
   std::vector<Failure> failures;
-  // Settings of the kernel that would defeat the routes.
+  // Settings of the kernel that would defeat the routes, and why there is no
+  // service.
   std::vector<std::string> warnings;
   size_t kernel_routes = 0;
   HelloCounts hellos;
