@@ -1,5 +1,6 @@
 add_subdirectory(agent)
 add_subdirectory(authority)
+add_subdirectory(backup)
 add_subdirectory(cli)
 add_subdirectory(draw)
 add_subdirectory(durable)

@@ -22,6 +22,8 @@ class Command {
 
   // Binds arguments to members, which hold their values by the time of Run.
   virtual void Declare(Syntax& /*syntax*/) {}
+  // Whether, with these arguments, it has no use for the session's client.
+  virtual bool offline() const { return false; }
   virtual absl::StatusOr<Exit> Run(Session& session) = 0;
 };
 

@@ -4,6 +4,7 @@
 #include "clients/cli/command_line.h"
 #include "clients/cli/output.h"
 #include "clients/cli/session.h"
+#include "clients/library/grpc_log.h"
 
 namespace pontoon::cli {
 namespace {
@@ -24,6 +25,11 @@ absl::StatusOr<Exit> Run(const std::vector<std::string>& words) {
     RETURN_IF_ERROR(Print(invocation.text));
     return Exit::kOk;
   }
+  if (invocation.command->offline()) {
+    Session session(invocation.settings);
+    return invocation.command->Run(session);
+  }
+  client::SilenceGrpcLog();
   ASSIGN_OR_RETURN(const auto session, Session::Open(invocation.settings));
   absl::StatusOr<Exit> exit = invocation.command->Run(*session);
   if (!exit.ok()) return session->Explain(exit.status());

@@ -12,6 +12,28 @@
 #include "server/wire/records.h"
 
 namespace pontoon::cli {
+namespace {
+
+std::string WhyUnavailable(const Settings& settings, absl::string_view cause) {
+  const std::string server = "the server at " + settings.server;
+  if (absl::StrContains(cause, "requires TLS")) {
+    return absl::StrCat("cannot reach ", server,
+                        "; it may need --tls DIR: ", cause);
+  }
+  if (absl::StrContains(cause, "TLS") ||
+      absl::StrContains(cause, "handshake")) {
+    return absl::StrCat("cannot reach ", server, ": ", cause);
+  }
+  if (absl::StrContains(cause, "failed to connect") ||
+      absl::StrContains(cause, "resol")) {
+    return absl::StrCat("cannot reach ", server,
+                        "; start pontoond, or give --server or --file (", cause,
+                        ")");
+  }
+  return absl::StrCat(server, " is unavailable: ", cause);
+}
+
+}  // namespace
 
 Session::Session(Settings settings)
     : settings_(std::move(settings)), show_labels_(settings_.labels) {}
@@ -19,7 +41,7 @@ Session::Session(Settings settings)
 Session::~Session() = default;
 
 absl::StatusOr<std::unique_ptr<Session>> Session::Open(Settings settings) {
-  std::unique_ptr<Session> session(new Session(std::move(settings)));
+  auto session = std::make_unique<Session>(std::move(settings));
   RETURN_IF_ERROR(session->Connect());
   if (const std::optional<std::string>& path = session->settings_.file) {
     ASSIGN_OR_RETURN(const formats::MeshFile file, session->Read(*path));
@@ -39,13 +61,17 @@ absl::Status Session::Connect() {
       .address = settings_.server,
       .mesh = settings_.mesh,
       .deadline =
-          std::chrono::ceil<std::chrono::milliseconds>(settings_.timeout)};
+          std::chrono::ceil<std::chrono::milliseconds>(settings_.timeout),
+      .tls = settings_.tls};
   if (settings_.file) {
     ASSIGN_OR_RETURN(embedded_, server::Server::Start({}));
     options.channel = embedded_->InProcessChannel();
   }
   absl::StatusOr<client::Client> client = client::Client::Create(options);
-  if (!client.ok()) return UsageError(std::string(client.status().message()));
+  if (!client.ok()) {
+    const std::string why(client.status().message());
+    return why.starts_with("tls") ? Invalid(why) : UsageError(why);
+  }
   client_ = *std::move(client);
   return absl::OkStatus();
 }
@@ -137,10 +163,7 @@ absl::Status Session::Explain(const absl::Status& error) {
         " in time; --timeout allows longer"));
   }
   if (absl::IsUnavailable(error) && !settings_.file) {
-    return absl::UnavailableError(
-        absl::StrCat("cannot reach the server at ", settings_.server,
-                     "; start pontoond, or give --server or --file (",
-                     error.message(), ")"));
+    return absl::UnavailableError(WhyUnavailable(settings_, error.message()));
   }
   if (!absl::IsNotFound(error)) return error;
   const auto reply = client().ListMeshes();

@@ -31,6 +31,8 @@ class Session {
  public:
   // Reads the --file, if there is one, but makes no connection yet.
   static absl::StatusOr<std::unique_ptr<Session>> Open(Settings settings);
+  // One with no client.
+  explicit Session(Settings settings);
   ~Session();
 
   const Settings& settings() const { return settings_; }
@@ -58,8 +60,6 @@ class Session {
   absl::Status Explain(const absl::Status& error);
 
  private:
-  explicit Session(Settings settings);
-
   absl::Status Connect();
   absl::StatusOr<std::string> Find(const std::string& name);
 

@@ -29,15 +29,29 @@ Settings Settings::FromEnvironment() {
   Settings settings;
   TakeVariable("PONTOON_SERVER", settings.server);
   TakeVariable("PONTOON_MESH", settings.mesh);
+  TakeVariable("PONTOON_TLS", settings.tls);
   return settings;
 }
 
 void Settings::Declare(Syntax& syntax) {
   syntax.Option("--server HOST:PORT",
-                "Where pontoond listens [$PONTOON_SERVER, or 127.0.0.1:7460]",
+                "Where pontoond listens; several, with commas, for a cluster "
+                "[$PONTOON_SERVER, or 127.0.0.1:7460]",
                 Into(server));
-  syntax.Option("--mesh NAME", "The mesh to use [$PONTOON_MESH, or default]",
-                Into(mesh, ParseMeshName));
+  syntax.Option(
+      "--mesh NAME", "The mesh to use [$PONTOON_MESH, or default]",
+      [this](const std::string& word) {
+        named_meshes.push_back(word);
+        return Into(mesh, ParseMeshName)(word);
+      },
+      Occurs::kAnyNumber);
+  syntax.Option(
+      "--tls DIR",
+      "Connect with the ca.crt, tls.crt and tls.key here [$PONTOON_TLS]",
+      [this](const std::string& word) {
+        tls = word;
+        return absl::OkStatus();
+      });
   syntax.Option("--file FILE",
                 "Answer from this file, with no server; - is standard input",
                 Into(file, ParsePath));

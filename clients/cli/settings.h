@@ -4,6 +4,7 @@
 #include <chrono>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "clients/cli/syntax.h"
 #include "clients/formats/mesh_file.h"
@@ -18,6 +19,10 @@ struct Settings {
 
   std::string server = "127.0.0.1:7460";
   std::string mesh = "default";
+  // Each --mesh as it was typed, for commands that must not go by a default.
+  std::vector<std::string> named_meshes;
+  // Empty means plain text.
+  std::string tls;
   // Where set, this stands in for the server.
   std::optional<std::string> file;
   formats::ReadOptions reading;

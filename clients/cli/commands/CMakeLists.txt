@@ -2,6 +2,8 @@
 # from which the linker would drop them.
 target_sources(pontoon PRIVATE
   backbone.cc
+  backup.cc
+  cert.cc
   class.cc
   draw.cc
   files.cc
@@ -16,4 +18,5 @@ target_sources(pontoon PRIVATE
   table.cc
   watch.cc
 )
-target_link_libraries(pontoon PRIVATE pontoon_draw pontoon_simulate pontoon_study absl::time)
+target_link_libraries(pontoon PRIVATE
+  pontoon_authority pontoon_backup_file pontoon_draw pontoon_simulate pontoon_study absl::time)

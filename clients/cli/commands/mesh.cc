@@ -13,12 +13,43 @@ namespace {
 
 using Agents = google::protobuf::RepeatedPtrField<v1::AgentStatus>;
 
-Json SummaryJson(const v1::MeshSummary& mesh) {
-  return Json::Object({{"name", mesh.name()},
-                       {"revision", mesh.revision()},
-                       {"bridges", mesh.bridges()},
-                       {"usable_links", mesh.usable_links()},
-                       {"agents", mesh.agents()}});
+bool IsCluster(const v1::ListMeshesResponse& reply) {
+  return !reply.instances().empty() ||
+         std::ranges::any_of(reply.meshes(), &v1::MeshSummary::unavailable);
+}
+
+Json::Members WithOwner(Json::Members members, const v1::MeshSummary& mesh,
+                        const v1::ListMeshesResponse& reply) {
+  if (!IsCluster(reply)) return members;
+  members.emplace_back("owner", mesh.owner().empty() ? Json() : mesh.owner());
+  members.emplace_back("unavailable", mesh.unavailable());
+  return members;
+}
+
+Json::Members WithInstances(Json::Members members,
+                            const v1::ListMeshesResponse& reply) {
+  if (!IsCluster(reply)) return members;
+  members.emplace_back("instances", Json::ArrayOf(reply.instances()));
+  return members;
+}
+
+std::string OwnerText(const v1::MeshSummary& mesh) {
+  if (mesh.owner().empty())
+    return mesh.unavailable() ? "none (unavailable)" : "none";
+  return mesh.owner() + (mesh.unavailable() ? " (unavailable)" : "");
+}
+
+std::string InstancesText(const v1::ListMeshesResponse& reply) {
+  if (!IsCluster(reply)) return "";
+  std::string text =
+      "Cluster:  " + Count(reply.instances_size(), "instance") + "\n";
+  for (const std::string& instance : reply.instances()) {
+    const auto owned =
+        std::ranges::count(reply.meshes(), instance, &v1::MeshSummary::owner);
+    absl::StrAppend(&text, "  ", Printable(instance), " owns ", owned,
+                    owned == 1 ? " mesh\n" : " meshes\n");
+  }
+  return text;
 }
 
 Json AgentJson(const v1::AgentStatus& agent) {
@@ -63,16 +94,18 @@ class StatusCommand : public Command {
     const bool exists = found != reply.meshes().end();
     const v1::MeshSummary mesh = exists ? *found : v1::MeshSummary();
     v1::ListAgentsResponse agents;
-    if (exists) {
+    if (exists && !mesh.unavailable()) {
       ASSIGN_OR_RETURN(agents, session.client().ListAgents());
     }
     if (settings.json) {
+      const Json::Members members = {
+          {"exists", exists},
+          {"bridges", mesh.bridges()},
+          {"usable_links", mesh.usable_links()},
+          {"agents", Json::ArrayOf(agents.agents(), AgentJson)}};
       RETURN_IF_ERROR(session.PrintAnswer(
           mesh.revision(),
-          {{"exists", exists},
-           {"bridges", mesh.bridges()},
-           {"usable_links", mesh.usable_links()},
-           {"agents", Json::ArrayOf(agents.agents(), AgentJson)}}));
+          WithInstances(WithOwner(members, mesh, reply), reply)));
       return Exit::kOk;
     }
     std::string text =
@@ -80,7 +113,12 @@ class StatusCommand : public Command {
             ? absl::StrCat("File:     ", Printable(*settings.file), "\n")
             : absl::StrCat("Server:   ", Printable(settings.server), "\n");
     absl::StrAppend(&text, "Mesh:     ", Printable(settings.mesh));
-    if (exists) {
+    if (exists && IsCluster(reply)) {
+      absl::StrAppend(&text, "\nOwner:    ", Printable(OwnerText(mesh)));
+    }
+    if (mesh.unavailable()) {
+      text += '\n';
+    } else if (exists) {
       absl::StrAppend(&text, "\nRevision: ", mesh.revision(),
                       "\nBridges:  ", mesh.bridges(),
                       "\nLinks:    ", mesh.usable_links() / 2,
@@ -90,7 +128,7 @@ class StatusCommand : public Command {
       absl::StrAppend(&text, " does not exist; the server has ",
                       reply.meshes_size(), " of other names\n");
     }
-    RETURN_IF_ERROR(Print(text));
+    RETURN_IF_ERROR(Print(text + InstancesText(reply)));
     return Exit::kOk;
   }
 };
@@ -99,19 +137,40 @@ class ListMeshes : public Command {
  public:
   absl::StatusOr<Exit> Run(Session& session) override {
     ASSIGN_OR_RETURN(const auto reply, session.client().ListMeshes());
-    Table table({"MESH", "BRIDGES", "USABLE LINKS", "AGENTS", "REVISION"});
-    for (const v1::MeshSummary& mesh : reply.meshes()) {
-      table.AddRow({mesh.name(), absl::StrCat(mesh.bridges()),
-                    absl::StrCat(mesh.usable_links() / 2),
-                    absl::StrCat(mesh.agents()),
-                    absl::StrCat(mesh.revision())});
-    }
-    RETURN_IF_ERROR(
-        session.settings().json
-            ? PrintJson(Json::Object(
-                  {{"meshes", Json::ArrayOf(reply.meshes(), SummaryJson)}}))
-            : Print(table.Text()));
+    RETURN_IF_ERROR(session.settings().json ? PrintJson(ListJson(reply))
+                                            : Print(ListText(reply)));
     return Exit::kOk;
+  }
+
+ private:
+  static Json ListJson(const v1::ListMeshesResponse& reply) {
+    const auto summary = [&](const v1::MeshSummary& mesh) {
+      return Json::Object(WithOwner({{"name", mesh.name()},
+                                     {"revision", mesh.revision()},
+                                     {"bridges", mesh.bridges()},
+                                     {"usable_links", mesh.usable_links()},
+                                     {"agents", mesh.agents()}},
+                                    mesh, reply));
+    };
+    return Json::Object(WithInstances(
+        {{"meshes", Json::ArrayOf(reply.meshes(), summary)}}, reply));
+  }
+
+  static std::string ListText(const v1::ListMeshesResponse& reply) {
+    const bool cluster = IsCluster(reply);
+    std::vector<std::string> row = {"MESH", "BRIDGES", "USABLE LINKS", "AGENTS",
+                                    "REVISION"};
+    if (cluster) row.emplace_back("OWNER");
+    Table table(row);
+    for (const v1::MeshSummary& mesh : reply.meshes()) {
+      row = {mesh.name(), absl::StrCat(mesh.bridges()),
+             absl::StrCat(mesh.usable_links() / 2), absl::StrCat(mesh.agents()),
+             absl::StrCat(mesh.revision())};
+      if (mesh.unavailable()) std::fill(row.begin() + 1, row.end(), "");
+      if (cluster) row.push_back(OwnerText(mesh));
+      table.AddRow(row);
+    }
+    return table.Text() + InstancesText(reply);
   }
 };
 

@@ -1,0 +1,1 @@
+pontoon_library(pontoon_backup_file SOURCES backup_file.cc USES pontoon_access)
