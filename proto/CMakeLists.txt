@@ -24,3 +24,9 @@ target_link_libraries(pontoon_api PUBLIC pontoon_messages gRPC::grpc++)
 
 set_target_properties(pontoon_api PROPERTIES UNITY_BUILD ${PONTOON_UNITY})
 set_target_properties(pontoon_messages pontoon_api PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+# What only the service reads and writes.
+add_library(pontoon_private_messages STATIC)
+protobuf_generate(TARGET pontoon_private_messages
+  PROTOS pontoon/storage/v1/storage.proto)
+target_link_libraries(pontoon_private_messages PUBLIC pontoon_messages)

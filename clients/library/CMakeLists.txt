@@ -25,7 +25,8 @@ foreach(name IN ITEMS access base)
 endforeach()
 install(DIRECTORY include/pontoon ${PROJECT_SOURCE_DIR}/proto/pontoon
                   ${PROJECT_BINARY_DIR}/proto/pontoon
-  TYPE INCLUDE COMPONENT client FILES_MATCHING PATTERN *.h PATTERN *.proto)
+  TYPE INCLUDE COMPONENT client FILES_MATCHING PATTERN *.h PATTERN *.proto
+  PATTERN etcd EXCLUDE PATTERN storage EXCLUDE)
 install(EXPORT PontoonTargets NAMESPACE Pontoon::
   DESTINATION ${package_dir} COMPONENT client)
 write_basic_package_version_file(PontoonConfigVersion.cmake

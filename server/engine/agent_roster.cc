@@ -72,8 +72,23 @@ void AgentRoster::ExpireIfSilent(const std::shared_ptr<AgentSession>& session) {
 void AgentRoster::Dismiss(const absl::Status& why, Write last_write) {
   std::lock_guard lock(mutex_);
   for (const auto& [bridge, session] : sessions_) session->Close(why);
-  sessions_.clear();
+  // If the write fails, their reports must still expire.
+  last_write.done = [self = shared_from_this(), dismissed = sessions_,
+                     done = std::move(last_write.done)](
+                        const absl::StatusOr<uint64_t>& result) {
+    if (result.ok()) self->Forget(dismissed);
+    if (done) done(result);
+  };
   mesh_->Submit(std::move(last_write));
+}
+
+void AgentRoster::Forget(const Sessions& dismissed) {
+  std::lock_guard lock(mutex_);
+  for (const auto& [bridge, session] : dismissed) {
+    const auto current = sessions_.find(bridge);
+    if (current != sessions_.end() && current->second == session)
+      sessions_.erase(current);
+  }
 }
 
 std::vector<AgentStatus> AgentRoster::List() const {

@@ -26,14 +26,17 @@ class AgentRoster : public std::enable_shared_from_this<AgentRoster> {
   absl::StatusOr<std::shared_ptr<AgentSession>> Attach(
       Hello hello, Outlet<Instructions> outlet);
 
-  // Closes and forgets every session, and submits `last_write` before any new
-  // session's first.
+  // Closes every session, and submits `last_write` before any new session's
+  // first. Once that has succeeded, they are forgotten.
   void Dismiss(const absl::Status& why, Write last_write);
 
   // In order of id.
   std::vector<AgentStatus> List() const;
 
  private:
+  using Sessions = std::map<std::string, std::shared_ptr<AgentSession>>;
+
+  void Forget(const Sessions& dismissed);
   void CheckAt(Time when, const std::shared_ptr<AgentSession>& session);
   void ExpireIfSilent(const std::shared_ptr<AgentSession>& session);
 
@@ -44,7 +47,7 @@ class AgentRoster : public std::enable_shared_from_this<AgentRoster> {
   // changes.
   mutable std::mutex mutex_;
   // A session stays after its stream has ended, until its reports expire.
-  std::map<std::string, std::shared_ptr<AgentSession>> sessions_;
+  Sessions sessions_;
 };
 
 }  // namespace pontoon::server

@@ -43,13 +43,16 @@ class Quota {
   explicit Quota(size_t limit) : limit_(limit) {}
 
   size_t limit() const { return limit_; }
-  bool TryTake() {
+  bool TryTake(size_t amount = 1) {
     size_t used = used_;
-    while (used < limit_ && !used_.compare_exchange_weak(used, used + 1)) {
+    while (used + amount <= limit_ &&
+           !used_.compare_exchange_weak(used, used + amount)) {
     }
-    return used < limit_;
+    return used + amount <= limit_;
   }
-  void GiveBack() { --used_; }
+  // Even past the limit.
+  void Take(size_t amount = 1) { used_ += amount; }
+  void GiveBack(size_t amount = 1) { used_ -= amount; }
 
  private:
   const size_t limit_;
@@ -57,6 +60,13 @@ class Quota {
 };
 
 struct Context {
+  void RaiseRevision(uint64_t revision) {
+    uint64_t highest = highest_revision;
+    while (highest < revision &&
+           !highest_revision.compare_exchange_weak(highest, revision)) {
+    }
+  }
+
   const EngineOptions options;
   Clock& clock;
   Observer& observer;
@@ -66,10 +76,11 @@ struct Context {
   // repeats a revision.
   std::atomic<uint64_t> highest_revision = 0;
   // Work that may be slow has its own pools, so that however much of it there
-  // is, nothing quicker waits: writes and streams, then single routes, then
-  // answers about a whole mesh, then searches that last as long as their caller
-  // likes.
+  // is, nothing quicker waits: streams, then writers, who wait for the disk,
+  // then single routes, then answers about a whole mesh, then searches that
+  // last as long as their caller likes.
   ThreadPool upkeep{16};
+  ThreadPool writers{32};
   ThreadPool searches{32};
   ThreadPool surveys{16};
   ThreadPool marathons{4};

@@ -47,20 +47,30 @@ void Draft::ExpireReports(const std::string& reporter) {
   damper_.ExpireReports(topology, reporter, now_);
 }
 
+absl::Status Draft::Restore(Contents contents) {
+  const Topology before = topology;
+  RETURN_IF_ERROR(topology.Restore(contents.bridges));
+  absl::StatusOr<FlowPlanner> restored = FlowPlanner::Restore(
+      flow_context(), std::move(contents.flows), now_ + options_.settling_time);
+  if (!restored.ok()) {
+    topology = before;
+    return restored.status();
+  }
+  flows = *std::move(restored);
+  classes = std::make_shared<TrafficClasses>(std::move(contents.classes));
+  return absl::OkStatus();
+}
+
 void Draft::Clear() {
   topology.Clear();
   static_cast<Revision&>(*this) = {.number = number, .topology = topology};
-  damper_ = Damper(options_.damping);
 }
 
 void Draft::Settle() {
+  if (!exists) damper_ = Damper(options_.damping);
   damper_.Settle(topology, now_);
   held_links = damper_.held_count();
   flows.Settle(flow_context());
-}
-
-Instant Draft::NextDue() const {
-  return std::min(damper_.NextDue(), flows.NextDue());
 }
 
 }  // namespace pontoon::server

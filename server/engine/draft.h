@@ -6,6 +6,7 @@
 
 #include "core/base/random.h"
 #include "core/damping/damper.h"
+#include "server/engine/archive.h"
 #include "server/engine/options.h"
 #include "server/engine/revision.h"
 
@@ -31,15 +32,17 @@ class Draft : public Revision {
   absl::Status Import(const std::string& source, const Records& records);
   absl::Status ApplyReport(const std::string& reporter, const Report& report);
   void ExpireReports(const std::string& reporter);
+  // Replaces all that operators wrote.
+  absl::Status Restore(Contents contents);
   // Leaves a mesh that does not exist.
   void Clear();
 
   // For calls to `flows`.
   FlowContext flow_context();
 
-  // Ends every batch, and makes one of its own when NextDue() has come.
+  // Ends every batch. Until then, operators' writes have changed nothing
+  // outside the draft.
   void Settle();
-  Instant NextDue() const;
 
   Instant now() const { return now_; }
   const FlowTally& tally() const { return tally_; }

@@ -9,10 +9,6 @@
 namespace pontoon::server {
 namespace {
 
-std::string NameOrDefault(const std::string& mesh) {
-  return mesh.empty() ? "default" : mesh;
-}
-
 // Revisions start from the time of day in microseconds. No mesh changes as
 // often as that, so they go on rising after a restart even with nothing stored.
 uint64_t FirstRevision() {
@@ -22,16 +18,18 @@ uint64_t FirstRevision() {
 
 }  // namespace
 
-Site::Site(Context& context, const std::string& name)
-    : mesh(std::make_shared<Mesh>(context, name)),
+Site::Site(Context& context, const std::string& name,
+           std::unique_ptr<Archive> archive)
+    : mesh(std::make_shared<Mesh>(context, name, std::move(archive))),
       routes(Follower::Start<RouteIndexer>(mesh)),
       route_watchers(Follower::Start<RouteWatchers>(mesh, routes)),
       flow_watchers(Follower::Start<FlowWatchers>(mesh)),
       dispatcher(Follower::Start<Dispatcher>(mesh)),
       agents(std::make_shared<AgentRoster>(mesh, dispatcher)) {}
 
-Engine::Engine(EngineOptions options, Observer& observer)
+Engine::Engine(EngineOptions options, Observer& observer, Archives archives)
     : clock_(options.clock ? options.clock : MakeSystemClock()),
+      archives_(std::move(archives)),
       context_{std::move(options), *clock_, observer} {
   context_.highest_revision = FirstRevision();
 }
@@ -41,25 +39,51 @@ Engine::~Engine() {
   context_.marathons.Stop();
   context_.surveys.Stop();
   context_.searches.Stop();
+  context_.writers.Stop();
   context_.sprints.Stop();
   context_.upkeep.Stop();
+}
+
+absl::Status Engine::Adopt(const std::string& mesh,
+                           std::unique_ptr<Archive> archive,
+                           std::optional<Contents> contents) {
+  const auto site = std::make_shared<Site>(context_, mesh, std::move(archive));
+  if (contents) RETURN_IF_ERROR(site->mesh->Load(*std::move(contents)));
+  std::lock_guard lock(mutex_);
+  PONTOON_CHECK(sites_.emplace(mesh, site).second);
+  adopted_.insert(mesh);
+  return absl::OkStatus();
+}
+
+void Engine::Drop(const std::string& mesh) {
+  std::unique_lock lock(mutex_);
+  const auto dropped = sites_.extract(mesh);
+  adopted_.erase(mesh);
+  lock.unlock();
+  if (!dropped.empty()) dropped.mapped()->mesh->Retire();
 }
 
 absl::StatusOr<std::shared_ptr<Site>> Engine::Open(const std::string& mesh) {
   RETURN_IF_ERROR(ValidateName("mesh", mesh));
   const std::string name = NameOrDefault(mesh);
   std::lock_guard lock(mutex_);
+  if (const auto found = sites_.find(name); found != sites_.end()) {
+    return found->second;
+  }
   if (sites_.size() >= sweep_at_) SweepVacantSites();
-  std::shared_ptr<Site>& site = sites_[name];
-  if (site == nullptr) site = std::make_shared<Site>(context_, name);
-  return site;
+  std::unique_ptr<Archive> archive;
+  if (archives_) {
+    ASSIGN_OR_RETURN(archive, archives_(name));
+  }
+  return sites_[name] =
+             std::make_shared<Site>(context_, name, std::move(archive));
 }
 
 void Engine::SweepVacantSites() {
-  std::erase_if(sites_, [](const auto& entry) {
+  std::erase_if(sites_, [this](const auto& entry) {
     const std::shared_ptr<Site>& site = entry.second;
     return site.use_count() == 1 && site->mesh->idle() &&
-           !site->mesh->latest()->exists;
+           !site->mesh->latest()->exists && !adopted_.contains(entry.first);
   });
   sweep_at_ = 2 * sites_.size() + 64;
 }
@@ -90,6 +114,7 @@ std::vector<std::shared_ptr<Site>> Engine::List() {
 }
 
 void Engine::Submit(const std::string& mesh, Write write) {
+  write.kind = Write::Kind::kStored;
   const auto site = Open(mesh);
   if (site.ok()) {
     (*site)->mesh->Submit(std::move(write));
@@ -109,8 +134,9 @@ void Engine::Delete(const std::string& mesh,
     draft.Clear();
     return absl::OkStatus();
   };
-  (*site)->agents->Dismiss(absl::UnavailableError("the mesh was deleted"),
-                           {clear, std::move(done), /*creates_mesh=*/false});
+  (*site)->agents->Dismiss(
+      absl::UnavailableError("the mesh was deleted"),
+      {clear, std::move(done), /*creates_mesh=*/false, Write::Kind::kDeletion});
 }
 
 absl::StatusOr<Subscription> Engine::Watch(

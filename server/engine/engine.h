@@ -5,6 +5,8 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -22,7 +24,8 @@ namespace pontoon::server {
 // The actors of one mesh. It also stands in for a mesh that does not exist, for
 // as long as somebody holds it.
 struct Site {
-  Site(Context& context, const std::string& name);
+  Site(Context& context, const std::string& name,
+       std::unique_ptr<Archive> archive);
 
   const std::shared_ptr<Mesh> mesh;
   const std::shared_ptr<RouteIndexer> routes;
@@ -32,14 +35,32 @@ struct Site {
   const std::shared_ptr<AgentRoster> agents;
 };
 
+inline std::string NameOrDefault(const std::string& mesh) {
+  return mesh.empty() ? "default" : mesh;
+}
+
 // Thread-safe. Wherever a mesh is named, the empty name means "default".
 class Engine {
  public:
+  // Gives the archive for a mesh that the engine does not hold: null to keep
+  // nothing, or an error if the mesh may not start here. It must be quick.
+  using Archives = std::function<absl::StatusOr<std::unique_ptr<Archive>>(
+      const std::string& mesh)>;
+
   // `observer` must outlive the engine, and the engine all that it hands out.
-  Engine(EngineOptions options, Observer& observer);
+  Engine(EngineOptions options, Observer& observer,
+         Archives archives = nullptr);
   ~Engine();
 
   Context& context() { return context_; }
+
+  // Takes on a mesh as its archive has it, with revisions above all so far. It
+  // stays, even while it does not exist, until it is dropped.
+  absl::Status Adopt(const std::string& mesh, std::unique_ptr<Archive> archive,
+                     std::optional<Contents> contents);
+  // Forgets the mesh here, and leaves its archive as it is. The caller has
+  // ended its streams.
+  void Drop(const std::string& mesh);
 
   // For writing to or watching a mesh, whether or not it exists.
   absl::StatusOr<std::shared_ptr<Site>> Open(const std::string& mesh);
@@ -49,7 +70,7 @@ class Engine {
   // The meshes that exist, in order of name.
   std::vector<std::shared_ptr<Site>> List();
 
-  // Reports every error through `write.done`.
+  // For operators: the write is stored. Every error goes to `write.done`.
   void Submit(const std::string& mesh, Write write);
   void Delete(const std::string& mesh,
               std::function<void(absl::StatusOr<uint64_t>)> done);
@@ -69,10 +90,12 @@ class Engine {
   void SweepVacantSites();
 
   const std::shared_ptr<Clock> clock_;
+  const Archives archives_;
   Context context_;
 
   std::mutex mutex_;
   std::map<std::string, std::shared_ptr<Site>> sites_;
+  std::set<std::string> adopted_;
   size_t sweep_at_ = 0;
 };
 

@@ -8,15 +8,28 @@
 #include "server/engine/follower.h"
 
 namespace pontoon::server {
+namespace {
+
+bool AnySucceeded(const std::vector<absl::StatusOr<uint64_t>>& results) {
+  return std::ranges::any_of(results, &absl::StatusOr<uint64_t>::ok);
+}
+
+}  // namespace
 
 absl::Status NoSuchMesh(const std::string& name) {
   return NotFound("there is no mesh ", Quoted(name));
 }
 
-Mesh::Mesh(Context& context, std::string name)
-    : Actor(context.upkeep),
+absl::Status MeshHasMoved(const std::string& name) {
+  return absl::UnavailableError("mesh " + Quoted(name) +
+                                " is changing its owner; try again");
+}
+
+Mesh::Mesh(Context& context, std::string name, std::unique_ptr<Archive> archive)
+    : Actor(context.writers),
       context_(context),
       name_(std::move(name)),
+      archive_(std::move(archive)),
       latest_(std::make_shared<Revision>(
           Revision{.number = context.highest_revision,
                    .topology = Topology(context.options.topology)})),
@@ -28,11 +41,25 @@ RevisionPtr Mesh::latest() const {
   return latest_;
 }
 
+absl::Status Mesh::Load(Contents contents) {
+  Draft draft = NewDraft();
+  ++draft.number;
+  RETURN_IF_ERROR(draft.Restore(std::move(contents)));
+  draft.exists = draft.written = true;
+  saved_flows_ = draft.flows;
+  Publish(draft, context_.clock.Now());
+  Wake();
+  return absl::OkStatus();
+}
+
 void Mesh::Submit(Write write) {
   Post([this, write = std::move(write), now = context_.clock.Now()]() mutable {
-    if (batch_.empty()) batch_arrival_ = now;
-    batch_.push_back(std::move(write));
+    queue_.push_back({std::move(write), now});
   });
+}
+
+void Mesh::Retire() {
+  Post([this] { retired_ = true; });
 }
 
 void Mesh::AddFollower(std::weak_ptr<Follower> follower) {
@@ -42,27 +69,100 @@ void Mesh::AddFollower(std::weak_ptr<Follower> follower) {
 }
 
 void Mesh::Act() {
-  const std::vector<Write> batch = std::exchange(batch_, {});
-  const Time now = context_.clock.Now();
-  Draft draft(*latest(), context_.options, damper_, random_, router_,
-              ToInstant(now));
-  const uint64_t published = draft.number;
-  const bool timer_is_due = draft.NextDue() <= draft.now();
-  std::vector<absl::StatusOr<uint64_t>> results;
-  results.reserve(batch.size());
-  for (const Write& write : batch) results.push_back(Apply(write, draft));
-  const bool changed =
-      timer_is_due ||
-      std::ranges::any_of(results, &absl::StatusOr<uint64_t>::ok);
-  if (changed) {
-    draft.number = std::max(draft.number, published + 1);
-    draft.Settle();
+  if (retired_) {
+    CountAs(false);
+    for (const Queued& each : std::exchange(queue_, {})) {
+      if (each.write.done) each.write.done(MeshHasMoved(name_));
+    }
+    return;
   }
-  context_.observer.OnFlows(draft.tally());
-  WakeAt(draft.NextDue());
-  if (changed) Publish(draft, batch.empty() ? now : batch_arrival_);
+  std::vector<Queued> soft;
+  std::vector<Queued> stored;
+  for (bool ended = false; !ended && !queue_.empty(); queue_.pop_front()) {
+    const Write::Kind kind = queue_.front().write.kind;
+    (kind == Write::Kind::kSoft ? soft : stored)
+        .push_back(std::move(queue_.front()));
+    ended = kind == Write::Kind::kDeletion;
+  }
+  ApplySoft(soft);
+  ApplyStored(stored);
+  SaveMovedFlows();
+  WakeAt(std::min(damper_.NextDue(), latest()->flows.NextDue()));
+  if (!queue_.empty()) Wake();
+}
+
+Draft Mesh::NewDraft() {
+  return {*latest(), context_.options, damper_,
+          random_,   router_,          ToInstant(context_.clock.Now())};
+}
+
+void Mesh::ApplySoft(std::span<const Queued> batch) {
+  const Time now = context_.clock.Now();
+  const bool timer_is_due =
+      std::min(damper_.NextDue(), latest()->flows.NextDue()) <= ToInstant(now);
+  if (batch.empty() && !timer_is_due) return;
+  Draft draft = NewDraft();
+  if (batch.empty()) ++draft.number;
+  const Results results = ApplyAll(batch, draft);
+  if (timer_is_due || AnySucceeded(results)) {
+    Publish(draft, batch.empty() ? now : batch.front().arrival);
+  }
+  Conclude(batch, results, draft.tally());
+}
+
+void Mesh::ApplyStored(std::span<const Queued> batch) {
+  if (batch.empty()) return;
+  Draft draft = NewDraft();
+  Results results = ApplyAll(batch, draft);
+  if (AnySucceeded(results)) {
+    // The damper is no part of the draft, so it must wait for the commit.
+    draft.flows.Settle(draft.flow_context());
+    if (const absl::Status status = Save(draft); !status.ok()) {
+      // Even a refusal may have rested on a write that is now undone.
+      Conclude(batch, Results(batch.size(), status), {});
+      return;
+    }
+    Publish(draft, batch.front().arrival);
+  }
+  Conclude(batch, results, draft.tally());
+}
+
+void Mesh::Conclude(std::span<const Queued> batch, const Results& results,
+                    const FlowTally& tally) {
+  CountAs(latest()->exists);
+  context_.observer.OnFlows(tally);
   for (size_t i = 0; i < batch.size(); ++i) {
-    if (batch[i].done) batch[i].done(std::move(results[i]));
+    if (batch[i].write.done) batch[i].write.done(results[i]);
+  }
+}
+
+absl::Status Mesh::Save(const Revision& after) {
+  if (archive_ == nullptr) return absl::OkStatus();
+  Revision before = *latest();
+  before.flows = saved_flows_;
+  RETURN_IF_ERROR(archive_->Save(before, after));
+  saved_flows_ = after.flows;
+  return absl::OkStatus();
+}
+
+// Traffic cannot wait for a disk, least of all a full one.
+void Mesh::SaveMovedFlows() {
+  constexpr std::chrono::seconds kRetryAfter(1);
+  const RevisionPtr revision = latest();
+  if (archive_ == nullptr || revision->flows.slots().size() == 0) return;
+  if (next_save_ <= ToInstant(context_.clock.Now())) {
+    if (Save(*revision).ok()) return;
+    next_save_ = ToInstant(context_.clock.Now()) + kRetryAfter;
+  }
+  WakeAt(next_save_);
+}
+
+void Mesh::CountAs(bool existing) {
+  if (std::exchange(counted_, existing) == existing) return;
+  if (existing) {
+    context_.meshes.Take();
+  } else {
+    context_.meshes.GiveBack();
   }
 }
 
@@ -78,31 +178,40 @@ void Mesh::WakeAt(Instant due) {
   });
 }
 
+Mesh::Results Mesh::ApplyAll(std::span<const Queued> batch, Draft& draft) {
+  Results results;
+  results.reserve(batch.size());
+  for (const Queued& each : batch) results.push_back(Apply(each.write, draft));
+  return results;
+}
+
 absl::StatusOr<uint64_t> Mesh::Apply(const Write& write, Draft& draft) {
-  const bool existed = draft.exists;
-  if (!existed && !write.creates_mesh) return NoSuchMesh(name_);
-  if (!existed && !context_.meshes.TryTake()) {
-    return Exhausted("mesh ", Quoted(name_), " would be one more than the ",
-                     context_.meshes.limit(), " that the service may hold");
-  }
-  draft.exists = true;
   // A write that fails keeps its number too: flows may have stamped it on
   // entries.
   ++draft.number;
-  absl::Status status = write.apply(draft);
-  if (!status.ok()) draft.exists = existed;
-  if (!draft.exists) context_.meshes.GiveBack();
-  if (!status.ok()) return status;
+  const bool existed = draft.exists;
+  if (!existed && !write.creates_mesh) return NoSuchMesh(name_);
+  if (!counted_ && !context_.meshes.TryTake()) {
+    return Exhausted("mesh ", Quoted(name_), " would be one more than the ",
+                     context_.meshes.limit(), " that the service may hold");
+  }
+  counted_ = true;
+  draft.exists = true;
+  if (absl::Status status = write.apply(draft); !status.ok()) {
+    draft.exists = existed;
+    return status;
+  }
+  draft.written =
+      draft.exists && (draft.written || write.kind != Write::Kind::kSoft);
   return draft.number;
 }
 
-void Mesh::Publish(Revision draft, Time arrival) {
-  uint64_t highest = context_.highest_revision;
-  while (
-      highest < draft.number &&
-      !context_.highest_revision.compare_exchange_weak(highest, draft.number)) {
-  }
-  RevisionPtr revision = std::make_shared<Revision>(std::move(draft));
+void Mesh::Publish(Draft& draft, Time arrival) {
+  draft.Settle();
+  CountAs(draft.exists);
+  if (archive_ != nullptr) archive_->Cover(draft.number);
+  context_.RaiseRevision(draft.number);
+  RevisionPtr revision = std::make_shared<Revision>(draft);
   std::vector<std::weak_ptr<Follower>> followers;
   {
     std::lock_guard lock(mutex_);

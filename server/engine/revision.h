@@ -15,6 +15,8 @@ struct Revision {
   uint64_t number = 0;
   // False before the first write and after a deletion.
   bool exists = false;
+  // Whether an operator has written to it. If not, none of it is stored.
+  bool written = false;
   Topology topology;
   std::shared_ptr<const TrafficClasses> classes =
       std::make_shared<TrafficClasses>();

@@ -1,82 +1,53 @@
-#include "pontoon/v1/agent.grpc.pb.h"
+#include "pontoon/v1/agent.pb.h"
+#include "server/rpc/replies.h"
 #include "server/rpc/services.h"
-#include "server/rpc/stream.h"
+#include "server/wire/agent_conversation.h"
 #include "server/wire/agents.h"
 
 namespace pontoon::server {
 namespace {
 
-using grpc::CallbackServerContext;
-using AttachReactor =
-    grpc::ServerBidiReactor<v1::AttachRequest, v1::AttachResponse>;
-
-class AgentStream final : public Stream<v1::AttachResponse, AttachReactor> {
- public:
-  explicit AgentStream(Method& method) : Stream(method) {
-    StartRead(&request_);
-  }
-
- private:
-  void OnReadDone(bool ok) override {
-    if (!ok) {
-      Close(absl::OkStatus());
-    } else if (absl::Status status = Handle(); !status.ok()) {
-      Close(std::move(status));
-    } else if (!closed()) {
-      StartRead(&request_);
+// The call holds the conversation for as long as it gives messages.
+void Listen(const CallPtr& call, AgentConversation& conversation) {
+  // An agent's reports merge while they wait, so they are not charged for that.
+  call->Refund();
+  call->Read([call, &conversation](const grpc::ByteBuffer* bytes) {
+    if (bytes == nullptr) {
+      call->Close(absl::OkStatus());
+      return;
     }
-  }
-
-  absl::Status Handle() {
-    if (request_.has_hello() != (session_ == nullptr)) {
-      return Invalid("hello must be the first message, and come only once");
+    v1::AttachRequest request;
+    absl::Status status = call->Parse(*bytes, request);
+    if (status.ok()) status = conversation.Hear(request);
+    if (status.ok()) {
+      Listen(call, conversation);
+    } else {
+      Refuse(*call, status);
     }
-    switch (request_.kind_case()) {
-      case v1::AttachRequest::kHello:
-        return Greet(request_.hello());
-      case v1::AttachRequest::kReport:
-        session_->OnReport(FromProto(request_.report()));
-        break;
-      case v1::AttachRequest::kAcknowledgement:
-        session_->OnAcknowledgement(request_.acknowledgement().revision(),
-                                    FailuresOf(request_.acknowledgement()));
-        break;
-      case v1::AttachRequest::kHeartbeat:
-      case v1::AttachRequest::KIND_NOT_SET:  // Perhaps from a newer agent.
-        session_->OnHeartbeat();
-        break;
-    }
-    return absl::OkStatus();
-  }
+  });
+}
 
-  absl::Status Greet(const v1::Hello& message) {
-    Engine& engine = method().engine();
-    ASSIGN_OR_RETURN(Hello hello, FromProto(message));
-    ASSIGN_OR_RETURN(site_, engine.Open(message.mesh()));
-    const auto to_chunks = [hold_time = engine.context().options.hold_time](
-                               Instructions instructions) {
-      return ToChunks(std::move(instructions), hold_time);
-    };
-    ASSIGN_OR_RETURN(
-        session_, site_->agents->Attach(std::move(hello),
-                                        MakeOutlet<Instructions>(to_chunks)));
-    return absl::OkStatus();
-  }
-
-  void OnDone() override {
-    if (session_ != nullptr) {
-      session_->Close(absl::CancelledError());
-      site_->dispatcher->Wake();
-    }
-    session_ = nullptr;
-    site_ = nullptr;
-    Stream::OnDone();
-  }
-
-  v1::AttachRequest request_;
-  std::shared_ptr<Site> site_;
-  std::shared_ptr<AgentSession> session_;
-};
+absl::Status Attach(const CallPtr& call,
+                    const Shared<v1::AttachRequest>& hello) {
+  const auto to_chunks = [hold_time =
+                              call->engine().context().options.hold_time,
+                          term = call->term()](Instructions instructions) {
+    return ToChunks(std::move(instructions), hold_time, term);
+  };
+  const auto permit =
+      [credentials = call->caller.credentials, mesh = call->mesh](
+          const std::string& bridge, const std::vector<std::string>& prefixes) {
+        return credentials
+                   ? credentials->identity.MaySpeakFor(mesh, bridge, prefixes)
+                   : absl::OkStatus();
+      };
+  const auto conversation = std::make_shared<AgentConversation>(
+      call->engine(), OutletOf<Instructions>(call, to_chunks), permit);
+  RETURN_IF_ERROR(conversation->Hear(*hello));
+  call->Hold(conversation);
+  Listen(call, *conversation);
+  return absl::OkStatus();
+}
 
 Chunks<v1::ListAgentsResponse> StatusChunks(std::vector<AgentStatus> statuses) {
   using Response = v1::ListAgentsResponse;
@@ -89,38 +60,21 @@ Chunks<v1::ListAgentsResponse> StatusChunks(std::vector<AgentStatus> statuses) {
       .Build([](Response&, bool, bool) {});
 }
 
-class AgentService final : public v1::AgentService::CallbackService {
- public:
-  explicit AgentService(Calls& calls) : calls_(calls) {}
-
-  AttachReactor* Attach(CallbackServerContext*) override {
-    return AgentStream::Open<AgentStream>(attach_).get();
-  }
-
-  grpc::ServerWriteReactor<v1::ListAgentsResponse>* ListAgents(
-      CallbackServerContext*, const v1::ListAgentsRequest* request) override {
-    const auto stream = Stream<v1::ListAgentsResponse>::Open(list_);
-    if (const auto site = calls_.engine().Find(request->mesh()); site.ok()) {
-      // So that "in step" is said of the latest revision, not an earlier one.
-      (*site)->dispatcher->AfterSending([stream, agents = (*site)->agents] {
-        stream->SendAndClose(StatusChunks(agents->List()));
-      });
-    } else {
-      stream->Close(site.status());
-    }
-    return stream.get();
-  }
-
- private:
-  Calls& calls_;
-  Method attach_{calls_, "Attach", Method::kStaysOpen};
-  Method list_{calls_, "ListAgents"};
-};
+absl::Status ListAgents(const CallPtr& call,
+                        const Shared<v1::ListAgentsRequest>&) {
+  ASSIGN_OR_RETURN(const auto site, call->engine().Find(call->mesh));
+  // So that "in step" is said of the latest revision, not an earlier one.
+  site->dispatcher->AfterSending([call, agents = site->agents] {
+    Send(call, StatusChunks(agents->List()));
+  });
+  return absl::OkStatus();
+}
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeAgentService(Calls& calls) {
-  return std::make_unique<AgentService>(calls);
+void AddAgentService(Api& api) {
+  api.Add(access::Role::kAgent, Attach, Lifetime::kStaysOpen);
+  api.Add(access::Role::kReader, ListAgents);
 }
 
 }  // namespace pontoon::server

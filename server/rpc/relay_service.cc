@@ -2,15 +2,14 @@
 #include "core/backbone/smallest.h"
 #include "core/relays/relay_sets.h"
 #include "core/topology/validate.h"
-#include "pontoon/v1/relay.grpc.pb.h"
+#include "pontoon/v1/relay.pb.h"
+#include "server/rpc/replies.h"
 #include "server/rpc/services.h"
-#include "server/rpc/stream.h"
 #include "server/wire/routes.h"
 
 namespace pontoon::server {
 namespace {
 
-using grpc::CallbackServerContext;
 using SetsResponse = v1::GetRelaySetsResponse;
 using BackboneResponse = v1::GetBackboneResponse;
 
@@ -82,61 +81,41 @@ absl::StatusOr<Chunks<BackboneResponse>> FreshBackbone(
                         SmallestBackbone(revision->graph(), options));
 }
 
-class RelayService final : public v1::RelayService::CallbackService {
- public:
-  explicit RelayService(Calls& calls) : calls_(calls) {}
+absl::Status GetRelaySets(const CallPtr& call,
+                          const Shared<v1::GetRelaySetsRequest>& request) {
+  return Survey<SetsResponse>(call, [call, request] {
+    return Sets(call->engine(), *request, [&] { return call->closed(); });
+  });
+}
 
-  grpc::ServerWriteReactor<SetsResponse>* GetRelaySets(
-      CallbackServerContext*, const v1::GetRelaySetsRequest* request) override {
-    return StreamReply<SetsResponse>(
-        sets_, [this, request = *request](const auto& cancelled) {
-          return Sets(engine_, request, cancelled);
-        });
-  }
-
-  grpc::ServerWriteReactor<BackboneResponse>* GetBackbone(
-      CallbackServerContext*, const v1::GetBackboneRequest* request) override {
-    if (request->algorithm() == v1::BACKBONE_ALGORITHM_UNSPECIFIED ||
-        request->algorithm() == v1::BACKBONE_ALGORITHM_STABLE) {
-      return GetStableBackbone(request->mesh());
-    }
-    return StreamReply<BackboneResponse>(
-        backbone_,
-        [this, request = *request](const auto& cancelled) {
-          return FreshBackbone(engine_, request, cancelled);
+absl::Status GetBackbone(const CallPtr& call,
+                         const Shared<v1::GetBackboneRequest>& request) {
+  const v1::BackboneAlgorithm algorithm = request->algorithm();
+  if (algorithm != v1::BACKBONE_ALGORITHM_UNSPECIFIED &&
+      algorithm != v1::BACKBONE_ALGORITHM_STABLE) {
+    return Survey<BackboneResponse>(
+        call,
+        [call, request] {
+          return FreshBackbone(call->engine(), *request,
+                               [&] { return call->closed(); });
         },
-        request->algorithm() == v1::BACKBONE_ALGORITHM_SMALLEST
-            ? &Context::marathons
-            : &Context::surveys);
+        algorithm == v1::BACKBONE_ALGORITHM_SMALLEST ? &Context::marathons
+                                                     : &Context::surveys);
   }
-
- private:
   // It depends on history, so it is read from the plan that agents follow.
-  grpc::ServerWriteReactor<BackboneResponse>* GetStableBackbone(
-      const std::string& mesh) {
-    const auto stream = Stream<BackboneResponse>::Open(backbone_);
-    if (const auto site = engine_.Find(mesh); site.ok()) {
-      (*site)->dispatcher->ReadPlan(
-          [stream](const Revision& revision, const MeshPlan& plan) {
-            stream->SendAndClose(BackboneChunks(
-                revision, plan.backbone().Members(plan.graph())));
-          });
-    } else {
-      stream->Close(site.status());
-    }
-    return stream.get();
-  }
-
-  Calls& calls_;
-  Engine& engine_ = calls_.engine();
-  Method sets_{calls_, "GetRelaySets"};
-  Method backbone_{calls_, "GetBackbone"};
-};
+  ASSIGN_OR_RETURN(const auto site, call->engine().Find(call->mesh));
+  site->dispatcher->ReadPlan([call](const Revision& revision,
+                                    const MeshPlan& plan) {
+    Send(call, BackboneChunks(revision, plan.backbone().Members(plan.graph())));
+  });
+  return absl::OkStatus();
+}
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeRelayService(Calls& calls) {
-  return std::make_unique<RelayService>(calls);
+void AddRelayService(Api& api) {
+  api.Add(access::Role::kReader, GetRelaySets);
+  api.Add(access::Role::kReader, GetBackbone);
 }
 
 }  // namespace pontoon::server

@@ -1,31 +1,43 @@
 #include "core/tables/destinations.h"
 #include "core/tables/route_table.h"
 #include "core/topology/validate.h"
-#include "pontoon/v1/routing.grpc.pb.h"
+#include "pontoon/v1/routing.pb.h"
+#include "server/rpc/replies.h"
 #include "server/rpc/services.h"
-#include "server/rpc/stream.h"
 #include "server/wire/records.h"
 #include "server/wire/routes.h"
 
 namespace pontoon::server {
 namespace {
 
-using grpc::CallbackServerContext;
 using TableResponse = v1::GetRouteTableResponse;
 
-absl::Status Compute(Engine& engine, const v1::ComputeRouteRequest& request,
-                     v1::ComputeRouteResponse& response) {
-  ASSIGN_OR_RETURN(const RouteQuery query, FromProto(request.query()));
+absl::Status ComputeRoute(const CallPtr& call,
+                          const Shared<v1::ComputeRouteRequest>& request) {
+  ASSIGN_OR_RETURN(const RouteQuery query, FromProto(request->query()));
   RETURN_IF_ERROR(Validate(query));
-  ASSIGN_OR_RETURN(const auto site, engine.Find(request.mesh()));
+  ASSIGN_OR_RETURN(const auto site, call->engine().Find(call->mesh));
   const RevisionPtr revision = site->mesh->latest();
   const Graph& graph = revision->graph();
   RETURN_IF_ERROR(FindBridge(graph, "query.source", query.source).status());
   RETURN_IF_ERROR(FindBridge(graph, "query.target", query.target).status());
-  const Route route = site->routes->Find(*revision, query);
-  response.set_revision(revision->number);
-  Fill(*response.mutable_route(), RouteAnswer::Of(route, revision->topology));
-  return absl::OkStatus();
+  const auto answer = [=] {
+    const Route route = site->routes->Find(*revision, query);
+    call->CloseWith(Compose<v1::ComputeRouteResponse>([&](auto& response) {
+      response.set_revision(revision->number);
+      Fill(*response.mutable_route(),
+           RouteAnswer::Of(route, revision->topology));
+    }));
+    return absl::OkStatus();
+  };
+  // Waking a thread costs a good part of a quick search, so one at a time runs
+  // on gRPC's own. It always has another for everything else.
+  static std::mutex one_at_a_time;
+  if (site->routes->IsQuick(*revision, query)) {
+    if (const std::unique_lock turn(one_at_a_time, std::try_to_lock); turn)
+      return answer();
+  }
+  return Defer(call, &Context::searches, answer);
 }
 
 Chunks<v1::WatchRouteResponse> RouteChunks(RouteNews news) {
@@ -86,50 +98,27 @@ absl::StatusOr<Chunks<TableResponse>> Table(
       .BuildAt(revision->number);
 }
 
-class RoutingService final : public v1::RoutingService::CallbackService {
- public:
-  explicit RoutingService(Calls& calls) : calls_(calls) {}
+absl::Status WatchRoute(const CallPtr& call,
+                        const Shared<v1::WatchRouteRequest>& request) {
+  ASSIGN_OR_RETURN(RouteQuery query, FromProto(request->query()));
+  return Subscribe(
+      call, call->engine().WatchRoute(call->mesh, std::move(query),
+                                      OutletOf<RouteNews>(call, RouteChunks)));
+}
 
-  grpc::ServerUnaryReactor* ComputeRoute(
-      CallbackServerContext* context, const v1::ComputeRouteRequest* request,
-      v1::ComputeRouteResponse* response) override {
-    return compute_.Unary(context, engine_.context().searches, [=, this] {
-      return Compute(engine_, *request, *response);
-    });
-  }
-
-  grpc::ServerWriteReactor<v1::WatchRouteResponse>* WatchRoute(
-      CallbackServerContext*, const v1::WatchRouteRequest* request) override {
-    const auto stream = Stream<v1::WatchRouteResponse>::Open(watch_);
-    absl::StatusOr<RouteQuery> query = FromProto(request->query());
-    stream->Hold(query.ok() ? engine_.WatchRoute(
-                                  request->mesh(), *std::move(query),
-                                  stream->MakeOutlet<RouteNews>(RouteChunks))
-                            : query.status());
-    return stream.get();
-  }
-
-  grpc::ServerWriteReactor<TableResponse>* GetRouteTable(
-      CallbackServerContext*,
-      const v1::GetRouteTableRequest* request) override {
-    return StreamReply<TableResponse>(
-        table_, [this, request = *request](const auto& cancelled) {
-          return Table(engine_, request, cancelled);
-        });
-  }
-
- private:
-  Calls& calls_;
-  Engine& engine_ = calls_.engine();
-  Method compute_{calls_, "ComputeRoute"};
-  Method watch_{calls_, "WatchRoute", Method::kStaysOpen};
-  Method table_{calls_, "GetRouteTable"};
-};
+absl::Status GetRouteTable(const CallPtr& call,
+                           const Shared<v1::GetRouteTableRequest>& request) {
+  return Survey<TableResponse>(call, [call, request] {
+    return Table(call->engine(), *request, [&] { return call->closed(); });
+  });
+}
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeRoutingService(Calls& calls) {
-  return std::make_unique<RoutingService>(calls);
+void AddRoutingService(Api& api) {
+  api.Add(access::Role::kReader, ComputeRoute);
+  api.Add(access::Role::kReader, WatchRoute, Lifetime::kStaysOpen);
+  api.Add(access::Role::kReader, GetRouteTable);
 }
 
 }  // namespace pontoon::server

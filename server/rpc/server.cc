@@ -1,24 +1,31 @@
 #include "server/rpc/server.h"
 
-#include <condition_variable>
+#include <atomic>
 #include <future>
 #include <mutex>
-#include <thread>
+#include <optional>
 #include <vector>
 
-#include "absl/strings/numbers.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "grpc/health/v1/health.pb.h"
 #include "grpcpp/ext/proto_server_reflection_plugin.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/health_check_service_interface.h"
+#include "grpcpp/impl/codegen/proto_utils.h"
 #include "grpcpp/impl/service_type.h"
+#include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
+#include "server/calls/reception.h"
+#include "server/calls/tls.h"
 #include "server/metrics/exporter.h"
-#include "server/rpc/calls.h"
+#include "server/rpc/host.h"
 #include "server/rpc/services.h"
+#include "server/rpc/tls_watch.h"
+#include "server/runtime/repeater.h"
+#include "server/storage/keeper.h"
+#include "server/storage/sqlite_store.h"
 
 namespace pontoon::server {
 namespace {
@@ -29,19 +36,27 @@ constexpr int kLeastPingIntervalMs = 1'000;
 // How long calls that end by themselves get to do so.
 constexpr std::chrono::seconds kShutdownGrace(2);
 
-// Given a bare port, either library would listen on every address.
-absl::Status ValidateAddress(const std::string& address) {
-  const size_t colon = address.rfind(':');
-  uint32_t port = 0;
-  if (colon == 0 || colon == std::string::npos ||
-      !absl::SimpleAtoi(address.substr(colon + 1), &port) || port > 65535) {
-    return Invalid(Quoted(address), " is not an address of the form HOST:PORT");
+absl::Status CheckAddresses(const ServerOptions& options) {
+  if (!options.metrics_listen.empty())
+    RETURN_IF_ERROR(ValidateAddress(options.metrics_listen));
+  if (options.listen.empty()) return absl::OkStatus();
+  RETURN_IF_ERROR(ValidateAddress(options.listen));
+  ASSIGN_OR_RETURN(const Reach reach, ReachOf(options.listen));
+  if (reach != Reach::kLoopback && options.tls.empty() && !options.insecure) {
+    return Invalid(
+        "refusing to listen on ", Quoted(options.listen),
+        " without TLS, since whoever reaches the service can redirect the "
+        "mesh's "
+        "traffic; give --tls DIR, or --insecure on a network that you trust");
   }
   return absl::OkStatus();
 }
 
-void Configure(grpc::ServerBuilder& builder) {
+void Configure(grpc::ServerBuilder& builder, size_t request_memory_bytes) {
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+  // For bytes that are not yet whole messages. Past it, gRPC cancels streams.
+  builder.SetResourceQuota(grpc::ResourceQuota().Resize(
+      std::max(request_memory_bytes, size_t{3} * kMaxRequestBytes)));
   // Otherwise a second server would silently share the port.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
@@ -65,73 +80,58 @@ void EnableHealthAndReflection() {
 // sleeps for 100 ms. On a quiet mesh all would, and one report of a broken link
 // in eleven would wait for them. A health check now and then keeps one
 // listening.
-void KeepAwake(const std::stop_token& stop,
-               const std::shared_ptr<grpc::Channel>& channel) {
-  constexpr std::chrono::milliseconds kPeriod(300);
+void CheckHealth(const std::shared_ptr<grpc::Channel>& channel) {
   using grpc::health::v1::HealthCheckRequest;
   using grpc::health::v1::HealthCheckResponse;
-  grpc::TemplatedGenericStub<HealthCheckRequest, HealthCheckResponse> stub(
-      channel);
-  std::mutex mutex;
-  std::condition_variable_any stopped;
-  std::unique_lock lock(mutex);
-  while (!stopped.wait_for(lock, stop, kPeriod,
-                           [&] { return stop.stop_requested(); })) {
-    grpc::ClientContext context;
-    const HealthCheckRequest request;
-    HealthCheckResponse response;
-    std::promise<void> answered;
-    const std::future<void> answer = answered.get_future();
-    stub.UnaryCall(&context, "/grpc.health.v1.Health/Check", {}, &request,
-                   &response, [&](const grpc::Status&) {
-                     std::promise(std::move(answered)).set_value();
-                   });
-    answer.wait();
-  }
+  grpc::ClientContext context;
+  const HealthCheckRequest request;
+  HealthCheckResponse response;
+  std::promise<void> answered;
+  const std::future<void> answer = answered.get_future();
+  grpc::TemplatedGenericStub<HealthCheckRequest, HealthCheckResponse>(channel)
+      .UnaryCall(&context, "/grpc.health.v1.Health/Check", {}, &request,
+                 &response, [&](const grpc::Status&) {
+                   std::promise(std::move(answered)).set_value();
+                 });
+  answer.wait();
 }
 
 class GrpcServer final : public Server {
  public:
-  explicit GrpcServer(const EngineOptions& options)
-      : engine_(options, metrics_) {}
+  explicit GrpcServer(ServerOptions options) : options_(std::move(options)) {
+    if (!options_.tls.empty()) tls_ = {options_.tls};
+    for (const auto add :
+         {AddAgentService, AddBackupService, AddFlowService, AddRelayService,
+          AddRoutingService, AddTopologyService, AddTrafficClassService}) {
+      add(api_);
+    }
+  }
 
   ~GrpcServer() override {
+    serving_ = false;
+    chores_.clear();
     if (grpc_ == nullptr) return;
-    waker_ = {};
     grpc_->GetHealthCheckService()->Shutdown();
-    calls_.CloseStreams();
+    gate_.CloseStreams();
     grpc_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
   }
 
-  absl::Status Listen(const ServerOptions& options) {
-    if (!options.metrics_listen.empty()) {
-      RETURN_IF_ERROR(ValidateAddress(options.metrics_listen));
+  absl::Status Start() {
+    RETURN_IF_ERROR(CheckAddresses(options_));
+    if (tls_) RETURN_IF_ERROR(WatchTls());
+    if (!options_.metrics_listen.empty()) {
       ASSIGN_OR_RETURN(
-          exporter_, ExportMetrics(options.metrics_listen, metrics_, engine_));
+          exporter_, ExportMetrics(options_.metrics_listen, metrics_, engine_,
+                                   collected_, [this] { return Readiness(); }));
     }
-    EnableHealthAndReflection();
-    grpc::ServerBuilder builder;
-    Configure(builder);
-    if (!options.listen.empty()) {
-      RETURN_IF_ERROR(ValidateAddress(options.listen));
-      builder.AddListeningPort(options.listen,
-                               grpc::InsecureServerCredentials(), &port_);
+    if (!options_.data_dir.empty()) {
+      ASSIGN_OR_RETURN(std::shared_ptr<Store> store,
+                       OpenSqliteStore(options_.data_dir));
+      keeper_ = std::make_shared<Keeper>(std::move(store), metrics_);
+      RETURN_IF_ERROR(keeper_->LoadAll(engine_));
     }
-    for (const auto& [name, make] : kServices) {
-      builder.RegisterService(services_.emplace_back(make(calls_)).get());
-    }
-    grpc_ = builder.BuildAndStart();
-    if (grpc_ == nullptr) {
-      return absl::UnavailableError("cannot listen on " +
-                                    Quoted(options.listen) +
-                                    ": is the port in use?");
-    }
-    for (const auto& [name, make] : kServices) {
-      grpc_->GetHealthCheckService()->SetServingStatus(name, true);
-    }
-    if (!options.listen.empty()) {
-      waker_ = std::jthread(KeepAwake, InProcessChannel());
-    }
+    RETURN_IF_ERROR(Listen());
+    serving_ = true;
     return absl::OkStatus();
   }
 
@@ -145,25 +145,78 @@ class GrpcServer final : public Server {
   }
 
  private:
-  static constexpr std::pair<const char*, decltype(&MakeAgentService)>
-      kServices[] = {
-          {"pontoon.v1.AgentService", MakeAgentService},
-          {"pontoon.v1.FlowService", MakeFlowService},
-          {"pontoon.v1.RelayService", MakeRelayService},
-          {"pontoon.v1.RoutingService", MakeRoutingService},
-          {"pontoon.v1.TopologyService", MakeTopologyService},
-          {"pontoon.v1.TrafficClassService", MakeTrafficClassService},
-      };
+  absl::Status Readiness() const {
+    return serving_ ? absl::OkStatus()
+                    : absl::UnavailableError("starting or stopping");
+  }
 
-  // Work that outlasts its call may still use a service, so the engine stops
-  // before those go.
+  absl::StatusOr<std::unique_ptr<Archive>> NewArchive(const std::string& mesh) {
+    return keeper_ ? keeper_->NewArchive(mesh) : nullptr;
+  }
+
+  absl::Status WatchTls() {
+    const auto watch = std::make_shared<TlsWatch>(*tls_, gate_);
+    RETURN_IF_ERROR(watch->Reload());
+    collected_.push_back(watch);
+    chores_.push_back(Repeat(
+        std::chrono::seconds(1), [watch, last = absl::Status()]() mutable {
+          const absl::Status status = watch->Reload();
+          if (std::exchange(last, status) != status && !status.ok()) {
+            Log(Severity::kError, std::string(status.message()));
+          }
+        }));
+    return absl::OkStatus();
+  }
+
+  absl::Status Listen() {
+    EnableHealthAndReflection();
+    grpc::ServerBuilder builder;
+    Configure(builder, request_memory_.limit());
+    if (!options_.listen.empty()) {
+      builder.AddListeningPort(options_.listen, ListeningCredentials(tls_),
+                               &port_);
+    }
+    reception_ = MakeReception(api_, engine_, gate_, request_memory_, nullptr);
+    for (const auto& service : reception_)
+      builder.RegisterService(service.get());
+    grpc_ = builder.BuildAndStart();
+    if (grpc_ == nullptr) {
+      return absl::UnavailableError("cannot listen on " +
+                                    Quoted(options_.listen) +
+                                    ": is the port in use?");
+    }
+    for (const Method& method : api_.methods()) {
+      grpc_->GetHealthCheckService()->SetServingStatus(
+          method.descriptor.service()->full_name(), true);
+    }
+    if (options_.listen.empty()) return absl::OkStatus();
+    chores_.push_back(
+        Repeat(std::chrono::milliseconds(300),
+               [channel = InProcessChannel()] { CheckHealth(channel); }));
+    chores_.push_back(
+        Repeat(std::chrono::seconds(1), [this] { gate_.Review(); }));
+    return absl::OkStatus();
+  }
+
+  const ServerOptions options_;
+  std::optional<access::TlsDirectory> tls_;
+  std::atomic<bool> serving_ = false;
+  // Work can outlast its call and still use these, so the engine stops first.
   ServiceMetrics metrics_;
-  std::vector<std::unique_ptr<grpc::Service>> services_;
-  Engine engine_;
-  Calls calls_{engine_, metrics_};
+  Api api_{*metrics_.registry()};
+  Quota request_memory_{options_.request_memory_bytes != 0
+                            ? options_.request_memory_bytes
+                            : UsableMemoryBytes() / 6};
+  std::shared_ptr<Keeper> keeper_;
+  Engine engine_{options_.engine, metrics_,
+                 std::bind_front(&GrpcServer::NewArchive, this)};
+  Gate gate_{options_.clients, !options_.tls.empty(), /*clustered=*/false,
+             engine_.context().clock};
+  std::vector<std::shared_ptr<prometheus::Collectable>> collected_;
   std::unique_ptr<MetricsEndpoint> exporter_;
+  std::vector<std::unique_ptr<grpc::Service>> reception_;
   std::unique_ptr<grpc::Server> grpc_;
-  std::jthread waker_;
+  std::vector<std::jthread> chores_;
   int port_ = 0;
 };
 
@@ -171,8 +224,8 @@ class GrpcServer final : public Server {
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(
     const ServerOptions& options) {
-  auto server = std::make_unique<GrpcServer>(options.engine);
-  RETURN_IF_ERROR(server->Listen(options));
+  auto server = std::make_unique<GrpcServer>(options);
+  RETURN_IF_ERROR(server->Start());
   return server;
 }
 

@@ -2,10 +2,12 @@
 // embed it.
 #pragma once
 
+#include <cstddef>
 #include <memory>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "server/calls/limits.h"
 #include "server/engine/options.h"
 
 namespace grpc {
@@ -19,6 +21,16 @@ struct ServerOptions {
   std::string listen;
   std::string metrics_listen;
   EngineOptions engine;
+  // Empty keeps nothing.
+  std::string data_dir;
+  // See access::TlsDirectory. Without one, only loopback may be listened on,
+  // unless `insecure` is set.
+  std::string tls;
+  bool insecure = false;
+  ClientLimits clients;
+  // For all requests in progress, once parsed. 0 means a sixth of what the
+  // process may have.
+  size_t request_memory_bytes = 0;
 };
 
 class Server {
@@ -30,7 +42,7 @@ class Server {
 
   virtual int port() const = 0;
   virtual int metrics_port() const = 0;
-  // Reaches the services without a socket.
+  // Reaches the services without a socket, and so without a certificate.
   virtual std::shared_ptr<grpc::Channel> InProcessChannel() = 0;
 };
 

@@ -1,21 +1,16 @@
-// The gRPC services, each in a file of its own. `calls` must outlive them.
+// The gRPC services, each in a file of its own.
 #pragma once
-
-#include <memory>
-
-namespace grpc {
-class Service;
-}
 
 namespace pontoon::server {
 
-class Calls;
+class Api;
 
-std::unique_ptr<grpc::Service> MakeAgentService(Calls& calls);
-std::unique_ptr<grpc::Service> MakeFlowService(Calls& calls);
-std::unique_ptr<grpc::Service> MakeRelayService(Calls& calls);
-std::unique_ptr<grpc::Service> MakeRoutingService(Calls& calls);
-std::unique_ptr<grpc::Service> MakeTopologyService(Calls& calls);
-std::unique_ptr<grpc::Service> MakeTrafficClassService(Calls& calls);
+void AddAgentService(Api& api);
+void AddBackupService(Api& api);
+void AddFlowService(Api& api);
+void AddRelayService(Api& api);
+void AddRoutingService(Api& api);
+void AddTopologyService(Api& api);
+void AddTrafficClassService(Api& api);
 
 }  // namespace pontoon::server

@@ -1,15 +1,15 @@
 #include <algorithm>
 #include <iterator>
 
-#include "pontoon/v1/topology.grpc.pb.h"
+#include "absl/strings/str_join.h"
+#include "core/base/text.h"
+#include "pontoon/v1/topology.pb.h"
+#include "server/rpc/replies.h"
 #include "server/rpc/services.h"
-#include "server/rpc/stream.h"
 #include "server/wire/records.h"
 
 namespace pontoon::server {
 namespace {
-
-using grpc::CallbackServerContext;
 
 // Lists every bridge and then every link, in order of id.
 template <typename Response>
@@ -70,163 +70,134 @@ Chunks<v1::WatchTopologyResponse> TopologyChunks(TopologyNews news) {
       });
 }
 
-// Gathers the messages of one import. Nothing reaches the mesh before the last.
-class ImportReactor final
-    : public grpc::ServerReadReactor<v1::ImportTopologyRequest> {
- public:
-  ImportReactor(Method& method, v1::ImportTopologyResponse* response)
-      : method_(method), start_(method.Start()), response_(response) {
-    StartRead(&request_);
-  }
+// For the log: the first few of each kind of change.
+std::string Summary(const TopologyUpdate& update) {
+  constexpr size_t kMostNamed = 3;
+  std::vector<std::string> parts;
+  const auto add = [&](const char* kind, const auto& records, auto name) {
+    for (size_t i = 0; i < std::min(records.size(), kMostNamed); ++i) {
+      parts.push_back(absl::StrCat(kind, " ", name(records[i])));
+    }
+    if (records.size() > kMostNamed) {
+      absl::StrAppend(&parts.back(), " and ", records.size() - kMostNamed,
+                      " more");
+    }
+  };
+  const auto link = [](const auto& record) { return Describe(record.id); };
+  add("remove bridge", update.removed_bridges, Quoted);
+  add("remove link", update.removed_links, Describe);
+  add("bridge", update.bridges,
+      [](const Bridge& each) { return Quoted(each.id); });
+  add("link", update.links, link);
+  add("edit link", update.edited_links, link);
+  return absl::StrJoin(parts, ", ");
+}
 
- private:
-  void OnReadDone(bool ok) override {
-    if (!ok) {
-      End(Invalid("the stream ended before a message with `last` set"));
-      return;
-    }
-    method_.engine().context().upkeep.Post([this] {
-      if (const absl::Status status = Gather(); !status.ok()) {
-        End(status);
-      } else if (request_.last()) {
-        Submit();
-      } else {
-        StartRead(&request_);
-      }
-    });
-  }
-
-  absl::Status Gather() {
-    // Far above what a file of the largest size turns into.
-    constexpr size_t kMostBytes = size_t{1} << 30;
-    if (std::exchange(first_, false)) {
-      mesh_ = request_.mesh();
-      source_ = request_.source();
-    }
-    const TopologyLimits& limits = method_.engine().context().options.topology;
-    bytes_ += request_.ByteSizeLong();
-    if (records_->bridges.size() + request_.bridges_size() > limits.bridges ||
-        records_->links.size() + request_.links_size() > limits.links ||
-        bytes_ > kMostBytes) {
-      return Exhausted("an import may have ", limits.bridges, " bridges, ",
-                       limits.links, " links and 1 GiB at most");
-    }
-    std::ranges::move(FromProto(request_.bridges()),
-                      std::back_inserter(records_->bridges));
-    std::ranges::move(FromProto(request_.links()),
-                      std::back_inserter(records_->links));
+absl::Status UpdateTopology(const CallPtr& call,
+                            const Shared<v1::UpdateTopologyRequest>& request) {
+  return Defer(call, &Context::upkeep, [call, request] {
+    const auto update = Share(FromProto(*request));
+    call->engine().Submit(
+        call->mesh,
+        {[update](Draft& draft) { return draft.Apply(*update); },
+         Acknowledge<v1::UpdateTopologyResponse>(call, Summary(*update))});
     return absl::OkStatus();
-  }
+  });
+}
 
-  void Submit() {
-    const auto import = [source = source_,
-                         records = std::move(records_)](Draft& draft) {
-      return draft.Import(source, *records);
-    };
-    const auto end = [this](const absl::Status& status) { End(status); };
-    method_.engine().Submit(mesh_, {import, ReplyWithRevision(response_, end)});
-  }
+// Nothing reaches the mesh before the last message.
+absl::Status ImportTopology(const CallPtr& call,
+                            const Shared<v1::ImportTopologyRequest>& first) {
+  const auto take = [call, source = first->source(),
+                     records = std::make_shared<Records>()](
+                        const v1::ImportTopologyRequest& part) {
+    const TopologyLimits& limits = call->engine().context().options.topology;
+    if (records->bridges.size() + part.bridges_size() > limits.bridges ||
+        records->links.size() + part.links_size() > limits.links) {
+      return Exhausted("an import may have ", limits.bridges, " bridges and ",
+                       limits.links, " links at most");
+    }
+    std::ranges::move(FromProto(part.bridges()),
+                      std::back_inserter(records->bridges));
+    std::ranges::move(FromProto(part.links()),
+                      std::back_inserter(records->links));
+    if (!part.last()) return absl::OkStatus();
+    call->engine().Submit(
+        call->mesh,
+        {[source, records](Draft& draft) {
+           return draft.Import(source, *records);
+         },
+         Acknowledge<v1::ImportTopologyResponse>(
+             call, absl::StrCat("source ", Quoted(source), ": ",
+                                records->bridges.size(), " bridges, ",
+                                records->links.size(), " links"))});
+    return absl::OkStatus();
+  };
+  return Gather<v1::ImportTopologyRequest>(call, first, take);
+}
 
-  void End(const absl::Status& status) { Finish(method_.End(start_, status)); }
-  void OnDone() override { delete this; }
+absl::Status GetTopology(const CallPtr& call,
+                         const Shared<v1::GetTopologyRequest>&) {
+  using Response = v1::GetTopologyResponse;
+  return Survey<Response>(call, [call]() -> absl::StatusOr<Chunks<Response>> {
+    ASSIGN_OR_RETURN(const RevisionPtr revision,
+                     call->engine().Latest(call->mesh));
+    return ListRecords<Response>(revision).BuildAt(revision->number);
+  });
+}
 
-  Method& method_;
-  const Time start_;
-  v1::ImportTopologyResponse* const response_;
-  v1::ImportTopologyRequest request_;
-  bool first_ = true;
-  size_t bytes_ = 0;
-  std::string mesh_;
-  std::string source_;
-  std::shared_ptr<Records> records_ = std::make_shared<Records>();
-};
+absl::Status WatchTopology(const CallPtr& call,
+                           const Shared<v1::WatchTopologyRequest>&) {
+  return Subscribe(
+      call, call->engine().WatchTopology(
+                call->mesh, OutletOf<TopologyNews>(call, TopologyChunks)));
+}
 
-class TopologyService final : public v1::TopologyService::CallbackService {
- public:
-  explicit TopologyService(Calls& calls) : calls_(calls) {}
+v1::MeshSummary Summarise(const Site& site) {
+  const RevisionPtr revision = site.mesh->latest();
+  v1::MeshSummary summary;
+  summary.set_name(site.mesh->name());
+  summary.set_revision(revision->number);
+  summary.set_bridges(revision->graph().bridge_count());
+  summary.set_usable_links(revision->graph().arc_count());
+  summary.set_agents(
+      std::ranges::count_if(site.agents->List(), &AgentStatus::connected));
+  return summary;
+}
 
-  grpc::ServerUnaryReactor* UpdateTopology(
-      CallbackServerContext* context, const v1::UpdateTopologyRequest* request,
-      v1::UpdateTopologyResponse* response) override {
-    return update_.Async(context, [=, this](Method::Finish finish) {
-      const auto apply = [update = Share(FromProto(*request))](Draft& draft) {
-        return draft.Apply(*update);
-      };
-      engine_.Submit(request->mesh(),
-                     {apply, ReplyWithRevision(response, std::move(finish))});
-      return absl::OkStatus();
-    });
-  }
-
-  grpc::ServerReadReactor<v1::ImportTopologyRequest>* ImportTopology(
-      CallbackServerContext*, v1::ImportTopologyResponse* response) override {
-    return new ImportReactor(import_, response);
-  }
-
-  grpc::ServerWriteReactor<v1::GetTopologyResponse>* GetTopology(
-      CallbackServerContext*, const v1::GetTopologyRequest* request) override {
-    using Response = v1::GetTopologyResponse;
-    return StreamReply<Response>(
-        get_,
-        [this, mesh = request->mesh()](
-            const auto&) -> absl::StatusOr<Chunks<Response>> {
-          ASSIGN_OR_RETURN(const RevisionPtr revision, engine_.Latest(mesh));
-          return ListRecords<Response>(revision).BuildAt(revision->number);
-        });
-  }
-
-  grpc::ServerWriteReactor<v1::WatchTopologyResponse>* WatchTopology(
-      CallbackServerContext*,
-      const v1::WatchTopologyRequest* request) override {
-    const auto stream = Stream<v1::WatchTopologyResponse>::Open(watch_);
-    stream->Hold(engine_.WatchTopology(
-        request->mesh(), stream->MakeOutlet<TopologyNews>(TopologyChunks)));
-    return stream.get();
-  }
-
-  grpc::ServerUnaryReactor* ListMeshes(
-      CallbackServerContext* context, const v1::ListMeshesRequest*,
-      v1::ListMeshesResponse* response) override {
-    return list_.Unary(context, engine_.context().upkeep, [=, this] {
-      for (const auto& site : engine_.List()) {
-        const RevisionPtr revision = site->mesh->latest();
-        v1::MeshSummary& summary = *response->add_meshes();
-        summary.set_name(site->mesh->name());
-        summary.set_revision(revision->number);
-        summary.set_bridges(revision->graph().bridge_count());
-        summary.set_usable_links(revision->graph().arc_count());
-        summary.set_agents(std::ranges::count_if(site->agents->List(),
-                                                 &AgentStatus::connected));
+absl::Status ListMeshes(const CallPtr& call,
+                        const Shared<v1::ListMeshesRequest>&) {
+  return Defer(call, &Context::upkeep, [call] {
+    v1::ListMeshesResponse response;
+    for (const auto& site : call->engine().List()) {
+      if (call->caller.MayActAs(access::Role::kReader, site->mesh->name())
+              .ok()) {
+        *response.add_meshes() = Summarise(*site);
       }
-      return absl::OkStatus();
-    });
-  }
+    }
+    call->CloseWith(Serialize(response));
+    return absl::OkStatus();
+  });
+}
 
-  grpc::ServerUnaryReactor* DeleteMesh(
-      CallbackServerContext* context, const v1::DeleteMeshRequest* request,
-      v1::DeleteMeshResponse* response) override {
-    return delete_.Async(context, [=, this](Method::Finish finish) {
-      engine_.Delete(request->mesh(),
-                     ReplyWithRevision(response, std::move(finish)));
-      return absl::OkStatus();
-    });
-  }
-
- private:
-  Calls& calls_;
-  Engine& engine_ = calls_.engine();
-  Method update_{calls_, "UpdateTopology"};
-  Method import_{calls_, "ImportTopology"};
-  Method get_{calls_, "GetTopology"};
-  Method watch_{calls_, "WatchTopology", Method::kStaysOpen};
-  Method list_{calls_, "ListMeshes"};
-  Method delete_{calls_, "DeleteMesh"};
-};
+absl::Status DeleteMesh(const CallPtr& call,
+                        const Shared<v1::DeleteMeshRequest>&) {
+  return Defer(call, &Context::upkeep, [call] {
+    call->engine().Delete(call->mesh, Acknowledge<v1::DeleteMeshResponse>(
+                                          call, "the whole mesh"));
+    return absl::OkStatus();
+  });
+}
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeTopologyService(Calls& calls) {
-  return std::make_unique<TopologyService>(calls);
+void AddTopologyService(Api& api) {
+  api.Add(access::Role::kOperator, UpdateTopology);
+  api.Add(access::Role::kOperator, ImportTopology);
+  api.Add(access::Role::kOperator, DeleteMesh);
+  api.Add(access::Role::kReader, GetTopology);
+  api.Add(access::Role::kReader, WatchTopology, Lifetime::kStaysOpen);
+  api.Add(access::Role::kReader, ListMeshes);
 }
 
 }  // namespace pontoon::server

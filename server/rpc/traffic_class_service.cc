@@ -1,13 +1,11 @@
-#include "core/base/status.h"
-#include "pontoon/v1/traffic_class.grpc.pb.h"
-#include "server/rpc/calls.h"
+#include "core/base/text.h"
+#include "pontoon/v1/traffic_class.pb.h"
+#include "server/rpc/replies.h"
 #include "server/rpc/services.h"
 #include "server/wire/routes.h"
 
 namespace pontoon::server {
 namespace {
-
-using grpc::CallbackServerContext;
 
 // A Write::apply that runs `change` on a copy of the draft's classes.
 template <typename Change>
@@ -20,68 +18,50 @@ auto ChangeClasses(const Change& change) {
   };
 }
 
-class TrafficClassService final
-    : public v1::TrafficClassService::CallbackService {
- public:
-  explicit TrafficClassService(Calls& calls) : calls_(calls) {}
+absl::Status SetTrafficClass(
+    const CallPtr& call, const Shared<v1::SetTrafficClassRequest>& request) {
+  ASSIGN_OR_RETURN(const TrafficClass wanted,
+                   FromProto(request->traffic_class()));
+  const auto set = [wanted](auto& classes) { return classes.Set(wanted); };
+  call->engine().Submit(
+      call->mesh,
+      {ChangeClasses(set), Acknowledge<v1::SetTrafficClassResponse>(
+                               call, "class " + Quoted(wanted.name))});
+  return absl::OkStatus();
+}
 
-  grpc::ServerUnaryReactor* SetTrafficClass(
-      CallbackServerContext* context, const v1::SetTrafficClassRequest* request,
-      v1::SetTrafficClassResponse* response) override {
-    return set_.Async(context, [=, this](Method::Finish finish) {
-      ASSIGN_OR_RETURN(const TrafficClass wanted,
-                       FromProto(request->traffic_class()));
-      const auto set = [wanted](auto& classes) { return classes.Set(wanted); };
-      engine_.Submit(
-          request->mesh(),
-          {ChangeClasses(set), ReplyWithRevision(response, std::move(finish))});
-      return absl::OkStatus();
-    });
+absl::Status DeleteTrafficClass(
+    const CallPtr& call, const Shared<v1::DeleteTrafficClassRequest>& request) {
+  const auto erase = [request](auto& classes) {
+    return classes.Delete(request->name());
+  };
+  call->engine().Submit(call->mesh,
+                        {ChangeClasses(erase),
+                         Acknowledge<v1::DeleteTrafficClassResponse>(
+                             call, "class " + Quoted(request->name())),
+                         /*creates_mesh=*/false});
+  return absl::OkStatus();
+}
+
+absl::Status ListTrafficClasses(const CallPtr& call,
+                                const Shared<v1::ListTrafficClassesRequest>&) {
+  ASSIGN_OR_RETURN(const RevisionPtr revision,
+                   call->engine().Latest(call->mesh));
+  v1::ListTrafficClassesResponse response;
+  response.set_revision(revision->number);
+  for (const TrafficClass& each : revision->classes->all()) {
+    *response.add_traffic_classes() = ToProto(each);
   }
-
-  grpc::ServerUnaryReactor* DeleteTrafficClass(
-      CallbackServerContext* context,
-      const v1::DeleteTrafficClassRequest* request,
-      v1::DeleteTrafficClassResponse* response) override {
-    return delete_.Async(context, [=, this](Method::Finish finish) {
-      const auto erase = [name = request->name()](auto& classes) {
-        return classes.Delete(name);
-      };
-      engine_.Submit(request->mesh(),
-                     {.apply = ChangeClasses(erase),
-                      .done = ReplyWithRevision(response, std::move(finish)),
-                      .creates_mesh = false});
-      return absl::OkStatus();
-    });
-  }
-
-  grpc::ServerUnaryReactor* ListTrafficClasses(
-      CallbackServerContext* context,
-      const v1::ListTrafficClassesRequest* request,
-      v1::ListTrafficClassesResponse* response) override {
-    return list_.Unary(context, engine_.context().upkeep, [=, this] {
-      ASSIGN_OR_RETURN(const RevisionPtr revision,
-                       engine_.Latest(request->mesh()));
-      response->set_revision(revision->number);
-      for (const TrafficClass& each : revision->classes->all()) {
-        *response->add_traffic_classes() = ToProto(each);
-      }
-      return absl::OkStatus();
-    });
-  }
-
- private:
-  Calls& calls_;
-  Engine& engine_ = calls_.engine();
-  Method set_{calls_, "SetTrafficClass"};
-  Method delete_{calls_, "DeleteTrafficClass"};
-  Method list_{calls_, "ListTrafficClasses"};
-};
+  call->CloseWith(Serialize(response));
+  return absl::OkStatus();
+}
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeTrafficClassService(Calls& calls) {
-  return std::make_unique<TrafficClassService>(calls);
+void AddTrafficClassService(Api& api) {
+  api.Add(access::Role::kOperator, SetTrafficClass);
+  api.Add(access::Role::kOperator, DeleteTrafficClass);
+  api.Add(access::Role::kReader, ListTrafficClasses);
 }
 
 }  // namespace pontoon::server

@@ -1,3 +1,3 @@
 pontoon_library(pontoon_wire
-  SOURCES agents.cc flows.cc records.cc routes.cc
+  SOURCES agent_conversation.cc agents.cc flows.cc footprint.cc records.cc routes.cc
   USES pontoon_engine pontoon_messages)

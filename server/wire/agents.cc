@@ -124,7 +124,8 @@ v1::AgentStatus ToProto(const AgentStatus& status) {
 }
 
 Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
-                                    std::chrono::milliseconds hold_time) {
+                                    std::chrono::milliseconds hold_time,
+                                    uint64_t owner_term) {
   using Response = v1::AttachResponse;
   const auto all = Share(std::move(instructions));
   return ChunkBuilder<Response>(kAgentChunkBytes)
@@ -151,18 +152,22 @@ Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
               out.add_removed_flow_keys(all->removed_flows[i]);
               return sizeof(FlowKey);
             })
-      .Build([all, hold_time](Response& out, bool first, bool more) {
-        out.set_revision(all->revision);
-        out.set_more(more);
-        if (!first) return;
-        out.set_snapshot(all->snapshot);
-        if (all->snapshot) out.set_hold_time_ms(hold_time.count());
-        if (all->in_backbone) out.set_in_backbone(*all->in_backbone);
-        if (!all->classes_changed) return;
-        for (const TrafficClass& each : all->classes->all()) {
-          *out.add_traffic_classes() = ToProto(each);
-        }
-      });
+      .Build(
+          [all, hold_time, owner_term](Response& out, bool first, bool more) {
+            out.set_revision(all->revision);
+            out.set_more(more);
+            if (!first) return;
+            out.set_snapshot(all->snapshot);
+            if (all->snapshot) {
+              out.set_hold_time_ms(hold_time.count());
+              out.set_owner_term(owner_term);
+            }
+            if (all->in_backbone) out.set_in_backbone(*all->in_backbone);
+            if (!all->classes_changed) return;
+            for (const TrafficClass& each : all->classes->all()) {
+              *out.add_traffic_classes() = ToProto(each);
+            }
+          });
 }
 
 }  // namespace pontoon::server

@@ -18,6 +18,7 @@ std::vector<InstallFailure> FailuresOf(const v1::Acknowledgement& m);
 
 v1::AgentStatus ToProto(const AgentStatus& status);
 Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
-                                    std::chrono::milliseconds hold_time);
+                                    std::chrono::milliseconds hold_time,
+                                    uint64_t owner_term = 0);
 
 }  // namespace pontoon::server

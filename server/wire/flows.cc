@@ -2,6 +2,8 @@
 
 #include "core/base/status.h"
 #include "core/base/text.h"
+#include "core/base/units.h"
+#include "core/topology/validate.h"
 #include "server/wire/records.h"
 #include "server/wire/routes.h"
 
@@ -36,6 +38,30 @@ absl::StatusOr<Flow> FromProto(const v1::Flow& m) {
   return Flow{m.id(),       *std::move(query),
               m.rate_bps(), m.priority(),
               m.reserve(),  IfSet(m.has_match(), FromProto(m.match()))};
+}
+
+absl::StatusOr<FlowStatus> StatusOf(const v1::FlowState& m) {
+  const v1::Route& route = m.route();
+  if (route.outcome() < 1 || route.outcome() > v1::Outcome_MAX ||
+      m.reason() < 1 || m.reason() > v1::MoveReason_MAX) {
+    return Invalid("its outcome or reason is unknown");
+  }
+  // A route can be no longer than the largest mesh.
+  RETURN_IF_ERROR(ValidateNumber("cost", route.cost(), kMaxCost * 1e6));
+  RETURN_IF_ERROR(ValidateNumber("loss", route.loss(), 1));
+  Totals totals{.bandwidth_bps = route.bandwidth_bps(),
+                .defaulted = route.uses_default_metrics()};
+  totals.sums[kHops] = route.hops_size();
+  totals.sums[kDelay] = route.delay_us();
+  totals.sums[kCost] = CostToMilli(route.cost());
+  totals.sums[kLoss] = LossToWeight(route.loss());
+  return FlowStatus{static_cast<Outcome>(route.outcome() - 1),
+                    FromProto(route.hops()),
+                    totals,
+                    route.explanation(),
+                    m.congested(),
+                    static_cast<MoveReason>(m.reason() - 1),
+                    m.moves()};
 }
 
 v1::FlowMatch ToProto(const FlowMatch& match) {

@@ -8,6 +8,7 @@
 namespace pontoon::server {
 
 absl::StatusOr<Flow> FromProto(const v1::Flow& m);
+absl::StatusOr<FlowStatus> StatusOf(const v1::FlowState& m);
 
 v1::FlowMatch ToProto(const FlowMatch& match);
 v1::Flow ToProto(const Flow& flow);

@@ -188,6 +188,38 @@ TEST_F(EngineTest, ReadersSeeWholeRevisionsUnderConcurrentWrites) {
   }
 }
 
+// The mesh is large enough for its tables to be repaired on several threads.
+TEST_F(EngineTest, RepairedTablesAreThoseThatANewAgentWouldGet) {
+  constexpr int kBridges = 150;
+  const auto id = [](int i) { return absl::StrCat("b", i % kBridges); };
+  std::vector<Edge> ring;
+  ring.reserve(kBridges);
+  for (int i = 0; i < kBridges; ++i) ring.push_back({id(i), id(i + 1)});
+  Write(ring);
+  const auto routes_in = [](const Inbox<Instructions>& inbox) {
+    std::map<std::pair<uint32_t, DestinationIndex>, Forwarding> held;
+    for (const Instructions& news : inbox.updates()) {
+      for (const auto& [number, destination, forwarding] : news.routes) {
+        held[{number, destination}] = forwarding;
+      }
+    }
+    return held;
+  };
+  const Inbox<Instructions> lasting;
+  Attach("b0", {}, lasting);
+  ASSERT_TRUE(lasting.AwaitsAny());
+  const auto at_first = routes_in(lasting);
+  for (int i = 1; i < 10; ++i) Write({{id(i), id(i * 37), 5, 2}});
+  ASSERT_OK(Apply({.removed_links = {{"b1", "b2"}}}));
+  Flush();
+  Flush();  // In case the first found a message in flight.
+  const Inbox<Instructions> fresh;
+  Attach("b0", {}, fresh);
+  ASSERT_TRUE(fresh.AwaitsAny());
+  EXPECT_TRUE(routes_in(lasting) == routes_in(fresh));
+  EXPECT_FALSE(at_first == routes_in(fresh));
+}
+
 TEST_F(EngineTest, LimitsRefuseAndAreGivenBack) {
   EXPECT_THAT(Apply({.bridges = {{}}}, "never made"), IsInvalid("id"));
   ASSERT_OK(Apply({}, "one"));
@@ -262,11 +294,14 @@ TEST_F(EngineTest, ReportsThatOutrunTheWriterMergeIntoOneWrite) {
   Flush();
   const uint64_t before = (*engine.Latest(""))->number;
   std::promise<void> resume;
-  const auto stall = [resumed = resume.get_future().share()](auto&) {
+  std::atomic<bool> stalled = false;
+  const auto stall = [&, resumed = resume.get_future().share()](auto&) {
+    stalled = true;
     resumed.wait();
     return absl::OkStatus();
   };
   engine.Submit("", {stall});
+  ASSERT_TRUE(Eventually([&] { return stalled.load(); }));
   for (uint64_t bps = 1; bps <= 1000; ++bps) {
     a->OnReport({.links = {{{"a", "b"}, {.used_bps = bps}}}});
   }

@@ -10,6 +10,8 @@
 #include "grpcpp/channel.h"
 #include "grpcpp/client_context.h"
 #include "pontoon/v1/agent.grpc.pb.h"
+#include "pontoon/v1/backup.grpc.pb.h"
+#include "pontoon/v1/flow.grpc.pb.h"
 #include "pontoon/v1/relay.grpc.pb.h"
 #include "pontoon/v1/routing.grpc.pb.h"
 #include "pontoon/v1/topology.grpc.pb.h"
@@ -22,7 +24,11 @@
 namespace pontoon::test {
 
 absl::Status ToAbsl(const grpc::Status& status);
-std::shared_ptr<grpc::Channel> Dial(const std::string& address);
+// On a connection of its own. `tls` is a directory, as for pontoond.
+std::shared_ptr<grpc::Channel> Dial(const std::string& address,
+                                    const std::string& tls = "");
+// The body, whatever the status.
+std::string HttpGet(const std::string& address, const std::string& path);
 
 template <typename Message>
 Message Parse(const std::string& text) {
@@ -88,6 +94,44 @@ Response Next(const Open<grpc::ClientReader<Response>>& open) {
   EXPECT_TRUE(open->Read(&response));
   return response;
 }
+
+// The stubs of one connection.
+struct Stubs {
+  using Backups = v1::BackupService::Stub;
+  using Classes = v1::TrafficClassService::Stub;
+  using Flows = v1::FlowService::Stub;
+  using Routing = v1::RoutingService::Stub;
+  using Topologies = v1::TopologyService::Stub;
+
+  explicit Stubs(const std::string& address, const std::string& tls = "")
+      : channel(Dial(address, tls)) {}
+
+  absl::StatusOr<v1::UpdateTopologyResponse> Update(
+      const std::string& request) const {
+    return Call(topologies, &Topologies::UpdateTopology, request);
+  }
+  absl::StatusOr<v1::GetTopologyResponse> Get(
+      const std::string& mesh = "") const {
+    return Call(topologies, &Topologies::GetTopology, "mesh: '" + mesh + "'");
+  }
+  absl::StatusOr<std::string> Export(const std::string& mesh = "") const;
+  absl::StatusOr<uint64_t> Restore(const std::string& mesh,
+                                   const std::string& image,
+                                   bool replace = false) const;
+
+  std::shared_ptr<grpc::Channel> channel;
+  std::unique_ptr<v1::AgentService::Stub> agents =
+      v1::AgentService::NewStub(channel);
+  std::unique_ptr<Backups> backups = v1::BackupService::NewStub(channel);
+  std::unique_ptr<Classes> classes = v1::TrafficClassService::NewStub(channel);
+  std::unique_ptr<Flows> flows = v1::FlowService::NewStub(channel);
+  std::unique_ptr<Routing> routing = v1::RoutingService::NewStub(channel);
+  std::unique_ptr<Topologies> topologies =
+      v1::TopologyService::NewStub(channel);
+};
+
+// The text of a request's `links`: both directions of each edge.
+std::string LinksText(const std::vector<Edge>& edges);
 
 // "a b c".
 std::string Via(const v1::Route& route);

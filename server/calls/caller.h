@@ -1,0 +1,39 @@
+// Who makes a call.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "absl/status/status.h"
+#include "server/access/identity.h"
+
+namespace pontoon::server {
+
+struct Credentials {
+  std::string pem;
+  access::Identity identity;
+};
+
+struct Caller {
+  absl::Status MayActAs(access::Role role, const std::string& mesh) const {
+    return credentials ? credentials->identity.MayActAs(role, mesh)
+                       : absl::OkStatus();
+  }
+
+  // Null on a service without TLS, where everyone may do everything.
+  std::shared_ptr<const Credentials> credentials;
+  // An IP address, or empty within the process.
+  std::string address;
+  // How many instances of a cluster have passed the call on, and the last of
+  // them.
+  int hops = 0;
+  std::shared_ptr<const Credentials> passed_on_by;
+};
+
+// The metadata in which one instance tells another of the caller.
+inline constexpr char kHopsKey[] = "pontoon-hops";
+inline constexpr char kCallerAddressKey[] = "pontoon-caller-address-bin";
+inline constexpr char kCallerCertificateKey[] =
+    "pontoon-caller-certificate-bin";
+
+}  // namespace pontoon::server

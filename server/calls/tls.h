@@ -1,0 +1,24 @@
+// gRPC's credentials from a TLS directory, whose files are read again every
+// second, for the connections that are made after that.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "server/access/tls_directory.h"
+
+namespace grpc {
+class ChannelCredentials;
+class ServerCredentials;
+}  // namespace grpc
+
+namespace pontoon::server {
+
+// Without a directory, these are for plain text. With one, both ends must show
+// a certificate.
+std::shared_ptr<grpc::ServerCredentials> ListeningCredentials(
+    const std::optional<access::TlsDirectory>& tls);
+std::shared_ptr<grpc::ChannelCredentials> DiallingCredentials(
+    const std::optional<access::TlsDirectory>& tls);
+
+}  // namespace pontoon::server

@@ -1,0 +1,151 @@
+#include "server/daemon/flags.h"
+
+#include <map>
+#include <string>
+
+#include "CLI/CLI.hpp"
+
+namespace pontoon::server {
+namespace {
+
+template <typename Span>
+void AddDuration(CLI::App& app, const std::string& flag, Span& value,
+                 const std::string& help) {
+  constexpr double kDayMs = 86'400'000;
+  const std::map<std::string, double> units = {
+      {"ms", 1}, {"s", 1'000}, {"m", 60'000}, {"min", 60'000}};
+  app.add_option_function<double>(
+         flag,
+         [&value](double ms) {
+           value = std::chrono::milliseconds(static_cast<int64_t>(ms));
+         },
+         help)
+      ->transform(
+          CLI::AsNumberWithUnit(units, CLI::AsNumberWithUnit::UNIT_REQUIRED)
+              .description(""))
+      ->check(CLI::Range(1.0, kDayMs).description(""))
+      ->type_name("TIME")
+      ->default_str(std::to_string(value / std::chrono::milliseconds(1)) +
+                    "ms");
+}
+
+template <typename Number>
+void AddLimit(CLI::App& app, const std::string& flag, Number& value,
+              const std::string& help) {
+  app.add_option(flag, value, help)
+      ->check(CLI::PositiveNumber.description(""))
+      ->group("Limits");
+}
+
+// An unset variable in a script must not turn off storage or TLS.
+const CLI::Validator kNotEmpty(
+    [](const std::string& value) { return value.empty() ? "it is empty" : ""; },
+    "");
+
+void AddServingFlags(CLI::App& app, Flags& flags) {
+  ServerOptions& options = flags.server;
+  app.add_option("--listen", options.listen, "Where to serve gRPC")
+      ->type_name("HOST:PORT")
+      ->envname("PONTOON_LISTEN");
+  app.add_option("--metrics-listen", options.metrics_listen,
+                 "Where to serve /metrics; empty for nowhere")
+      ->type_name("HOST:PORT")
+      ->envname("PONTOON_METRICS_LISTEN");
+  app.add_option("--tls", options.tls,
+                 "Require mutual TLS, with this directory's ca.crt, tls.crt, "
+                 "tls.key and crl.pem")
+      ->type_name("DIR")
+      ->check(kNotEmpty);
+  app.add_flag("--insecure", options.insecure,
+               "Allow listening beyond loopback without TLS");
+  app.add_option_function<std::string>(
+         "--log-format",
+         [&flags](const std::string& format) {
+           flags.log_format =
+               format == "json" ? LogFormat::kJson : LogFormat::kText;
+         },
+         "How to write the log")
+      ->check(CLI::IsMember({"text", "json"}))
+      ->default_str("text");
+}
+
+void AddStorageFlags(CLI::App& app, ServerOptions& options) {
+  CLI::Option* data_dir = app.add_option("--data-dir", options.data_dir,
+                                         "Where to keep what operators write")
+                              ->type_name("DIR")
+                              ->check(kNotEmpty);
+  app.add_flag("--in-memory")
+      ->description("Keep nothing on disk")
+
+      ->excludes(data_dir);
+}
+
+void AddTimerFlags(CLI::App& app, EngineOptions& engine) {
+  AddDuration(app, "--hold-time", engine.hold_time,
+              "How long a silent agent's reports last");
+  AddDuration(app, "--settling-time", engine.settling_time,
+              "How long to wait, after a start, for agents to return");
+  app.add_option("--jitter", engine.damping.jitter,
+                 "Share by which a reported metric may stray unheeded")
+      ->check(CLI::Range(0.0, 1.0));
+  AddDuration(app, "--adopt-after", engine.damping.adopt_after,
+              "How long a larger change must last");
+  AddDuration(app, "--flap-hold", engine.damping.first_hold,
+              "How long a flapping link is first held out");
+  AddDuration(app, "--flow-answer-time", engine.flows.rollout.answer_within,
+              "How long an agent has to confirm a flow's next hop");
+  AddDuration(app, "--flow-drain-time", engine.flows.rollout.drain,
+              "How long a moved flow's old entries stay");
+}
+
+void AddLimitFlags(CLI::App& app, ServerOptions& options) {
+  EngineOptions& engine = options.engine;
+  AddLimit(app, "--max-client-streams", options.clients.streams,
+           "Streams of one client");
+  app.add_option("--max-request-rate", options.clients.request_rate,
+                 "Calls a second from one client; by default 1000, and any "
+                 "number on loopback")
+      ->check(CLI::Range(0.001, 1e9).description(""))
+      ->group("Limits");
+  app.add_option(
+         "--max-request-memory", options.request_memory_bytes,
+         "For all requests in progress; by default a sixth of the memory")
+      ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
+      ->type_name("SIZE")
+      ->default_str("")
+      ->group("Limits");
+  AddLimit(app, "--max-meshes", engine.max_meshes, "Meshes");
+  AddLimit(app, "--max-bridges", engine.topology.bridges, "Bridges in a mesh");
+  AddLimit(app, "--max-links", engine.topology.links,
+           "Link directions in a mesh");
+  AddLimit(app, "--max-network-members",
+           engine.topology.fully_connected_members,
+           "Members of a fully connected network");
+  AddLimit(app, "--max-flows", engine.flows.max_flows, "Flows in a mesh");
+  AddLimit(app, "--max-watchers", engine.max_watchers, "Watch streams");
+  AddLimit(app, "--route-work-limit", engine.route_work_limit,
+           "Steps of one search under bounds");
+}
+
+}  // namespace
+
+std::variant<Flags, int> ReadFlags(int argc, char** argv) {
+  Flags flags{.server = {.listen = "127.0.0.1:7460",
+                         .metrics_listen = "127.0.0.1:7461",
+                         .data_dir = "./pontoon-data"}};
+  CLI::App app("Pontoon's routing controller.", "pontoond");
+  app.option_defaults()->always_capture_default();
+  app.set_version_flag("--version", PONTOON_VERSION);
+  app.set_config("--config", "", "Read flags from this TOML file");
+  app.allow_config_extras(CLI::config_extras_mode::error);
+  AddServingFlags(app, flags);
+  AddStorageFlags(app, flags.server);
+  AddTimerFlags(app, flags.server.engine);
+  AddLimitFlags(app, flags.server);
+  CLI11_PARSE(app, argc, argv);
+  if (app.count("--in-memory") > 0 && app["--in-memory"]->as<bool>())
+    flags.server.data_dir.clear();
+  return flags;
+}
+
+}  // namespace pontoon::server

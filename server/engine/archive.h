@@ -1,0 +1,32 @@
+// How the engine keeps a mesh, without knowing where.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "server/engine/revision.h"
+
+namespace pontoon::server {
+
+// All that is kept of a mesh. Agents report the rest again.
+struct Contents {
+  std::vector<WrittenBridge> bridges;
+  TrafficClasses classes;
+  std::vector<StoredFlow> flows;
+};
+
+// Serves the writer of one mesh, and may block it.
+class Archive {
+ public:
+  virtual ~Archive() = default;
+
+  // `before` is what is kept now. On success `after` is, and would survive a
+  // power cut. On failure, the next call has the same `before`.
+  virtual absl::Status Save(const Revision& before, const Revision& after) = 0;
+  // Sees to it that the mesh starts above this revision next time. Nearly
+  // always it has nothing to do.
+  virtual void Cover(uint64_t revision) = 0;
+};
+
+}  // namespace pontoon::server

@@ -1,0 +1,22 @@
+// What the service must know of the machine that it runs on.
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "absl/status/statusor.h"
+
+namespace pontoon::server {
+
+// Given a bare port, gRPC and the metrics endpoint would listen on every
+// address.
+absl::Status ValidateAddress(const std::string& address);
+
+enum class Reach { kLoopback, kOneAddress, kEveryAddress };
+// How widely listening on a valid address would reach.
+absl::StatusOr<Reach> ReachOf(const std::string& address);
+
+// The least of the machine's memory, the container's, and the process's limits.
+size_t UsableMemoryBytes();
+
+}  // namespace pontoon::server

@@ -1,0 +1,124 @@
+// The ways in which a method answers.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "google/protobuf/arena.h"
+#include "server/calls/api.h"
+#include "server/calls/reception.h"
+#include "server/engine/outlet.h"
+#include "server/wire/chunks.h"
+
+namespace pontoon::server {
+
+// A reply has many small parts, which cost little to make on an arena.
+template <typename Response, typename Fill>
+grpc::ByteBuffer Compose(Fill fill) {
+  google::protobuf::Arena arena;
+  auto& response = *google::protobuf::Arena::CreateMessage<Response>(&arena);
+  fill(response);
+  return Serialize(response);
+}
+
+// Writes every chunk and then calls `sent`, or without one ends the call.
+template <typename Response>
+void Send(const CallPtr& call, Chunks<Response> chunks, Task sent = nullptr) {
+  bool more = false;
+  const grpc::ByteBuffer chunk =
+      Compose<Response>([&](Response& out) { more = chunks(out); });
+  if (more) {
+    call->Write(chunk, [call, chunks = std::move(chunks),
+                        sent = std::move(sent)]() mutable {
+      Send(call, std::move(chunks), std::move(sent));
+    });
+  } else if (sent) {
+    call->Write(chunk, std::move(sent));
+  } else {
+    call->CloseWith(chunk);
+  }
+}
+
+// An outlet that sends to_chunks(update).
+template <typename Update, typename ToChunks>
+Outlet<Update> OutletOf(const std::weak_ptr<Call>& weak, ToChunks to_chunks) {
+  return {[weak, to_chunks](Update update, Task ready) {
+            if (const CallPtr call = weak.lock()) {
+              Send(call, to_chunks(std::move(update)), std::move(ready));
+            }
+          },
+          [weak](absl::Status status) {
+            if (const CallPtr call = weak.lock())
+              call->Close(std::move(status));
+          }};
+}
+
+absl::Status Subscribe(const CallPtr& call,
+                       absl::StatusOr<Subscription> subscription);
+
+// Runs `work` off gRPC's threads, unless the call has ended by then. An error
+// that it returns ends the call.
+absl::Status Defer(const CallPtr& call, ThreadPool Context::* pool,
+                   std::function<absl::Status()> work);
+
+// For a reply that may take its time.
+template <typename Response>
+absl::Status Survey(const CallPtr& call,
+                    std::function<absl::StatusOr<Chunks<Response>>()> work,
+                    ThreadPool Context::* pool = &Context::surveys) {
+  return Defer(call, pool, [call, work = std::move(work)] {
+    ASSIGN_OR_RETURN(Chunks<Response> chunks, work());
+    Send(call, std::move(chunks));
+    return absl::OkStatus();
+  });
+}
+
+// Logs what became of an operator's write, even if its caller has gone.
+void AuditWrite(const Call& call, const std::string& what,
+                const absl::StatusOr<uint64_t>& revision);
+
+// A Write::done that logs the write, and answers with `response` and the
+// revision.
+template <typename Response>
+auto Acknowledge(
+    const CallPtr& call, std::string what,
+    std::shared_ptr<Response> response = std::make_shared<Response>()) {
+  return [call, what = std::move(what),
+          response](const absl::StatusOr<uint64_t>& revision) {
+    AuditWrite(*call, what, revision);
+    if (!revision.ok()) {
+      call->Close(revision.status());
+      return;
+    }
+    response->set_revision(*revision);
+    call->CloseWith(Serialize(*response));
+  };
+}
+
+// Gives `take` each message of a client's stream, off gRPC's threads, up to the
+// one that has `last` set.
+template <typename Request>
+absl::Status Gather(const CallPtr& call, const Shared<Request>& request,
+                    const std::function<absl::Status(const Request&)>& take) {
+  const auto on_next = [call, take](const grpc::ByteBuffer* bytes) {
+    const auto next = std::make_shared<Request>();
+    absl::Status status =
+        bytes != nullptr ? call->Parse(*bytes, *next) : EndedEarly();
+    if (status.ok()) status = Gather<Request>(call, next, take);
+    if (!status.ok()) call->Close(status);
+  };
+  return Defer(call, &Context::surveys, [call, request, take, on_next] {
+    RETURN_IF_ERROR(take(*request));
+    if (!request->last()) call->Read(on_next);
+    return absl::OkStatus();
+  });
+}
+
+// NOT_FOUND names the field. The id is valid.
+absl::StatusOr<BridgeIndex> FindBridge(const Graph& graph,
+                                       absl::string_view field,
+                                       const std::string& id);
+
+}  // namespace pontoon::server

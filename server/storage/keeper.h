@@ -1,0 +1,42 @@
+// Joins the engine to a store.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/engine/engine.h"
+#include "server/storage/store.h"
+
+namespace pontoon::server {
+
+// Thread-safe. Must be owned by a shared_ptr.
+class Keeper : public std::enable_shared_from_this<Keeper> {
+ public:
+  Keeper(std::shared_ptr<Store> store, Observer& observer)
+      : store_(std::move(store)), observer_(observer) {}
+
+  // For a store that is this engine's alone: gives it every mesh.
+  absl::Status LoadAll(Engine& engine);
+  // For a store that is shared: gives the engine one mesh, stored or not.
+  // Returns a number above every revision and every such number that the mesh
+  // has had.
+  absl::StatusOr<uint64_t> TakeOver(const std::string& mesh, Engine& engine);
+  // For a mesh that is not stored.
+  absl::StatusOr<std::unique_ptr<Archive>> NewArchive(const std::string& mesh);
+
+ private:
+  class ShelfArchive;
+
+  absl::Status Load(const std::string& mesh, Engine& engine);
+  absl::Status Cover(uint64_t revision);
+
+  const std::shared_ptr<Store> store_;
+  Observer& observer_;
+  // The store's ceiling is at least this.
+  std::atomic<uint64_t> ceiling_ = 0;
+};
+
+}  // namespace pontoon::server

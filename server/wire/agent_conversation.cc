@@ -1,0 +1,62 @@
+#include "server/wire/agent_conversation.h"
+
+#include <utility>
+
+#include "core/base/status.h"
+#include "server/wire/agents.h"
+
+namespace pontoon::server {
+
+AgentConversation::AgentConversation(Engine& engine,
+                                     Outlet<Instructions> outlet, Permit permit)
+    : engine_(engine), outlet_(std::move(outlet)), permit_(std::move(permit)) {}
+
+AgentConversation::~AgentConversation() {
+  if (session_ == nullptr) return;
+  session_->Close(absl::CancelledError());
+  site_->dispatcher->Wake();
+}
+
+absl::Status AgentConversation::Hear(const v1::AttachRequest& request) {
+  if (request.has_hello() != (session_ == nullptr)) {
+    return Invalid("hello must be the first message, and come only once");
+  }
+  switch (request.kind_case()) {
+    case v1::AttachRequest::kHello:
+      return Greet(request.hello());
+    case v1::AttachRequest::kReport: {
+      Report report = FromProto(request.report());
+      if (report.bridge)
+        RETURN_IF_ERROR(CheckPermit(session_->bridge(), report));
+      session_->OnReport(std::move(report));
+      break;
+    }
+    case v1::AttachRequest::kAcknowledgement:
+      session_->OnAcknowledgement(request.acknowledgement().revision(),
+                                  FailuresOf(request.acknowledgement()));
+      break;
+    case v1::AttachRequest::kHeartbeat:
+    case v1::AttachRequest::KIND_NOT_SET:  // Perhaps from a newer agent.
+      session_->OnHeartbeat();
+      break;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status AgentConversation::Greet(const v1::Hello& message) {
+  ASSIGN_OR_RETURN(Hello hello, FromProto(message));
+  RETURN_IF_ERROR(CheckPermit(hello.bridge, hello.report));
+  ASSIGN_OR_RETURN(site_, engine_.Open(message.mesh()));
+  ASSIGN_OR_RETURN(session_, site_->agents->Attach(std::move(hello), outlet_));
+  return absl::OkStatus();
+}
+
+// That the report is of this bridge and its own links is checked for everyone.
+absl::Status AgentConversation::CheckPermit(const std::string& bridge,
+                                            const Report& report) const {
+  if (!permit_) return absl::OkStatus();
+  return permit_(bridge, report.bridge ? report.bridge->prefixes
+                                       : std::vector<std::string>());
+}
+
+}  // namespace pontoon::server

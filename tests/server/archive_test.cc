@@ -1,0 +1,139 @@
+// The order in which a mesh's writer stores, publishes and acknowledges.
+#include <future>
+
+#include "server/engine/engine.h"
+#include "tests/support/fake_clock.h"
+#include "tests/support/meshes.h"
+#include "tests/support/process.h"
+#include "tests/support/status.h"
+
+namespace pontoon::test {
+namespace {
+
+class ArchiveTest : public ::testing::Test, public server::Observer {
+ protected:
+  using Result = std::future<absl::StatusOr<uint64_t>>;
+
+  // Counts the commits that change the topology or the flows' paths.
+  struct Disk final : server::Archive {
+    explicit Disk(ArchiveTest& test) : test(test) {}
+
+    absl::Status Save(const server::Revision& before,
+                      const server::Revision& after) override {
+      const auto moves = [](const server::Revision& of) {
+        return of.flows.List().empty() ? 0 : of.flows.List()[0]->status.moves;
+      };
+      if (before.number == after.number && moves(before) == moves(after))
+        return absl::OkStatus();
+      ++test.commits;
+      const std::lock_guard lock(test.spinning);
+      if (test.full) return Exhausted("the disk is full");
+      test.stored_moves = moves(after);
+      return absl::OkStatus();
+    }
+    void Cover(uint64_t) override {}
+
+    ArchiveTest& test;
+  };
+
+  Result Submit(std::function<absl::Status(server::Draft&)> apply) {
+    const auto promise =
+        std::make_shared<std::promise<absl::StatusOr<uint64_t>>>();
+    Result result = promise->get_future();
+    engine.Submit("", {std::move(apply), [promise](const auto& revision) {
+                         promise->set_value(revision);
+                       }});
+    return result;
+  }
+  Result Write(const std::vector<Edge>& edges) {
+    return Submit([edges](auto& draft) {
+      return draft.Apply({.links = BothWays(edges)});
+    });
+  }
+  std::shared_ptr<server::AgentSession> Attach(const std::string& bridge,
+                                               const Report& report) {
+    return (*engine.Open(""))
+        ->agents
+        ->Attach({bridge, report},
+                 {[](const auto&, const auto&) {}, [](const auto&) {}})
+        .value();
+  }
+  server::RevisionPtr Latest() { return (*engine.Open(""))->mesh->latest(); }
+
+  std::mutex spinning;
+  std::atomic<bool> full = false;
+  std::atomic<int> commits = 0;
+  std::atomic<uint64_t> stored_moves = 0;
+  std::shared_ptr<FakeClock> clock = std::make_shared<FakeClock>();
+  server::Engine engine{
+      {.max_meshes = 1, .clock = clock}, *this, [this](const std::string&) {
+        return std::make_unique<Disk>(*this);
+      }};
+};
+
+TEST_F(ArchiveTest, WritesAreHiddenUntilStoredAndThoseThatWaitShareACommit) {
+  std::unique_lock slow(spinning);
+  std::vector<Result> results;
+  results.push_back(Write({{"a", "b"}}));
+  ASSERT_TRUE(Eventually([&] { return commits == 1; }));
+  for (int i = 0; i < 50; ++i)
+    results.push_back(Write({{"a", absl::StrCat("c", i)}}));
+  EXPECT_FALSE(Latest()->exists);
+  EXPECT_EQ(results[0].wait_for(std::chrono::seconds(0)),
+            std::future_status::timeout);
+  slow.unlock();
+  for (Result& each : results) EXPECT_OK(each.get());
+  EXPECT_EQ(commits, 2);
+  EXPECT_EQ(Latest()->graph().bridge_count(), 52U);
+}
+
+TEST_F(ArchiveTest, AWriteThatCannotBeStoredLeavesNoTrace) {
+  full = true;
+  EXPECT_THAT(Write({{"a", "b"}}).get(),
+              FailsWith(absl::StatusCode::kResourceExhausted, "full"));
+  EXPECT_FALSE(Latest()->exists);
+  EXPECT_TRUE(engine.context().meshes.TryTake());
+  engine.context().meshes.GiveBack();
+  full = false;
+  ASSERT_OK(Write({{"c", "d"}}).get());
+  EXPECT_EQ(Latest()->graph().bridge_count(), 2U);
+}
+
+TEST_F(ArchiveTest,
+       FlowsLeaveABrokenLinkOnAFullDiskAndAreStoredOnceThereIsRoom) {
+  ASSERT_OK(Write({{"a", "b"}, {"a", "c"}, {"c", "b"}}).get());
+  ASSERT_OK(Submit([](auto& draft) {
+              return draft.flows.Create(draft.flow_context(),
+                                        {"f", {"a", "b"}});
+            }).get());
+  full = true;
+  const int before = commits;
+  Attach("b", {.lost_links = {{"b", "a"}}});
+  ASSERT_TRUE(Eventually([&] { return commits > before; }));
+  EXPECT_EQ(Latest()->flows.Find("f")->status.hops.size(), 2U);
+  EXPECT_FALSE(Write({}).get().ok());
+  EXPECT_EQ(stored_moves, 0U);
+  full = false;
+  EXPECT_TRUE(Eventually([&] {
+    clock->Advance(std::chrono::milliseconds(100));
+    return stored_moves == 1;
+  }));
+}
+
+TEST_F(ArchiveTest, ReportsStillExpireAfterADeletionHasFailed) {
+  ASSERT_OK(Write({{"a", "b"}}).get());
+  Attach("c", {});
+  ASSERT_TRUE(
+      Eventually([&] { return Latest()->graph().bridge_count() == 3; }));
+  full = true;
+  std::promise<absl::Status> deleted;
+  engine.Delete(
+      "", [&](const auto& result) { deleted.set_value(result.status()); });
+  EXPECT_FALSE(deleted.get_future().get().ok());
+  clock->Advance(std::chrono::seconds(31));
+  EXPECT_TRUE(
+      Eventually([&] { return Latest()->graph().bridge_count() == 2; }));
+}
+
+}  // namespace
+}  // namespace pontoon::test

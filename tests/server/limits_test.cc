@@ -1,0 +1,126 @@
+#include <sys/resource.h>
+
+#include "server/wire/footprint.h"
+#include "tests/server/secured.h"
+#include "tests/support/process.h"
+
+namespace pontoon::test {
+namespace {
+
+auto IsExhausted(const std::string& text) {
+  return FailsWith(absl::StatusCode::kResourceExhausted, text);
+}
+
+std::string Repeated(const std::string& part, size_t bytes) {
+  std::string all = part;
+  while (all.size() < bytes) all += all;
+  all.resize(bytes - bytes % part.size());
+  return all;
+}
+
+// Field 3 is `links`, 4 is `removed_bridges`, and 15 is unknown.
+const std::vector<std::string> kSwelling = {{"\x1a\x00", 2},
+                                            {"\x22\x00", 2},
+                                            {"\x78\x00", 2},
+                                            {"\x7a\x00", 2},
+                                            "\x7b\x7c"};
+
+TEST(Limits, AClientsStreamsAreCountedOverAllItsConnections) {
+  const Daemon daemon({"--in-memory", "--max-client-streams", "2"});
+  const Stubs one(daemon.address());
+  const Stubs two(daemon.address());
+  const auto watch = [](const Stubs& on) {
+    return Watch(on.topologies, &Stubs::Topologies::WatchTopology, "");
+  };
+  const auto first = watch(one);
+  const auto second = watch(two);
+  Next(first);
+  Next(second);
+  EXPECT_THAT(ToAbsl(watch(two)->Finish()), IsExhausted("limit of 2 streams"));
+  EXPECT_OK(two.Update(""));
+  first.context->TryCancel();
+  v1::WatchTopologyResponse response;
+  EXPECT_TRUE(Eventually([&] { return watch(two)->Read(&response); }));
+}
+
+TEST(Limits, EachCertificateHasItsOwnRate) {
+  const Certificates certificates;
+  const auto clock = std::make_shared<FakeClock>();
+  const auto server =
+      server::Server::Start({.listen = "127.0.0.1:0",
+                             .engine = {.clock = clock},
+                             .tls = certificates.Server("server"),
+                             .clients = {.request_rate = 5}})
+          .value();
+  const auto as = [&](const std::string& name) {
+    return Stubs(absl::StrCat("127.0.0.1:", server->port()),
+                 certificates.Client(name, {"pontoon:operator?mesh=*"}));
+  };
+  const Stubs hasty = as("hasty");
+  for (int i = 0; i < 10; ++i) ASSERT_OK(hasty.Update(""));
+  EXPECT_THAT(hasty.Update(""), IsExhausted("5 requests a second"));
+  EXPECT_OK(as("calm").Update(""));
+  clock->Advance(std::chrono::milliseconds(200));
+  EXPECT_OK(hasty.Update(""));
+  EXPECT_THAT(hasty.Update(""), IsExhausted("5 requests a second"));
+}
+
+TEST(Limits, TheFootprintOfARequestIsNotUnderestimated) {
+  std::vector<std::string> parts = kSwelling;
+  parts.push_back(Parse<v1::UpdateTopologyRequest>(LinksText({{"a", "b"}}))
+                      .SerializeAsString());
+  for (const std::string& part : parts) {
+    const std::string bytes = Repeated(part, 100'000);
+    v1::UpdateTopologyRequest request;
+    ASSERT_TRUE(request.ParseFromString(bytes));
+    const size_t estimate = server::Footprint(bytes, *request.GetDescriptor());
+    EXPECT_GT(estimate, request.SpaceUsedLong() * 0.8);
+    EXPECT_LT(estimate, request.SpaceUsedLong() * 10);
+  }
+}
+
+TEST(Limits, UnderACapOnMemoryEachIsRefusedAndTheServiceGoesOn) {
+  const Daemon daemon({"--in-memory", "--max-request-memory", "160MiB"});
+#ifndef __SANITIZE_ADDRESS__  // Which maps terabytes.
+  const rlimit cap = {size_t{1} << 30, size_t{1} << 30};
+  ASSERT_EQ(prlimit(daemon.pid(), RLIMIT_DATA, &cap, nullptr), 0);
+#endif
+  const Stubs stubs(daemon.address());
+  const auto update = [&](const std::string& bytes) {
+    return Probe(stubs.channel, "/pontoon.v1.TopologyService/UpdateTopology",
+                 bytes);
+  };
+  for (const std::string& part : kSwelling) {
+    EXPECT_THAT(update(Repeated(part, 24 << 20)), IsExhausted("MiB of memory"));
+  }
+  EXPECT_THAT(update(std::string((64 << 20) + 1, 'x')),
+              IsExhausted("larger than max"));
+  EXPECT_THAT(update("\x0a\x01\xff"), IsInvalid("UTF-8"));
+
+  v1::UpdateTopologyRequest crowd;
+  for (int i = 0; i < 20'000; ++i) {
+    v1::Bridge& bridge = *crowd.add_bridges();
+    bridge.set_id(absl::StrCat(i));
+    bridge.add_interfaces()->set_fully_connected(true);
+    bridge.mutable_interfaces(0)->set_network("hall");
+  }
+  EXPECT_THAT(update(crowd.SerializeAsString()),
+              IsExhausted("the limit is 512"));
+
+  grpc::ClientContext context;
+  v1::ImportTopologyResponse response;
+  const auto endless = stubs.topologies->ImportTopology(&context, &response);
+  v1::ImportTopologyRequest part;
+  while (part.links_size() < 10'000) part.add_links();
+  for (int i = 0; i < 1000 && endless->Write(part); ++i) {
+  }
+  EXPECT_THAT(ToAbsl(endless->Finish()), IsExhausted("MiB of memory"));
+
+  // What was refused has been given back.
+  for (auto& bridge : *crowd.mutable_bridges()) bridge.clear_interfaces();
+  EXPECT_TRUE(
+      Eventually([&] { return update(crowd.SerializeAsString()).ok(); }));
+}
+
+}  // namespace
+}  // namespace pontoon::test
