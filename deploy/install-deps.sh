@@ -15,6 +15,8 @@ build=(
 )
 test=(
   libboost-graph-dev libgmock-dev libgtest-dev liblemon-dev curl python3 python3-grpcio python3-protobuf
+  # Tests start members of their own. Debian also starts one, on loopback.
+  etcd-client etcd-server
   # These run only inside network namespaces. As Debian installs them, babeld
   # has no interfaces and so does not start, and the services of iperf3 and
   # nftables are disabled.

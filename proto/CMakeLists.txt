@@ -28,5 +28,5 @@ set_target_properties(pontoon_messages pontoon_api PROPERTIES POSITION_INDEPENDE
 # What only the service reads and writes.
 add_library(pontoon_private_messages STATIC)
 protobuf_generate(TARGET pontoon_private_messages
-  PROTOS pontoon/storage/v1/storage.proto)
+  PROTOS pontoon/etcd/v1/etcd.proto pontoon/storage/v1/storage.proto)
 target_link_libraries(pontoon_private_messages PUBLIC pontoon_messages)

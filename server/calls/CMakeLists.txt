@@ -1,3 +1,3 @@
 pontoon_library(pontoon_calls
-  SOURCES api.cc call.cc gate.cc reception.cc tls.cc
+  SOURCES api.cc call.cc gate.cc host.cc reception.cc tls.cc
   USES pontoon_access pontoon_log pontoon_metrics pontoon_wire gRPC::grpc++)

@@ -4,10 +4,12 @@
 
 #include <memory>
 #include <optional>
+#include <string>
 
 #include "server/access/tls_directory.h"
 
 namespace grpc {
+class Channel;
 class ChannelCredentials;
 class ServerCredentials;
 }  // namespace grpc
@@ -20,5 +22,10 @@ std::shared_ptr<grpc::ServerCredentials> ListeningCredentials(
     const std::optional<access::TlsDirectory>& tls);
 std::shared_ptr<grpc::ChannelCredentials> DiallingCredentials(
     const std::optional<access::TlsDirectory>& tls);
+
+// To another instance or to etcd, both of which should be near and soon back.
+std::shared_ptr<grpc::Channel> Dial(
+    const std::string& address,
+    const std::shared_ptr<grpc::ChannelCredentials>& credentials);
 
 }  // namespace pontoon::server

@@ -9,17 +9,19 @@ namespace pontoon::server {
 namespace {
 
 template <typename Span>
-void AddDuration(CLI::App& app, const std::string& flag, Span& value,
-                 const std::string& help) {
+CLI::Option* AddDuration(CLI::App& app, const std::string& flag, Span& value,
+                         const std::string& help) {
   constexpr double kDayMs = 86'400'000;
   const std::map<std::string, double> units = {
       {"ms", 1}, {"s", 1'000}, {"m", 60'000}, {"min", 60'000}};
-  app.add_option_function<double>(
-         flag,
-         [&value](double ms) {
-           value = std::chrono::milliseconds(static_cast<int64_t>(ms));
-         },
-         help)
+  return app
+      .add_option_function<double>(
+          flag,
+          [&value](double ms) {
+            value = std::chrono::ceil<Span>(
+                std::chrono::milliseconds(static_cast<int64_t>(ms)));
+          },
+          help)
       ->transform(
           CLI::AsNumberWithUnit(units, CLI::AsNumberWithUnit::UNIT_REQUIRED)
               .description(""))
@@ -78,6 +80,37 @@ void AddStorageFlags(CLI::App& app, ServerOptions& options) {
       ->description("Keep nothing on disk")
 
       ->excludes(data_dir);
+}
+
+void AddClusterFlags(CLI::App& app, ClusterOptions& cluster) {
+  CLI::Option* etcd =
+      app.add_option("--etcd", cluster.etcd,
+                     "Be one instance of a cluster, which keeps its data there")
+          ->type_name("URL[,URL]")
+          ->check(kNotEmpty)
+          ->excludes("--data-dir", "--in-memory")
+          ->group("Cluster");
+  app.add_option("--etcd-tls", cluster.etcd_tls,
+                 "With ca.crt, tls.crt and tls.key, for https:// URLs")
+      ->type_name("DIR")
+      ->needs(etcd)
+      ->group("Cluster");
+  app.add_option("--etcd-prefix", cluster.prefix,
+                 "What the cluster's keys start with")
+      ->check(kNotEmpty)
+      ->needs(etcd)
+      ->group("Cluster");
+  app.add_option("--advertise", cluster.advertise,
+                 "Where other instances reach this one, if not at --listen")
+      ->type_name("HOST:PORT")
+      ->envname("PONTOON_ADVERTISE")
+      ->group("Cluster");
+  // etcd grants whole seconds, and no fewer than two.
+  AddDuration(app, "--lease-time", cluster.lease_time,
+              "How long a silent instance keeps its meshes")
+      ->check(CLI::Range(2000.0, 600'000.0).description(""))
+      ->needs(etcd)
+      ->group("Cluster");
 }
 
 void AddTimerFlags(CLI::App& app, EngineOptions& engine) {
@@ -140,6 +173,7 @@ std::variant<Flags, int> ReadFlags(int argc, char** argv) {
   app.allow_config_extras(CLI::config_extras_mode::error);
   AddServingFlags(app, flags);
   AddStorageFlags(app, flags.server);
+  AddClusterFlags(app, flags.server.cluster);
   AddTimerFlags(app, flags.server.engine);
   AddLimitFlags(app, flags.server);
   CLI11_PARSE(app, argc, argv);

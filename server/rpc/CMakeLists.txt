@@ -9,6 +9,6 @@ target_include_directories(pontoon_health SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_D
 target_link_libraries(pontoon_health PUBLIC protobuf::libprotobuf)
 
 pontoon_library(pontoon_rpc
-  SOURCES agent_service.cc backup_service.cc flow_service.cc host.cc relay_service.cc replies.cc
+  SOURCES agent_service.cc backup_service.cc flow_service.cc relay_service.cc replies.cc
           routing_service.cc server.cc tls_watch.cc topology_service.cc traffic_class_service.cc
-  USES pontoon_calls pontoon_health pontoon_storage gRPC::grpc++_reflection)
+  USES pontoon_calls pontoon_cluster pontoon_health pontoon_storage gRPC::grpc++_reflection)

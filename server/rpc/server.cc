@@ -17,10 +17,11 @@
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
+#include "server/calls/host.h"
 #include "server/calls/reception.h"
 #include "server/calls/tls.h"
+#include "server/cluster/cluster.h"
 #include "server/metrics/exporter.h"
-#include "server/rpc/host.h"
 #include "server/rpc/services.h"
 #include "server/rpc/tls_watch.h"
 #include "server/runtime/repeater.h"
@@ -48,6 +49,12 @@ absl::Status CheckAddresses(const ServerOptions& options) {
         " without TLS, since whoever reaches the service can redirect the "
         "mesh's "
         "traffic; give --tls DIR, or --insecure on a network that you trust");
+  }
+  const ClusterOptions& cluster = options.cluster;
+  if (!cluster.advertise.empty()) return ValidateAddress(cluster.advertise);
+  if (!cluster.etcd.empty() && reach == Reach::kEveryAddress) {
+    return Invalid("other instances cannot reach this one at ",
+                   Quoted(options.listen), "; give --advertise HOST:PORT");
   }
   return absl::OkStatus();
 }
@@ -112,25 +119,33 @@ class GrpcServer final : public Server {
     chores_.clear();
     if (grpc_ == nullptr) return;
     grpc_->GetHealthCheckService()->Shutdown();
+    if (cluster_ != nullptr) cluster_->Leave();
     gate_.CloseStreams();
     grpc_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
+    if (cluster_ != nullptr) cluster_->Stop();
   }
 
   absl::Status Start() {
     RETURN_IF_ERROR(CheckAddresses(options_));
     if (tls_) RETURN_IF_ERROR(WatchTls());
+    if (clustered()) {
+      ASSIGN_OR_RETURN(cluster_,
+                       Cluster::Create(options_.cluster, tls_, engine_));
+      collected_.push_back(cluster_);
+    }
     if (!options_.metrics_listen.empty()) {
       ASSIGN_OR_RETURN(
           exporter_, ExportMetrics(options_.metrics_listen, metrics_, engine_,
                                    collected_, [this] { return Readiness(); }));
     }
-    if (!options_.data_dir.empty()) {
+    if (!clustered() && !options_.data_dir.empty()) {
       ASSIGN_OR_RETURN(std::shared_ptr<Store> store,
                        OpenSqliteStore(options_.data_dir));
       keeper_ = std::make_shared<Keeper>(std::move(store), metrics_);
       RETURN_IF_ERROR(keeper_->LoadAll(engine_));
     }
     RETURN_IF_ERROR(Listen());
+    if (clustered()) RETURN_IF_ERROR(JoinCluster());
     serving_ = true;
     return absl::OkStatus();
   }
@@ -145,13 +160,30 @@ class GrpcServer final : public Server {
   }
 
  private:
+  bool clustered() const { return !options_.cluster.etcd.empty(); }
+
   absl::Status Readiness() const {
-    return serving_ ? absl::OkStatus()
-                    : absl::UnavailableError("starting or stopping");
+    if (!serving_) return absl::UnavailableError("starting or stopping");
+    return clustered() ? cluster_->Readiness() : absl::OkStatus();
   }
 
   absl::StatusOr<std::unique_ptr<Archive>> NewArchive(const std::string& mesh) {
+    if (clustered()) return MeshHasMoved(mesh);
     return keeper_ ? keeper_->NewArchive(mesh) : nullptr;
+  }
+
+  absl::Status JoinCluster() {
+    const std::string& advertise = options_.cluster.advertise;
+    RETURN_IF_ERROR(cluster_->Join(
+        advertise.empty() ? WithPort(options_.listen, port_) : advertise));
+    // So that a load balancer passes over an instance that is cut off.
+    const auto report_health = [this] {
+      grpc_->GetHealthCheckService()->SetServingStatus(
+          cluster_->Readiness().ok());
+    };
+    report_health();
+    chores_.push_back(Repeat(std::chrono::milliseconds(250), report_health));
+    return absl::OkStatus();
   }
 
   absl::Status WatchTls() {
@@ -176,7 +208,13 @@ class GrpcServer final : public Server {
       builder.AddListeningPort(options_.listen, ListeningCredentials(tls_),
                                &port_);
     }
-    reception_ = MakeReception(api_, engine_, gate_, request_memory_, nullptr);
+    const Usher to_owner = [this](const CallPtr& call,
+                                  const grpc::ByteBuffer& first,
+                                  Opening opening) {
+      cluster_->Usher({call, first, std::move(opening)});
+    };
+    reception_ = MakeReception(api_, engine_, gate_, request_memory_,
+                               clustered() ? to_owner : nullptr);
     for (const auto& service : reception_)
       builder.RegisterService(service.get());
     grpc_ = builder.BuildAndStart();
@@ -210,8 +248,9 @@ class GrpcServer final : public Server {
   std::shared_ptr<Keeper> keeper_;
   Engine engine_{options_.engine, metrics_,
                  std::bind_front(&GrpcServer::NewArchive, this)};
-  Gate gate_{options_.clients, !options_.tls.empty(), /*clustered=*/false,
+  Gate gate_{options_.clients, !options_.tls.empty(), clustered(),
              engine_.context().clock};
+  std::shared_ptr<Cluster> cluster_;
   std::vector<std::shared_ptr<prometheus::Collectable>> collected_;
   std::unique_ptr<MetricsEndpoint> exporter_;
   std::vector<std::unique_ptr<grpc::Service>> reception_;

@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/calls/limits.h"
+#include "server/cluster/options.h"
 #include "server/engine/options.h"
 
 namespace grpc {
@@ -31,6 +32,8 @@ struct ServerOptions {
   // For all requests in progress, once parsed. 0 means a sixth of what the
   // process may have.
   size_t request_memory_bytes = 0;
+  // In a cluster, `data_dir` is not used.
+  ClusterOptions cluster;
 };
 
 class Server {

@@ -11,16 +11,19 @@
 
 namespace pontoon::server {
 
+// Returns whether the whole time passed without a request to stop.
+inline bool Pause(const std::stop_token& stop, std::chrono::milliseconds time) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  return !std::condition_variable_any().wait_for(
+      lock, stop, time, [&] { return stop.stop_requested(); });
+}
+
 // Waits for the period and runs `chore`, until the thread is destroyed.
 inline std::jthread Repeat(std::chrono::milliseconds period, Task chore) {
   return std::jthread(
       [period, chore = std::move(chore)](const std::stop_token& stop) {
-        std::mutex mutex;
-        std::condition_variable_any stopped;
-        std::unique_lock lock(mutex);
-        while (!stopped.wait_for(lock, stop, period,
-                                 [&] { return stop.stop_requested(); }))
-          chore();
+        while (Pause(stop, period)) chore();
       });
 }
 

@@ -23,6 +23,8 @@ class AgentStream {
                      "}"));
   }
 
+  bool Read(v1::AttachResponse& chunk) { return stream_->Read(&chunk); }
+
   // The next revision's chunks, merged.
   v1::AttachResponse Next() {
     v1::AttachResponse whole;

@@ -19,8 +19,9 @@ class Certificates {
     return Issue({.name = name, .lifetime = lifetime}, grants);
   }
   std::string Server(const std::string& name,
-                     const std::vector<std::string>& grants = {}) const {
-    return Issue({.name = name, .hosts = {"127.0.0.1"}}, grants);
+                     const std::vector<std::string>& grants = {},
+                     const std::string& host = "127.0.0.1") const {
+    return Issue({.name = name, .hosts = {host}}, grants);
   }
   const authority::Authority& authority() const { return authority_; }
 

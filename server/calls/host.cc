@@ -1,4 +1,4 @@
-#include "server/rpc/host.h"
+#include "server/calls/host.h"
 
 #include <netdb.h>
 #include <sys/resource.h>
@@ -24,6 +24,10 @@ absl::Status ValidateAddress(const std::string& address) {
     return Invalid(Quoted(address), " is not an address of the form HOST:PORT");
   }
   return absl::OkStatus();
+}
+
+std::string WithPort(const std::string& address, int port) {
+  return address.substr(0, address.rfind(':') + 1) + std::to_string(port);
 }
 
 absl::StatusOr<Reach> ReachOf(const std::string& address) {

@@ -12,6 +12,8 @@ namespace pontoon::server {
 // address.
 absl::Status ValidateAddress(const std::string& address);
 
+std::string WithPort(const std::string& address, int port);
+
 enum class Reach { kLoopback, kOneAddress, kEveryAddress };
 // How widely listening on a valid address would reach.
 absl::StatusOr<Reach> ReachOf(const std::string& address);

@@ -1,0 +1,227 @@
+#include "server/cluster/cluster.h"
+
+#include <utility>
+
+#include "absl/cleanup/cleanup.h"
+#include "server/calls/tls.h"
+#include "server/etcd/etcd_store.h"
+#include "server/log/log.h"
+#include "server/runtime/repeater.h"
+
+namespace pontoon::server {
+namespace {
+
+using std::chrono::milliseconds;
+using std::chrono::seconds;
+
+absl::Status OutOfTouch(absl::string_view why) {
+  return absl::UnavailableError(
+      absl::StrCat("this instance is out of touch with etcd: ", why));
+}
+
+constexpr char kLeaseRanOut[] = "its lease could not be renewed in time";
+
+}  // namespace
+
+Cluster::Cluster(ClusterOptions options, std::shared_ptr<Etcd> etcd,
+                 Membership::Dialler dial, Engine& engine)
+    : options_(std::move(options)),
+      keys_{options_.prefix + (options_.prefix.ends_with('/') ? "" : "/")},
+      etcd_(std::move(etcd)),
+      dial_(std::move(dial)),
+      engine_(engine) {}
+
+absl::StatusOr<std::shared_ptr<Cluster>> Cluster::Create(
+    const ClusterOptions& options,
+    const std::optional<access::TlsDirectory>& tls, Engine& engine) {
+  if (tls) {
+    ASSIGN_OR_RETURN(const access::Identity ours, tls->Check());
+    RETURN_IF_ERROR(Within("cannot be part of a cluster",
+                           ours.MayEverActAs(access::Role::kInstance)));
+  }
+  std::optional<access::TlsDirectory> etcd_tls;
+  if (!options.etcd_tls.empty()) etcd_tls = {options.etcd_tls};
+  ASSIGN_OR_RETURN(std::shared_ptr<Etcd> etcd,
+                   Etcd::Create(options.etcd, etcd_tls));
+  const auto dial = [credentials =
+                         DiallingCredentials(tls)](const std::string& address) {
+    return Dial(address, credentials);
+  };
+  return std::shared_ptr<Cluster>(
+      new Cluster(options, std::move(etcd), dial, engine));
+}
+
+absl::Status Cluster::Join(const std::string& address) {
+  std::unique_lock lock(mutex_);
+  address_ = address;
+  runner_ = std::jthread([this](const std::stop_token& stop) { Run(stop); });
+  watcher_ = std::jthread([this](const std::stop_token& stop) {
+    while (Pause(stop, milliseconds(100)))
+      etcd_->Watch(keys_.directory(), stop, [this] { Wake(); });
+  });
+  changed_.wait_for(lock, seconds(3),
+                    [this] { return !absl::IsUnavailable(state_); });
+  return absl::IsFailedPrecondition(state_) ? state_ : absl::OkStatus();
+}
+
+void Cluster::Leave() {
+  std::unique_lock lock(mutex_);
+  leaving_ = round_wanted_ = true;
+  changed_.notify_all();
+  changed_.wait_for(lock, seconds(15),
+                    [this] { return has_left_ || !state_.ok(); });
+}
+
+void Cluster::Stop() {
+  watcher_ = {};
+  runner_ = {};
+}
+
+void Cluster::Run(const std::stop_token& stop) {
+  const auto running = [&] { return !stop.stop_requested(); };
+  std::optional<LeaseId> last;
+  // Otherwise its meshes would wait for it to run out, and etcd gives every
+  // lease its full time again after an election.
+  const auto revoke_last = [&] {
+    absl::Status status =
+        last ? etcd_->Revoke(*last, For(milliseconds(500))) : absl::OkStatus();
+    if (status.ok()) last.reset();
+    return status;
+  };
+  do {
+    if (const absl::Status status = revoke_last();
+        absl::IsUnavailable(status)) {
+      Report(status);
+      continue;
+    }
+    const auto lease =
+        Lease::Take(etcd_, options_.lease_time, For(seconds(1), running),
+                    [this] { Wake(); });
+    if (lease.ok()) last = (*lease)->id();
+    Report(lease.ok() ? Serve(*lease, stop) : lease.status());
+  } while (Pause(stop, milliseconds(200)));
+  revoke_last().IgnoreError();
+}
+
+absl::Status Cluster::Serve(const std::shared_ptr<Lease>& lease,
+                            const std::stop_token& stop) {
+  const absl::Cleanup give_up = [&] { lease->GiveUp(); };
+  // A mesh's writer can outlive the membership.
+  const auto weak = std::make_shared<std::weak_ptr<Membership>>();
+  ASSIGN_OR_RETURN(
+      std::shared_ptr<Store> store,
+      OpenEtcdStore(etcd_, keys_, lease, [weak](const std::string& mesh) {
+        if (const auto membership = weak->lock()) membership->Doubt(mesh);
+      }));
+  const Directory directory{etcd_, keys_, lease};
+  RETURN_IF_ERROR(directory.Enter(address_));
+  const auto membership = std::make_shared<Membership>(
+      engine_, directory, std::move(store), dial_, [this] { Wake(); },
+      [this] { ++adoptions_; });
+  *weak = membership;
+  Report(absl::OkStatus(), membership, lease);
+  absl::Status why = KeepRounds(*membership, directory, stop);
+  lease->GiveUp();
+  membership->End(stop.stop_requested() ? why : OutOfTouch(why.message()));
+  return why;
+}
+
+absl::Status Cluster::KeepRounds(Membership& membership,
+                                 const Directory& directory,
+                                 const std::stop_token& stop) {
+  bool announced = false;
+  while (!stop.stop_requested()) {
+    if (!directory.lease->held()) return absl::UnavailableError(kLeaseRanOut);
+    std::unique_lock lock(mutex_);
+    round_wanted_ = false;
+    const bool leaving = leaving_;
+    lock.unlock();
+    if (leaving && !std::exchange(announced, true))
+      RETURN_IF_ERROR(directory.AnnounceLeaving());
+    RETURN_IF_ERROR(membership.Round(leaving));
+    lock.lock();
+    has_left_ = leaving && membership.owns_nothing();
+    changed_.notify_all();
+    // The watch only hastens this.
+    changed_.wait_for(lock, stop, milliseconds(500),
+                      [this] { return round_wanted_; });
+  }
+  return absl::UnavailableError("the service is stopping");
+}
+
+void Cluster::Wake() {
+  std::lock_guard lock(mutex_);
+  round_wanted_ = true;
+  changed_.notify_all();
+}
+
+void Cluster::Report(absl::Status state, std::shared_ptr<Membership> membership,
+                     std::shared_ptr<const Lease> lease) {
+  std::lock_guard lock(mutex_);
+  if (state.ok()) {
+    Log(Severity::kInfo, "joined the cluster", {{"as", address_}});
+  } else if (!leaving_ && !complained_) {
+    Log(Severity::kError, "out of touch with etcd",
+        {{"reason", std::string(state.message())}});
+  }
+  complained_ = !state.ok();
+  state_ = std::move(state);
+  membership_.swap(membership);
+  lease_.swap(lease);
+  changed_.notify_all();
+}
+
+absl::StatusOr<std::shared_ptr<Membership>> Cluster::Current() const {
+  std::lock_guard lock(mutex_);
+  if (!state_.ok()) return OutOfTouch(state_.message());
+  if (!lease_->held()) return OutOfTouch(kLeaseRanOut);
+  return membership_;
+}
+
+void Cluster::Usher(const Arrival& arrival) {
+  if (const auto membership = Current(); membership.ok()) {
+    (*membership)->Usher(arrival);
+  } else {
+    arrival.call->Close(membership.status());
+  }
+}
+
+absl::Status Cluster::Readiness() const { return Current().status(); }
+
+std::vector<prometheus::MetricFamily> Cluster::Collect() const {
+  using prometheus::MetricType;
+  const auto membership = Current();
+  const Standing standing =
+      membership.ok() ? (*membership)->standing() : Standing();
+  const auto sites = engine_.List();
+  const auto single = [](const char* name, const char* help, size_t value,
+                         MetricType type = MetricType::Gauge) {
+    prometheus::ClientMetric metric;
+    metric.gauge.value = metric.counter.value = static_cast<double>(value);
+    return prometheus::MetricFamily{name, help, type, {metric}};
+  };
+  prometheus::MetricFamily owners{"pontoon_cluster_mesh_owner",
+                                  "1 for each mesh that this instance owns.",
+                                  MetricType::Gauge};
+  for (const auto& site : sites) {
+    prometheus::ClientMetric& metric = owners.metric.emplace_back();
+    std::lock_guard lock(mutex_);
+    metric.label = {{"mesh", site->mesh->name()}, {"owner", address_}};
+    metric.gauge.value = 1;
+  }
+  return {single("pontoon_cluster_lease_held",
+                 "Whether this instance holds its lease in etcd.",
+                 membership.ok() ? 1 : 0),
+          single("pontoon_cluster_instances", "Instances in the cluster.",
+                 standing.instances),
+          single("pontoon_cluster_owned_meshes",
+                 "Meshes that this instance owns.", sites.size()),
+          single("pontoon_cluster_unowned_meshes",
+                 "Stored meshes that have no owner.", standing.unowned_meshes),
+          single("pontoon_cluster_adoptions_total",
+                 "Stored meshes that this instance has taken over.", adoptions_,
+                 MetricType::Counter),
+          std::move(owners)};
+}
+
+}  // namespace pontoon::server

@@ -1,0 +1,82 @@
+// One instance's place in a cluster: it keeps a lease in etcd, takes a new one
+// whenever that is lost, and has each call served by its mesh's owner.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "prometheus/collectable.h"
+#include "prometheus/metric_family.h"
+#include "server/cluster/membership.h"
+#include "server/cluster/options.h"
+
+namespace pontoon::server {
+
+// Thread-safe.
+class Cluster final : public prometheus::Collectable {
+ public:
+  // The engine starts no mesh by itself. `tls` is the service's own.
+  static absl::StatusOr<std::shared_ptr<Cluster>> Create(
+      const ClusterOptions& options,
+      const std::optional<access::TlsDirectory>& tls, Engine& engine);
+  ~Cluster() override { Stop(); }
+
+  // Waits briefly for etcd. Its absence is no error, since the instance joins
+  // whenever it appears, but data that this release cannot read is.
+  absl::Status Join(const std::string& address);
+  // Hands every mesh over. Calls are still passed on.
+  void Leave();
+  // Gives up the lease.
+  void Stop();
+
+  void Usher(const Arrival& arrival);
+  // Whether calls can be served.
+  absl::Status Readiness() const;
+  std::vector<prometheus::MetricFamily> Collect() const override;
+
+ private:
+  Cluster(ClusterOptions options, std::shared_ptr<Etcd> etcd,
+          Membership::Dialler dial, Engine& engine);
+
+  void Run(const std::stop_token& stop);
+  // Returns why it ended.
+  absl::Status Serve(const std::shared_ptr<Lease>& lease,
+                     const std::stop_token& stop);
+  absl::Status KeepRounds(Membership& membership, const Directory& directory,
+                          const std::stop_token& stop);
+  void Wake();
+  void Report(absl::Status state,
+              std::shared_ptr<Membership> membership = nullptr,
+              std::shared_ptr<const Lease> lease = nullptr);
+  absl::StatusOr<std::shared_ptr<Membership>> Current() const;
+
+  const ClusterOptions options_;
+  const Keys keys_;
+  const std::shared_ptr<Etcd> etcd_;
+  const Membership::Dialler dial_;
+  Engine& engine_;
+  std::atomic<uint64_t> adoptions_ = 0;
+
+  mutable std::mutex mutex_;
+  std::condition_variable_any changed_;
+  std::string address_;
+  // OK exactly while there is a membership.
+  absl::Status state_ = absl::UnavailableError("it has not yet answered");
+  std::shared_ptr<Membership> membership_;
+  std::shared_ptr<const Lease> lease_;
+  bool complained_ = false;
+  bool round_wanted_ = false;
+  bool leaving_ = false;
+  bool has_left_ = false;
+
+  std::jthread runner_;
+  std::jthread watcher_;
+};
+
+}  // namespace pontoon::server

@@ -1,0 +1,83 @@
+#include "server/cluster/directory.h"
+
+#include "core/base/status.h"
+#include "server/etcd/etcd_shelf.h"
+
+namespace pontoon::server {
+namespace {
+
+// That the instance is there, and staying.
+std::vector<txn::Compare> Welcomes(const Keys& keys, InstanceId instance) {
+  const std::string id = SortableNumber(instance);
+  return {txn::LeasedTo(keys.instances() + id, instance),
+          txn::Absent(keys.leaving() + id)};
+}
+
+}  // namespace
+
+absl::StatusOr<View> Directory::Read() const {
+  ASSIGN_OR_RETURN(
+      const auto reply,
+      etcd->Transact(txn::If({}, {txn::Get(keys.directory(),
+                                           txn::EndOf(keys.directory()))}),
+                     While(lease)));
+  View view;
+  for (const etcd::v1::KeyValue& each : reply.responses(0).range().kvs()) {
+    const std::string& key = each.key();
+    if (key.starts_with(keys.instances())) {
+      view.instances[each.lease()].address = each.value();
+    } else if (key.starts_with(keys.leaving())) {
+      view.instances[each.lease()].leaving = true;
+    } else if (key.starts_with(keys.owners())) {
+      view.owners[key.substr(keys.owners().size())] = {each.lease(),
+                                                       each.mod_revision()};
+    } else if (key.starts_with(keys.stored())) {
+      view.stored.insert(key.substr(keys.stored().size()));
+    }
+  }
+  return view;
+}
+
+absl::Status Directory::Enter(const std::string& address) const {
+  const std::string key = keys.instances() + SortableNumber(lease->id());
+  return etcd
+      ->Transact(txn::If({}, {txn::Put(key, address, lease->id())}),
+                 While(lease))
+      .status();
+}
+
+absl::Status Directory::AnnounceLeaving() const {
+  const std::string key = keys.leaving() + SortableNumber(lease->id());
+  return etcd
+      ->Transact(txn::If({}, {txn::Put(key, "", lease->id())}), While(lease))
+      .status();
+}
+
+absl::Status Directory::Assign(const std::string& mesh,
+                               InstanceId instance) const {
+  const std::string key = keys.owners() + mesh;
+  std::vector<txn::Compare> conditions = Welcomes(keys, instance);
+  conditions.push_back(txn::Absent(key));
+  return etcd
+      ->Transact(txn::If(conditions, {txn::Put(key, "", instance),
+                                      txn::Delete(keys.cursor(mesh))}),
+                 While(lease))
+      .status();
+}
+
+absl::Status Directory::Release(const std::string& mesh, int64_t token,
+                                std::optional<InstanceId> successor) const {
+  const std::string key = keys.owners() + mesh;
+  const txn::Operation pass_on =
+      successor ? txn::Nested(txn::If(Welcomes(keys, *successor),
+                                      {txn::Put(key, "", *successor)},
+                                      {txn::Delete(key)}))
+                : txn::Delete(key);
+  return etcd
+      ->Transact(txn::If({txn::ModifiedAt(key, token)},
+                         {pass_on, txn::Delete(keys.cursor(mesh))}),
+                 While(lease))
+      .status();
+}
+
+}  // namespace pontoon::server

@@ -1,0 +1,33 @@
+// Reads and changes the View that etcd holds, for one instance under one lease.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "server/cluster/view.h"
+#include "server/etcd/etcd.h"
+#include "server/etcd/keys.h"
+#include "server/etcd/lease.h"
+
+namespace pontoon::server {
+
+// Thread-safe. Calls block, at most while the lease is held.
+struct Directory {
+  absl::StatusOr<View> Read() const;
+
+  absl::Status Enter(const std::string& address) const;
+  absl::Status AnnounceLeaving() const;
+  // Does nothing if the mesh has an owner by now, or the instance has gone.
+  absl::Status Assign(const std::string& mesh, InstanceId instance) const;
+  // Ends our ownership under this token, if it still stands. If the successor
+  // has gone or there is none, the mesh is left without an owner.
+  absl::Status Release(const std::string& mesh, int64_t token,
+                       std::optional<InstanceId> successor) const;
+
+  std::shared_ptr<Etcd> etcd;
+  Keys keys;
+  std::shared_ptr<const Lease> lease;
+};
+
+}  // namespace pontoon::server

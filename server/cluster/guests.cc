@@ -1,0 +1,43 @@
+#include "server/cluster/guests.h"
+
+#include "server/calls/api.h"
+
+namespace pontoon::server {
+
+void Guests::Add(const CallPtr& call) {
+  const size_t unanswered =
+      call->method().lifetime == Lifetime::kEndsByItself ? 1 : 0;
+  {
+    std::lock_guard lock(mutex_);
+    calls_.emplace(call.get(), call);
+    unanswered_ += unanswered;
+  }
+  call->Hold(
+      {call.get(), [self = shared_from_this(), unanswered](const Call* ended) {
+         std::lock_guard lock(self->mutex_);
+         self->calls_.erase(ended);
+         self->unanswered_ -= unanswered;
+         self->left_.notify_all();
+       }});
+}
+
+size_t Guests::count() const {
+  std::lock_guard lock(mutex_);
+  return calls_.size();
+}
+
+void Guests::AwaitReplies(std::chrono::milliseconds most) {
+  std::unique_lock lock(mutex_);
+  left_.wait_for(lock, most, [this] { return unanswered_ == 0; });
+}
+
+void Guests::Close(const absl::Status& why) {
+  std::unique_lock lock(mutex_);
+  const auto calls = calls_;
+  lock.unlock();
+  for (const auto& [key, weak] : calls) {
+    if (const CallPtr call = weak.lock()) call->Close(why);
+  }
+}
+
+}  // namespace pontoon::server

@@ -1,0 +1,260 @@
+#include "server/cluster/membership.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/base/text.h"
+#include "server/calls/reception.h"
+#include "server/cluster/census.h"
+
+namespace pontoon::server {
+namespace {
+
+// Views can differ for a moment, so a call may take a detour. More is a loop.
+constexpr int kMostHops = 3;
+
+Task Refusal(const CallPtr& call, absl::Status why) {
+  return [call, why = std::move(why)] { call->Close(why); };
+}
+
+}  // namespace
+
+Membership::Membership(Engine& engine, Directory directory,
+                       std::shared_ptr<Store> store, Dialler dial, Task wake,
+                       Task on_adoption)
+    : engine_(engine),
+      directory_(std::move(directory)),
+      keeper_(std::make_shared<Keeper>(std::move(store),
+                                       engine.context().observer)),
+      dial_(std::move(dial)),
+      wake_(std::move(wake)),
+      on_adoption_(std::move(on_adoption)) {}
+
+void Membership::Usher(const Arrival& arrival) {
+  std::unique_lock lock(mutex_);
+  const Task action = Place(arrival, /*fresh=*/false);
+  if (!action) waiting_.push_back(arrival);
+  lock.unlock();
+  (action ? action : wake_)();
+}
+
+Task Membership::Place(const Arrival& arrival, bool fresh) {
+  const CallPtr& call = arrival.call;
+  const auto here = [&arrival] { ServeHere(arrival.call, arrival.opening); };
+  if (!ended_.ok()) return Refusal(call, ended_);
+  if (!arrival.opening.mesh) {
+    if (call->caller.hops > 0) return here;
+    if (!fresh) return nullptr;
+    return [this, call] { TakeCensus(call, view_, colleagues_); };
+  }
+  if (const auto ours = tenures_.find(call->mesh); ours != tenures_.end()) {
+    const absl::StatusOr<bool> admitted = ours->second->Admit(call);
+    if (!admitted.ok()) return Refusal(call, admitted.status());
+    return *admitted ? Task(here) : nullptr;
+  }
+  // Whoever passed the call to us may know better than we do.
+  if (!fresh && call->caller.hops > 0) return nullptr;
+  if (const auto owner = view_.owners.find(call->mesh);
+      owner != view_.owners.end()) {
+    return owner->second.instance == self_
+               ? nullptr
+               : PlaceElsewhere(arrival, owner->second.instance);
+  }
+  if (!fresh || view_.stored.contains(call->mesh)) return nullptr;
+  // Even to ask after a mesh that does not exist takes an owner, for a while.
+  const size_t most =
+      2 * engine_.context().options.max_meshes * view_.instances.size();
+  if (view_.owners.size() < most) return nullptr;
+  return Refusal(call, Exhausted("the cluster already serves its limit of ",
+                                 most, " names of meshes"));
+}
+
+Task Membership::PlaceElsewhere(const Arrival& arrival, InstanceId owner) {
+  const CallPtr& call = arrival.call;
+  const auto found = colleagues_.find(owner);
+  if (found == colleagues_.end() || call->caller.hops >= kMostHops) {
+    return Refusal(call, absl::UnavailableError(
+                             "the owner of mesh " + Quoted(call->mesh) +
+                             " is not at the address that it advertises"));
+  }
+  found->second.guests->Add(call);
+  return [&arrival, colleague = found->second] {
+    Relay(arrival.call, arrival.first, colleague);
+  };
+}
+
+void Membership::PlaceWaiting(size_t fresh_count) {
+  std::unique_lock lock(mutex_);
+  const std::vector<Arrival> arrivals = std::exchange(waiting_, {});
+  std::vector<Task> actions;
+  for (size_t i = 0; i < arrivals.size(); ++i) {
+    if (arrivals[i].call->closed()) continue;
+    if (Task action = Place(arrivals[i], i < fresh_count)) {
+      actions.push_back(std::move(action));
+    } else {
+      waiting_.push_back(arrivals[i]);
+    }
+  }
+  lock.unlock();
+  for (const Task& action : actions) action();
+}
+
+absl::Status Membership::Round(bool leaving) {
+  std::unique_lock lock(mutex_);
+  // Before the view is read, so that it cannot still show these as ours.
+  std::erase_if(tenures_, [](const auto& entry) {
+    return entry.second->stage() == Tenure::Stage::kOver;
+  });
+  const size_t fresh_count = waiting_.size();
+  lock.unlock();
+  ASSIGN_OR_RETURN(View view, directory_.Read());
+  if (!view.instances.contains(self_))
+    return absl::UnavailableError("its lease has ended");
+  lock.lock();
+  view_ = std::move(view);
+  const std::vector<Colleague> gone = FollowInstances();
+  FollowOwners();
+  lock.unlock();
+  // One that is paused or cut off would otherwise keep its callers waiting.
+  for (const Colleague& each : gone) {
+    each.guests->Close(absl::UnavailableError(
+        "the instance at " + each.address + " has gone; try again"));
+  }
+  PlaceWaiting(fresh_count);
+  LetGo(leaving);
+  FindOwners();
+  return absl::OkStatus();
+}
+
+std::vector<Colleague> Membership::FollowInstances() {
+  std::vector<Colleague> gone;
+  std::erase_if(colleagues_, [&](const auto& entry) {
+    if (view_.instances.contains(entry.first)) return false;
+    gone.push_back(entry.second);
+    return true;
+  });
+  for (const auto& [id, instance] : view_.instances) {
+    if (!colleagues_.contains(id))
+      colleagues_[id] = {instance.address, dial_(instance.address)};
+  }
+  return gone;
+}
+
+void Membership::FollowOwners() {
+  for (const auto& [mesh, tenure] : tenures_) {
+    const auto owner = view_.owners.find(mesh);
+    if (owner == view_.owners.end() ||
+        owner->second != View::Ownership{self_, tenure->token()})
+      tenure->Doubt();
+  }
+  for (const auto& [mesh, owner] : view_.owners) {
+    if (owner.instance != self_ || tenures_.contains(mesh)) continue;
+    const auto tenure =
+        std::make_shared<Tenure>(engine_, directory_, mesh, owner.token);
+    tenures_[mesh] = tenure;
+    if (view_.stored.contains(mesh)) on_adoption_();
+    movers_.Post([this, tenure] {
+      tenure->Load(*keeper_);
+      wake_();
+    });
+  }
+}
+
+void Membership::EndTenure(const std::shared_ptr<Tenure>& tenure,
+                           std::optional<InstanceId> successor) {
+  if (!tenure->BeginEnding()) return;
+  movers_.Post([this, tenure, successor] {
+    tenure->End(successor);
+    wake_();
+  });
+}
+
+void Membership::LetGo(bool leaving) {
+  std::set<std::string> ours;
+  std::shared_ptr<Tenure> quietest;
+  bool steady = true;
+  for (const auto& [mesh, tenure] : tenures_) {
+    if (tenure->spent()) EndTenure(tenure, std::nullopt);
+    ours.insert(mesh);
+    const Tenure::Stage stage = tenure->stage();
+    steady &=
+        stage == Tenure::Stage::kServing || stage == Tenure::Stage::kFailed;
+    if (quietest == nullptr || tenure->guest_count() < quietest->guest_count())
+      quietest = tenure;
+  }
+  if (leaving) {
+    const std::map<std::string, InstanceId> heirs = view_.Assign(ours);
+    for (const auto& [mesh, tenure] : tenures_) {
+      EndTenure(tenure,
+                heirs.empty() ? std::nullopt : std::optional(heirs.at(mesh)));
+    }
+  } else if (const auto relief = view_.Relief(self_); relief && steady) {
+    EndTenure(quietest, relief);
+  }
+}
+
+// Each instance claims its own share of the orphans, and sees to it that
+// whatever its callers wait for has an owner.
+void Membership::FindOwners() {
+  std::set<std::string> wanted;
+  {
+    std::lock_guard lock(mutex_);
+    for (const Arrival& each : waiting_) {
+      if (each.opening.mesh && !view_.owners.contains(each.call->mesh))
+        wanted.insert(each.call->mesh);
+    }
+  }
+  std::set<std::string> unowned = view_.Orphans();
+  unowned.insert(wanted.begin(), wanted.end());
+  const std::map<std::string, InstanceId> plan = view_.Assign(unowned);
+  absl::Status status =
+      plan.empty() ? absl::UnavailableError("every instance is stopping")
+                   : absl::OkStatus();
+  for (const auto& [mesh, instance] : plan) {
+    if (instance != self_ && !wanted.contains(mesh)) continue;
+    status = directory_.Assign(mesh, instance);
+    if (!status.ok()) break;
+    wake_();
+  }
+  if (!status.ok()) RefuseWaiting(status, wanted);
+}
+
+void Membership::RefuseWaiting(const absl::Status& why,
+                               const std::set<std::string>& meshes) {
+  std::unique_lock lock(mutex_);
+  const std::vector<Arrival> arrivals = waiting_;
+  lock.unlock();
+  for (const Arrival& each : arrivals) {
+    if (meshes.contains(each.call->mesh)) each.call->Close(why);
+  }
+}
+
+void Membership::Doubt(const std::string& mesh) {
+  {
+    std::lock_guard lock(mutex_);
+    if (const auto ours = tenures_.find(mesh); ours != tenures_.end())
+      ours->second->Doubt();
+  }
+  wake_();
+}
+
+Standing Membership::standing() const {
+  std::lock_guard lock(mutex_);
+  return {view_.instances.size(), view_.Orphans().size()};
+}
+
+bool Membership::owns_nothing() const { return tenures_.empty(); }
+
+void Membership::End(const absl::Status& why) {
+  {
+    std::lock_guard lock(mutex_);
+    ended_ = why;
+  }
+  PlaceWaiting(0);
+  for (const auto& [mesh, tenure] : tenures_) tenure->Evict(why);
+  for (const auto& [id, colleague] : colleagues_) colleague.guests->Close(why);
+  movers_.Stop();
+  for (const auto& [mesh, tenure] : tenures_) engine_.Drop(mesh);
+}
+
+}  // namespace pontoon::server

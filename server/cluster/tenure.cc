@@ -1,0 +1,76 @@
+#include "server/cluster/tenure.h"
+
+#include "server/log/log.h"
+
+namespace pontoon::server {
+
+Tenure::Stage Tenure::stage() const {
+  std::lock_guard lock(mutex_);
+  return stage_;
+}
+
+void Tenure::Load(Keeper& keeper) {
+  absl::StatusOr<uint64_t> term = keeper.TakeOver(mesh_, engine_);
+  if (!term.ok()) {
+    Log(Severity::kError, std::string(term.status().message()),
+        {{"mesh", mesh_}});
+  } else if (engine_.Find(mesh_).ok()) {
+    Log(Severity::kInfo, "took over a mesh",
+        {{"mesh", mesh_}, {"term", std::to_string(*term)}});
+  }
+  // Whatever kept it from loading may have passed already.
+  if (absl::IsUnavailable(term.status())) Doubt();
+  std::lock_guard lock(mutex_);
+  stage_ = term.ok() ? Stage::kServing : Stage::kFailed;
+  term_ = std::move(term);
+  last_event_ = std::chrono::steady_clock::now();
+}
+
+absl::StatusOr<bool> Tenure::Admit(const CallPtr& call) {
+  std::lock_guard lock(mutex_);
+  if (!lasts_) return false;
+  if (stage_ == Stage::kFailed) return term_.status();
+  if (stage_ != Stage::kServing) return false;
+  last_event_ = std::chrono::steady_clock::now();
+  call->SetTerm(*term_, [self = shared_from_this(), lease = directory_.lease] {
+    return self->lasts_ && lease->held();
+  });
+  guests_->Add(call);
+  return true;
+}
+
+void Tenure::Doubt() { lasts_ = false; }
+
+bool Tenure::spent() const {
+  constexpr std::chrono::seconds kLinger(5);
+  std::lock_guard lock(mutex_);
+  return !lasts_ || (std::chrono::steady_clock::now() - last_event_ > kLinger &&
+                     guests_->count() == 0 && !engine_.Find(mesh_).ok());
+}
+
+bool Tenure::BeginEnding() {
+  std::lock_guard lock(mutex_);
+  if (stage_ != Stage::kServing && stage_ != Stage::kFailed) return false;
+  stage_ = Stage::kEnding;
+  return true;
+}
+
+void Tenure::Evict(const absl::Status& why) {
+  lasts_ = false;
+  guests_->Close(why);
+}
+
+void Tenure::End(std::optional<InstanceId> successor) {
+  if (lasts_) guests_->AwaitReplies(std::chrono::seconds(2));
+  if (engine_.Find(mesh_).ok())
+    Log(Severity::kInfo, "letting go of a mesh", {{"mesh", mesh_}});
+  Evict(MeshHasMoved(mesh_));
+  engine_.Drop(mesh_);
+  // If this fails the mesh is still ours, and is loaded again.
+  if (directory_.lease->held())
+    directory_.Release(mesh_, token_, successor).IgnoreError();
+  std::lock_guard lock(mutex_);
+  stage_ = Stage::kOver;
+}
+
+}  // namespace pontoon::server

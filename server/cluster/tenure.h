@@ -1,0 +1,68 @@
+// Our ownership of one mesh, from loading it to letting it go.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "server/cluster/directory.h"
+#include "server/cluster/guests.h"
+#include "server/storage/keeper.h"
+
+namespace pontoon::server {
+
+// Thread-safe. Must be owned by a shared_ptr.
+class Tenure : public std::enable_shared_from_this<Tenure> {
+ public:
+  enum class Stage { kLoading, kServing, kFailed, kEnding, kOver };
+
+  Tenure(Engine& engine, const Directory& directory, std::string mesh,
+         int64_t token)
+      : engine_(engine),
+        directory_(directory),
+        mesh_(std::move(mesh)),
+        token_(token) {}
+
+  int64_t token() const { return token_; }
+  Stage stage() const;
+  size_t guest_count() const { return guests_->count(); }
+
+  // Blocks, and leads to kServing or kFailed.
+  void Load(Keeper& keeper);
+  // Whether the call may now be served here. If the mesh could not be loaded,
+  // why.
+  absl::StatusOr<bool> Admit(const CallPtr& call);
+
+  // For when the mesh in memory may differ from the stored one.
+  void Doubt();
+  // Whether it should end without a successor: it is in doubt, or has had time
+  // enough to be retried, or is of a mesh that does not exist and nobody asks
+  // for.
+  bool spent() const;
+
+  // Stops admitting calls. False unless it was kServing or kFailed.
+  bool BeginEnding();
+  // Blocks: lets the calls in progress finish, ends the rest, and releases the
+  // mesh.
+  void End(std::optional<InstanceId> successor);
+  // Ends every call at once.
+  void Evict(const absl::Status& why);
+
+ private:
+  Engine& engine_;
+  const Directory& directory_;
+  const std::string mesh_;
+  const int64_t token_;
+  const std::shared_ptr<Guests> guests_ = std::make_shared<Guests>();
+  std::atomic<bool> lasts_ = true;
+
+  mutable std::mutex mutex_;
+  Stage stage_ = Stage::kLoading;
+  absl::StatusOr<uint64_t> term_;
+  // Of the load, or else of the last call.
+  Time last_event_;
+};
+
+}  // namespace pontoon::server

@@ -1,0 +1,46 @@
+// Who is in the cluster and who owns what, at one moment, and what should
+// change. Every instance draws the same conclusions from the same view, so none
+// need lead.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+
+namespace pontoon::server {
+
+// An instance is known by the id of its lease.
+using InstanceId = int64_t;
+
+struct View {
+  struct Instance {
+    std::string address;
+    // It is handing over its meshes, and takes no more.
+    bool leaving = false;
+  };
+  struct Ownership {
+    InstanceId instance = 0;
+    // Differs each time that the mesh is assigned.
+    int64_t token = 0;
+
+    bool operator==(const Ownership&) const = default;
+  };
+
+  std::map<InstanceId, Instance> instances;
+  std::map<std::string, Ownership> owners;
+  std::set<std::string> stored;
+
+  // Those that are stored and have no owner.
+  std::set<std::string> Orphans() const;
+  // Gives each mesh in turn to whoever then has the fewest. Empty if all are
+  // leaving.
+  std::map<std::string, InstanceId> Assign(
+      const std::set<std::string>& meshes) const;
+  // Whom `instance` should give a mesh, to even things out. Only one instance
+  // at a time gets an answer.
+  std::optional<InstanceId> Relief(InstanceId instance) const;
+};
+
+}  // namespace pontoon::server

@@ -1,0 +1,256 @@
+#include "server/etcd/etcd.h"
+
+#include <algorithm>
+#include <array>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "core/base/status.h"
+#include "core/base/text.h"
+#include "grpcpp/channel.h"
+#include "grpcpp/client_context.h"
+#include "grpcpp/impl/codegen/proto_utils.h"
+#include "grpcpp/support/sync_stream.h"
+#include "server/calls/host.h"
+#include "server/calls/tls.h"
+
+namespace pontoon::server {
+
+namespace txn {
+
+std::string EndOf(std::string prefix) {
+  ++prefix.back();
+  return prefix;
+}
+
+namespace {
+
+Compare Comparison(const std::string& key, Compare::Target target) {
+  Compare compare;
+  compare.set_key(key);
+  compare.set_target(target);
+  return compare;
+}
+
+}  // namespace
+
+Compare ModifiedAt(const std::string& key, int64_t revision) {
+  Compare compare = Comparison(key, Compare::TARGET_MOD_REVISION);
+  compare.set_mod_revision(revision);
+  return compare;
+}
+
+Compare Holds(const std::string& key, const std::string& value) {
+  Compare compare = Comparison(key, Compare::TARGET_VALUE);
+  compare.set_value(value);
+  return compare;
+}
+
+Compare HoldsLess(const std::string& key, const std::string& value) {
+  Compare compare = Holds(key, value);
+  compare.set_result(Compare::RESULT_LESS);
+  return compare;
+}
+
+Compare LeasedTo(const std::string& key, LeaseId lease) {
+  Compare compare = Comparison(key, Compare::TARGET_LEASE);
+  compare.set_lease(lease);
+  return compare;
+}
+
+Operation Get(const std::string& key, const std::string& end, int64_t limit) {
+  Operation operation;
+  operation.mutable_range()->set_key(key);
+  operation.mutable_range()->set_range_end(end);
+  operation.mutable_range()->set_limit(limit);
+  return operation;
+}
+
+Operation Put(const std::string& key, std::string value, LeaseId lease) {
+  Operation operation;
+  operation.mutable_put()->set_key(key);
+  operation.mutable_put()->set_value(std::move(value));
+  operation.mutable_put()->set_lease(lease);
+  return operation;
+}
+
+Operation Delete(const std::string& key, const std::string& end) {
+  Operation operation;
+  operation.mutable_delete_range()->set_key(key);
+  operation.mutable_delete_range()->set_range_end(end);
+  return operation;
+}
+
+etcd::v1::TxnRequest If(const std::vector<Compare>& all,
+                        const std::vector<Operation>& then,
+                        const std::vector<Operation>& otherwise) {
+  etcd::v1::TxnRequest request;
+  request.mutable_compare()->Add(all.begin(), all.end());
+  request.mutable_success()->Add(then.begin(), then.end());
+  request.mutable_failure()->Add(otherwise.begin(), otherwise.end());
+  return request;
+}
+
+Operation Nested(etcd::v1::TxnRequest transaction) {
+  Operation operation;
+  *operation.mutable_txn() = std::move(transaction);
+  return operation;
+}
+
+}  // namespace txn
+
+namespace {
+
+using google::protobuf::Message;
+using std::chrono::milliseconds;
+
+// Every method is called as a stream, which on the wire a single call is too.
+std::unique_ptr<grpc::ClientReaderWriter<Message, Message>> OpenStream(
+    grpc::Channel& channel, const char* method, grpc::ClientContext& context) {
+  // A member without a leader then says so, rather than keep us waiting.
+  context.AddMetadata("hasleader", "true");
+  return std::unique_ptr<grpc::ClientReaderWriter<Message, Message>>(
+      grpc::internal::ClientReaderWriterFactory<Message, Message>::Create(
+          &channel, {method, grpc::internal::RpcMethod::BIDI_STREAMING},
+          &context));
+}
+
+// Whether another member, or the same a little later, might do better.
+bool MayPass(const grpc::Status& status) {
+  constexpr std::array kCodes = {grpc::UNAVAILABLE, grpc::DEADLINE_EXCEEDED,
+                                 grpc::CANCELLED, grpc::UNKNOWN,
+                                 grpc::INTERNAL};
+  return std::ranges::count(kCodes, status.error_code()) > 0 ||
+         status.error_message().ends_with("too many requests");
+}
+
+}  // namespace
+
+Patience For(milliseconds time, Patience also) {
+  return [until = std::chrono::steady_clock::now() + time,
+          also = std::move(also)] {
+    return std::chrono::steady_clock::now() < until && (!also || also());
+  };
+}
+
+absl::StatusOr<std::shared_ptr<Etcd>> Etcd::Create(
+    const std::string& urls, const std::optional<access::TlsDirectory>& tls) {
+  if (tls) RETURN_IF_ERROR(tls->Check().status());
+  const auto credentials = DiallingCredentials(tls);
+  auto etcd = std::make_shared<Etcd>();
+  for (absl::string_view url : absl::StrSplit(urls, ',')) {
+    url = absl::StripSuffix(absl::StripAsciiWhitespace(url), "/");
+    const std::string name = Quoted(std::string(url));
+    absl::string_view address = url;
+    const bool secure = absl::ConsumePrefix(&address, "https://");
+    if (!secure) absl::ConsumePrefix(&address, "http://");
+    if (!ValidateAddress(std::string(address)).ok() ||
+        address.find('/') != address.npos) {
+      return Invalid(
+          name, " is not of the form http://HOST:PORT or https://HOST:PORT");
+    }
+    if (secure != tls.has_value()) {
+      return Invalid(name, secure
+                               ? " needs --etcd-tls DIR"
+                               : " must start with https:// to use --etcd-tls");
+    }
+    etcd->members_.push_back(
+        {std::string(url), Dial(std::string(address), credentials)});
+  }
+  return etcd;
+}
+
+absl::Status Etcd::Try(const char* method, const Message& request,
+                       Message& response, milliseconds timeout) {
+  size_t turn = turn_;
+  const Member& member = members_[turn % members_.size()];
+  grpc::ClientContext context;
+  context.set_deadline(std::chrono::system_clock::now() + timeout);
+  const auto stream = OpenStream(*member.channel, method, context);
+  stream->WriteLast(request, {});
+  const bool answered = stream->Read(&response);
+  grpc::Status status = stream->Finish();
+  if (answered) return absl::OkStatus();
+  if (status.ok()) status = {grpc::UNAVAILABLE, "it gave no answer"};
+  const std::string message =
+      "etcd at " + member.url + ": " + status.error_message();
+  if (!MayPass(status))
+    return {static_cast<absl::StatusCode>(status.error_code()), message};
+  turn_.compare_exchange_strong(turn, turn + 1);
+  return absl::UnavailableError(message);
+}
+
+absl::Status Etcd::Persist(const char* method, const Message& request,
+                           Message& response, const Patience& patient) {
+  // The wait grows, in case the member is slow rather than gone.
+  milliseconds timeout(1000);
+  for (size_t tries = 1;; ++tries) {
+    const auto start = std::chrono::steady_clock::now();
+    absl::Status status = Try(method, request, response, timeout);
+    if (!absl::IsUnavailable(status) || !patient()) return status;
+    if (std::chrono::steady_clock::now() - start >= timeout)
+      timeout += timeout / 2;
+    if (tries % members_.size() == 0)
+      std::this_thread::sleep_for(milliseconds(50));
+  }
+}
+
+absl::StatusOr<etcd::v1::TxnResponse> Etcd::Transact(
+    const etcd::v1::TxnRequest& request, const Patience& patient) {
+  etcd::v1::TxnResponse response;
+  RETURN_IF_ERROR(Persist("/etcdserverpb.KV/Txn", request, response, patient));
+  return response;
+}
+
+absl::StatusOr<etcd::v1::LeaseState> Etcd::Grant(std::chrono::seconds time,
+                                                 const Patience& patient) {
+  etcd::v1::LeaseGrantRequest request;
+  request.set_ttl_seconds(time.count());
+  etcd::v1::LeaseState state;
+  RETURN_IF_ERROR(
+      Persist("/etcdserverpb.Lease/LeaseGrant", request, state, patient));
+  return state;
+}
+
+absl::StatusOr<etcd::v1::LeaseState> Etcd::Renew(LeaseId lease) {
+  etcd::v1::LeaseId request;
+  request.set_id(lease);
+  etcd::v1::LeaseState state;
+  RETURN_IF_ERROR(Try("/etcdserverpb.Lease/LeaseKeepAlive", request, state,
+                      milliseconds(700)));
+  return state;
+}
+
+absl::Status Etcd::Revoke(LeaseId lease, const Patience& patient) {
+  etcd::v1::LeaseId request;
+  request.set_id(lease);
+  etcd::v1::LeaseState ignored;
+  const absl::Status status =
+      Persist("/etcdserverpb.Lease/LeaseRevoke", request, ignored, patient);
+  return absl::IsNotFound(status) ? absl::OkStatus() : status;
+}
+
+// It starts from the present, so etcd's compaction cannot get ahead of it.
+void Etcd::Watch(const std::string& prefix, const std::stop_token& stop,
+                 const Task& changed) {
+  grpc::ClientContext context;
+  // So that it does not stay with a member that hangs.
+  context.set_deadline(std::chrono::system_clock::now() +
+                       std::chrono::seconds(10));
+  const std::stop_callback cancel(stop, [&] { context.TryCancel(); });
+  const auto stream = OpenStream(*members_[turn_ % members_.size()].channel,
+                                 "/etcdserverpb.Watch/Watch", context);
+  etcd::v1::WatchRequest request;
+  request.mutable_create()->set_key(prefix);
+  request.mutable_create()->set_range_end(txn::EndOf(prefix));
+  stream->Write(request);
+  for (etcd::v1::WatchResponse news; stream->Read(&news) && !news.canceled();)
+    changed();
+  context.TryCancel();
+  stream->Finish();
+}
+
+}  // namespace pontoon::server

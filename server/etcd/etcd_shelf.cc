@@ -1,0 +1,219 @@
+#include "server/etcd/etcd_shelf.h"
+
+#include <utility>
+
+#include "absl/strings/numbers.h"
+#include "core/base/status.h"
+#include "core/base/text.h"
+#include "pontoon/storage/v1/storage.pb.h"
+#include "server/engine/mesh.h"
+#include "server/storage/image.h"
+
+namespace pontoon::server {
+namespace {
+
+constexpr size_t kPartBytes = size_t{256} << 10;
+constexpr int64_t kKeysAPage = 256;
+// What etcd spends on a key beside its value, roughly.
+constexpr size_t kKeyBytes = 256;
+
+class EtcdShelf final : public Shelf {
+ public:
+  EtcdShelf(std::shared_ptr<Etcd> etcd, Keys keys,
+            std::shared_ptr<const Lease> lease, std::string mesh,
+            Task on_fenced)
+      : etcd_(std::move(etcd)),
+        keys_(std::move(keys)),
+        lease_(std::move(lease)),
+        mesh_(std::move(mesh)),
+        on_fenced_(std::move(on_fenced)) {}
+
+  absl::Status Open() {
+    const std::string cursor = keys_.cursor(mesh_);
+    ASSIGN_OR_RETURN(
+        const auto reply,
+        etcd_->Transact(txn::If({txn::LeasedTo(owner_key_, lease_->id())},
+                                {txn::Nested(txn::If(
+                                     {txn::Absent(cursor)},
+                                     {txn::Put(cursor, "open", lease_->id())})),
+                                 txn::Get(owner_key_), txn::Get(cursor),
+                                 txn::Get(keys_.stored() + mesh_)}),
+                        While(lease_)));
+    if (!reply.succeeded()) return MeshHasMoved(mesh_);
+    token_ = reply.responses(1).range().kvs(0).mod_revision();
+    cursor_ = reply.responses(2).range().kvs(0).value();
+    listed_ = reply.responses(3).range().kvs_size() > 0;
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Rows> Load() override {
+    ASSIGN_OR_RETURN(Rows log, ReadLog());
+    Rows rows;
+    uint64_t last = 0;
+    size_t base_bytes = 0;
+    size_t log_bytes = 0;
+    for (const auto& [key, value] : log) {
+      uint64_t number = 0;
+      if (!absl::SimpleHexAtoi(key.substr(log_.size(), 16), &number))
+        return Damaged(key);
+      highest_number_ = std::max(highest_number_, number);
+      log_bytes += kKeyBytes + value.size();
+      if (key != EntryKey(number)) continue;
+      storage::v1::LogEntry entry;
+      if (!entry.ParseFromString(value) || entry.previous() != last)
+        return Damaged(key);
+      std::string image;
+      for (uint32_t part = 0; part < entry.earlier_parts(); ++part) {
+        const auto found = log.find(PartKey(number, part));
+        if (found == log.end()) return Damaged(key);
+        image += found->second;
+      }
+      image += entry.last_part();
+      RETURN_IF_ERROR(Within(Quoted(key), ApplyImage(image, rows).status()));
+      if (std::exchange(last, number) == 0) base_bytes = image.size();
+    }
+    if (listed_ != (last != 0)) return Damaged(log_);
+    last_entry_ = last;
+    base_bytes_ = base_bytes;
+    log_bytes_ = log_bytes;
+    return rows;
+  }
+
+  absl::Status Commit(const RowChanges& changes) override {
+    RETURN_IF_ERROR(
+        Within("the change may not have been stored", Append(changes)));
+    if (log_bytes_ > 2 * base_bytes_ + kPartBytes) Shorten().IgnoreError();
+    return absl::OkStatus();
+  }
+
+ private:
+  static absl::Status Damaged(const std::string& key) {
+    return absl::DataLossError("its log in etcd is damaged at " + Quoted(key));
+  }
+  std::string EntryKey(uint64_t number) const {
+    return log_ + SortableNumber(number);
+  }
+  std::string PartKey(uint64_t number, uint32_t part) const {
+    return EntryKey(number) + "/" + SortableNumber(part);
+  }
+
+  // Nobody else writes meanwhile, so the pages need not be of one revision.
+  absl::StatusOr<Rows> ReadLog() const {
+    Rows log;
+    for (std::string from = log_;; from = log.rbegin()->first + '\0') {
+      ASSIGN_OR_RETURN(
+          auto reply,
+          etcd_->Transact(
+              txn::If({}, {txn::Get(from, txn::EndOf(log_), kKeysAPage)}),
+              While(lease_)));
+      auto& page = *reply.mutable_responses(0)->mutable_range();
+      for (auto& each : *page.mutable_kvs())
+        log[each.key()] = std::move(*each.mutable_value());
+      if (!page.more()) return log;
+    }
+  }
+
+  // Carries out the operations, and leaves the cursor at `next`.
+  absl::Status Fenced(std::vector<txn::Operation> operations,
+                      const std::string& next) {
+    const std::string cursor = keys_.cursor(mesh_);
+    if (next != cursor_)
+      operations.push_back(txn::Put(cursor, next, lease_->id()));
+    const txn::Compare still_ours = txn::ModifiedAt(owner_key_, token_);
+    auto reply = etcd_->Transact(
+        txn::If({still_ours, txn::Holds(cursor, cursor_)}, operations),
+        While(lease_));
+    if (next != cursor_ && (!reply.ok() || !reply->succeeded())) {
+      // An earlier try may have got through. So may one that etcd, being full,
+      // says it refused.
+      auto landed = etcd_->Transact(
+          txn::If({still_ours, txn::Holds(cursor, next)}, {}), While(lease_));
+      if (!landed.ok() || landed->succeeded()) reply = std::move(landed);
+    }
+    if (reply.ok() && reply->succeeded()) {
+      cursor_ = next;
+      return absl::OkStatus();
+    }
+    // Short of a clear refusal, what we hold may no longer be what is stored.
+    if (reply.ok() || absl::IsUnavailable(reply.status())) on_fenced_();
+    return reply.ok() ? MeshHasMoved(mesh_) : reply.status();
+  }
+
+  absl::Status Append(const RowChanges& changes) {
+    const uint64_t number = ++highest_number_;
+    const std::string listing = keys_.stored() + mesh_;
+    const bool afresh = changes.replace_all || last_entry_ == 0;
+    const bool erasure = afresh && changes.rows.empty();
+    const std::string image = erasure ? "" : EncodeImage(changes);
+    storage::v1::LogEntry entry;
+    entry.set_previous(afresh ? 0 : last_entry_);
+    entry.set_earlier_parts(image.size() / kPartBytes);
+    entry.set_last_part(image.substr(entry.earlier_parts() * kPartBytes));
+    log_bytes_ += kKeyBytes + image.size();
+    for (uint32_t part = 0; part < entry.earlier_parts(); ++part) {
+      RETURN_IF_ERROR(
+          Fenced({txn::Put(PartKey(number, part),
+                           image.substr(part * kPartBytes, kPartBytes))},
+                 cursor_));
+    }
+    std::vector<txn::Operation> operations;
+    // This also takes the parts of entries that were never finished.
+    if (afresh) operations.push_back(txn::Delete(log_, EntryKey(number)));
+    if (!erasure)
+      operations.push_back(
+          txn::Put(EntryKey(number), entry.SerializeAsString()));
+    if (listed_ == erasure)
+      operations.push_back(erasure ? txn::Delete(listing)
+                                   : txn::Put(listing, ""));
+    RETURN_IF_ERROR(Fenced(std::move(operations), SortableNumber(number)));
+    listed_ = !erasure;
+    last_entry_ = erasure ? 0 : number;
+    if (afresh) log_bytes_ = base_bytes_ = image.size();
+    return absl::OkStatus();
+  }
+
+  absl::Status Shorten() {
+    ASSIGN_OR_RETURN(Rows rows, Load());
+    RowChanges all{.replace_all = true};
+    for (auto& [key, value] : rows) all.rows[key] = std::move(value);
+    return Append(all);
+  }
+
+  const std::shared_ptr<Etcd> etcd_;
+  const Keys keys_;
+  const std::shared_ptr<const Lease> lease_;
+  const std::string mesh_;
+  const Task on_fenced_;
+  const std::string owner_key_ = keys_.owners() + mesh_;
+  const std::string log_ = keys_.log(mesh_);
+
+  int64_t token_ = 0;
+  std::string cursor_;
+  // Whether the directory has the mesh as stored.
+  bool listed_ = false;
+  // 0 if there is none.
+  uint64_t last_entry_ = 0;
+  // No number is used twice, not even one whose entry failed.
+  uint64_t highest_number_ = 0;
+  // Of the first entry, and of all.
+  size_t base_bytes_ = 0;
+  size_t log_bytes_ = 0;
+};
+
+}  // namespace
+
+Patience While(const std::shared_ptr<const Lease>& lease) {
+  return For(std::chrono::seconds(10), [lease] { return lease->held(); });
+}
+
+absl::StatusOr<std::unique_ptr<Shelf>> OpenEtcdShelf(
+    std::shared_ptr<Etcd> etcd, Keys keys, std::shared_ptr<const Lease> lease,
+    std::string mesh, Task on_fenced) {
+  auto shelf = std::make_unique<EtcdShelf>(std::move(etcd), std::move(keys),
+                                           std::move(lease), std::move(mesh),
+                                           std::move(on_fenced));
+  RETURN_IF_ERROR(shelf->Open());
+  return shelf;
+}
+
+}  // namespace pontoon::server
