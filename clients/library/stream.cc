@@ -14,7 +14,7 @@ namespace {
 // closely. A longer outage is better met with the usual backoff.
 constexpr std::chrono::seconds kFailoverLasts(15);
 constexpr std::chrono::milliseconds kLongestWaitInFailover(500);
-constexpr int kBackoffsAfterRefusal = 3;
+constexpr int kBackoffsAfterRefusal = 2;
 
 bool RetryingCanFix(absl::StatusCode code) {
   switch (code) {

@@ -7,6 +7,7 @@
 #include <csignal>
 
 #include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "tests/support/process.h"
 #include "tests/support/status.h"
 
@@ -59,6 +60,50 @@ TEST(AgentProgram, ADryRunPrintsTheChangesAndAnswersStatus) {
   EXPECT_THAT(test::RunProgram(run).err, testing::HasSubstr("is running"));
   agent.Signal(SIGTERM);
   EXPECT_EQ(agent.Wait(), 0) << agent.err();
+}
+
+TEST(AgentProgram, SaysWhyItIsRefusedAndTakesUpANewCertificate) {
+  const int port = FreeUdpPort();
+  if (port == 0) GTEST_SKIP() << "this kernel has no IPv6";
+  const test::ScratchDir dir;
+  const auto issue = [&](const std::string& name,
+                         std::vector<std::string> words) {
+    words.insert(words.begin(),
+                 {test::Program("pontoon"), "cert", "issue", name, "--ca",
+                  dir.path() / "ca", "--out", dir.path() / name});
+    return test::RunProgram(words).err;
+  };
+  issue("hub", {"--role", "server", "--host", "localhost"});
+  const test::Daemon service({"--in-memory", "--tls", dir.path() / "hub"});
+  // The first address is not the one in the server's certificate.
+  const std::string named =
+      absl::StrReplaceAll(service.address(), {{"127.0.0.1", "localhost"}});
+  const std::string config = dir.Write(
+      "agent.conf",
+      absl::StrCat(
+          "server = ", service.address(), ", ", named,
+          "\ntls = a\nbridge = a\nprefixes = 192.0.2.0/24\nhello_port = ", port,
+          "\nmetrics_listen =\nstatus_socket = test-", getpid(),
+          "\n[interface lo]\nnetwork = n\n"));
+  const std::string program = test::Program("pontoon-agent");
+  const std::vector<std::string> run = {program, "--dry-run", "-c", config};
+  const auto comes_to_say = [&](const std::string& text) {
+    return test::Eventually([&] {
+      return absl::StrContains(
+          test::RunProgram({program, "status", "-c", config}).out, text);
+    });
+  };
+  EXPECT_THAT(test::RunProgram(run).err, testing::HasSubstr("a/ca.crt"));
+
+  ASSERT_EQ(issue("a", {"--role", "agent", "--mesh", "default"}), "");
+  const test::Process agent(run);
+  EXPECT_TRUE(comes_to_say("does not allow the prefix")) << agent.err();
+  ASSERT_EQ(issue("a", {"--role", "agent", "--mesh", "default", "--prefix",
+                        "192.0.0.0/16"}),
+            "");
+  EXPECT_TRUE(comes_to_say(": connected")) << agent.err();
+  EXPECT_THAT(agent.err(),
+              testing::HasSubstr("refuses this agent's certificate"));
 }
 
 TEST(AgentProgram, NamesTheFileThatIsWrong) {

@@ -55,6 +55,31 @@ TEST_F(CertTest, TheFirstIssueMakesTheAuthority) {
   EXPECT_THAT(Run("cert init --ca @ca"), Fails(kBadInput, "already holds"));
 }
 
+TEST_F(CertTest, OpensASecuredServiceToItsRoles) {
+  ASSERT_THAT(Issue("hub", "--role server --host 127.0.0.1"), Prints(""));
+  ASSERT_THAT(
+      Issue("sim",
+            "--role reader,agent --mesh m --bridge * --prefix 0.0.0.0/0,::/0"),
+      Prints(""));
+  const Daemon service({"--in-memory", "--tls", At("hub")});
+  const std::string to = "--mesh m --server " + service.address();
+  const std::string as = to + " --tls @sim ";
+  EXPECT_THAT(Run(to + " status"), Fails(kUnreachable, "may need --tls"));
+  EXPECT_THAT(Run(to + " --tls @typo status"), Fails(kBadInput, "typo/ca.crt"));
+  EXPECT_THAT(Run(as + "simulate --nodes 5 --duration 0.1s"),
+              Prints("check passed"));
+  EXPECT_THAT(Run(as + "backup @saved"),
+              Fails(kFailure, "lacks the role operator"));
+
+  Process watch({"env", "PONTOON_TLS=" + At("sim"), Program("pontoon"),
+                 "--server", service.address(), "--mesh", "m", "watch",
+                 "--topology"});
+  ASSERT_TRUE(Eventually([&] { return !watch.out().empty(); })) << watch.err();
+  ASSERT_THAT(Run("cert revoke sim --ca @ca --out @hub"), Prints("revoked"));
+  EXPECT_EQ(watch.Wait(), kFailure);
+  EXPECT_THAT(watch.err(), ::testing::HasSubstr("revoked"));
+}
+
 TEST_F(CertTest, TakesNothingFromTheEnvironment) {
   const auto run = [&](const Words& more) {
     Words words = {"env",

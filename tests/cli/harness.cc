@@ -20,6 +20,7 @@ void PrintTo(const Finished& run, std::ostream* out) {
 
 void CommandTest::SetUp() {
   unsetenv("PONTOON_MESH");
+  unsetenv("PONTOON_TLS");
   daemon_.emplace();
   ASSERT_THAT(Pontoon({"import", ExampleMesh()}), Prints("13 bridges"));
 }

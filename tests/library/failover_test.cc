@@ -167,7 +167,7 @@ TEST_F(FailoverTest, ARefusedAgentStopsUnlessItAsksToGoOn) {
     options.retry_refusals = true;
     AgentSession patient(client, options);
     patient.Start();
-    EXPECT_GT(ends.Next().retry_in.value(), client.options().backoff.max);
+    EXPECT_GE(ends.Next().retry_in.value(), client.options().backoff.max);
     one.code = grpc::StatusCode::OK;
     EXPECT_EQ(states.Next().revision, 1);
   }

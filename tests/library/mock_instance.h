@@ -47,17 +47,39 @@ class MockInstance : v1::AgentService::Service,
   std::atomic<int> attachments = 0;
   // The last that was restored, which is the one to export.
   std::string image;
+  v1::ListMeshesResponse listing;
 
  private:
   using Context = grpc::ServerContext;
 
   grpc::Status Outcome() const { return {code, absl::StrCat("mock ", id_)}; }
 
+  grpc::Status OutcomeFor(const std::string& mesh) const {
+    for (const v1::MeshSummary& each : listing.meshes()) {
+      if (each.name() != mesh || !each.unavailable()) continue;
+      return {grpc::StatusCode::UNAVAILABLE, "no owner"};
+    }
+    return Outcome();
+  }
+
   grpc::Status ListTrafficClasses(
       Context* /*context*/, const v1::ListTrafficClassesRequest* /*request*/,
       v1::ListTrafficClassesResponse* response) override {
     response->set_revision(id_);
     return Outcome();
+  }
+
+  grpc::Status ListMeshes(Context* /*context*/,
+                          const v1::ListMeshesRequest* /*request*/,
+                          v1::ListMeshesResponse* response) override {
+    *response = listing;
+    return Outcome();
+  }
+
+  grpc::Status ListAgents(
+      Context* /*context*/, const v1::ListAgentsRequest* request,
+      grpc::ServerWriter<v1::ListAgentsResponse>* /*writer*/) override {
+    return OutcomeFor(request->mesh());
   }
 
   grpc::Status UpdateTopology(Context* /*context*/,
@@ -70,7 +92,7 @@ class MockInstance : v1::AgentService::Service,
   }
 
   grpc::Status ExportMesh(
-      Context* /*context*/, const v1::ExportMeshRequest* /*request*/,
+      Context* /*context*/, const v1::ExportMeshRequest* request,
       grpc::ServerWriter<v1::ExportMeshResponse>* writer) override {
     constexpr size_t kChunk = 700'000;
     v1::ExportMeshResponse chunk;
@@ -79,7 +101,7 @@ class MockInstance : v1::AgentService::Service,
       chunk.set_data(image.substr(at, kChunk));
       writer->Write(chunk);
     }
-    return Outcome();
+    return OutcomeFor(request->mesh());
   }
 
   grpc::Status RestoreMesh(Context* /*context*/,

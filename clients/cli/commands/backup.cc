@@ -141,6 +141,8 @@ absl::StatusOr<std::unique_ptr<std::istream>> OpenBackup(
       return Invalid("cannot read ", path, ": ", std::strerror(errno));
     std::error_code error;
     if (std::filesystem::is_regular_file(path, error)) return file;
+    if (std::filesystem::is_directory(path, error))
+      return Invalid(path, " is a directory");
   }
   auto copy = std::make_unique<std::stringstream>();
   *copy << (path == "-" ? std::cin.rdbuf() : file->rdbuf());
