@@ -10,9 +10,9 @@
 
 ABSL_FLAG(bool, quick, false, "Only the five headline comparisons, briefly");
 ABSL_FLAG(bool, json, false, "Print JSON rather than tables");
-ABSL_FLAG(
-    std::string, only, "",
-    "Run one part: algorithms, routes, watchers, agents, reports or scale");
+ABSL_FLAG(std::string, only, "",
+          "Run one part: algorithms, routes, watchers, agents, reports, scale, "
+          "storage or cluster");
 ABSL_FLAG(bool, bare_server, false, "Be the server that does no work");
 
 int main(int argc, char** argv) {
@@ -28,7 +28,9 @@ int main(int argc, char** argv) {
       {"watchers", bench::MeasureWatchers},
       {"agents", bench::MeasureAgents},
       {"reports", bench::MeasureReports},
-      {"scale", bench::MeasureScale}};
+      {"scale", bench::MeasureScale},
+      {"storage", bench::MeasureStorage},
+      {"cluster", bench::MeasureCluster}};
   const std::string only = absl::GetFlag(FLAGS_only);
   bench::Results results;
   if (absl::GetFlag(FLAGS_quick)) {

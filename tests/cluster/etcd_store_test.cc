@@ -2,8 +2,8 @@
 
 #include "absl/strings/str_split.h"
 #include "server/cluster/directory.h"
-#include "tests/cluster/etcd_cluster.h"
 #include "tests/storage/store_suite.h"
+#include "tests/support/etcd_cluster.h"
 
 namespace pontoon::test {
 

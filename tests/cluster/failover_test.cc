@@ -5,17 +5,17 @@
 
 #include "absl/strings/str_join.h"
 #include "pontoon/agent_session.h"
-#include "tests/cluster/etcd_cluster.h"
 #include "tests/cluster/instances.h"
 #include "tests/server/agent_stream.h"
 #include "tests/server/write_load.h"
+#include "tests/support/etcd_cluster.h"
 
 namespace pontoon::test {
 namespace {
 
-class FailoverTest : public ::testing::Test {
+class TakeoverTest : public ::testing::Test {
  protected:
-  explicit FailoverTest(const std::string& lease_time = "4s")
+  explicit TakeoverTest(const std::string& lease_time = "4s")
       : instances({"--etcd", etcd.urls(), "--lease-time", lease_time}) {}
 
   void SetUp() override {
@@ -109,8 +109,7 @@ class FailoverTest : public ::testing::Test {
     return list.value().states(0);
   }
 
-  // Prints how long the mesh goes without a write. The manual's figures are
-  // these.
+  // Prints how long the mesh goes without a write.
   void AwaitWriteAfter(const std::string& what,
                        const std::function<void()>& fault) {
     const auto start = std::chrono::steady_clock::now();
@@ -136,7 +135,7 @@ class FailoverTest : public ::testing::Test {
   WriteLoad load;
 };
 
-TEST_F(FailoverTest, TheOwnerIsKilled) {
+TEST_F(TakeoverTest, TheOwnerIsKilled) {
   AwaitWriteAfter("SIGKILL", [&] {
     instances[owner].Signal(SIGKILL);
     instances[owner].Wait();
@@ -144,7 +143,7 @@ TEST_F(FailoverTest, TheOwnerIsKilled) {
   EXPECT_NE(instances.Owners(bystander).at("m"), owner);
 }
 
-TEST_F(FailoverTest, TheOwnerIsPausedPastItsLease) {
+TEST_F(TakeoverTest, TheOwnerIsPausedPastItsLease) {
   const Stubs direct(instances[owner].address());
   AgentStream witness(*direct.agents, "hello { mesh: 'm' bridge: 'z' }");
   const uint64_t old_term = witness.Next().owner_term();
@@ -172,7 +171,7 @@ TEST_F(FailoverTest, TheOwnerIsPausedPastItsLease) {
 }
 
 // The leader, which costs an election. Then one hangs rather than dies.
-TEST_F(FailoverTest, AMemberOfEtcdIsLost) {
+TEST_F(TakeoverTest, AMemberOfEtcdIsLost) {
   const size_t leader = etcd.Leader();
   AwaitWriteAfter("the loss of etcd's leader", [&] { etcd.Kill(leader); });
   etcd.Start(leader);
@@ -180,7 +179,7 @@ TEST_F(FailoverTest, AMemberOfEtcdIsLost) {
   etcd.Signal(leader == 0 ? 1 : 0, SIGSTOP);
 }
 
-TEST_F(FailoverTest, TheQuorumIsLostAndComesBack) {
+TEST_F(TakeoverTest, TheQuorumIsLostAndComesBack) {
   etcd.Kill(0);
   etcd.Kill(1);
   for (size_t i = 0; i < 3; ++i) {
@@ -200,9 +199,9 @@ TEST_F(FailoverTest, TheQuorumIsLostAndComesBack) {
 }
 
 // The lease is longer than the test would wait.
-class HandOverTest : public FailoverTest {
+class HandOverTest : public TakeoverTest {
  protected:
-  HandOverTest() : FailoverTest("10m") {}
+  HandOverTest() : TakeoverTest("10m") {}
 };
 
 TEST_F(HandOverTest, SigtermDoesNotWaitForTheLease) {

@@ -4,10 +4,10 @@
 
 #include "pontoon/client.h"
 #include "server/etcd/etcd.h"
-#include "tests/cluster/etcd_cluster.h"
 #include "tests/cluster/instances.h"
 #include "tests/server/agent_stream.h"
 #include "tests/server/secured.h"
+#include "tests/support/etcd_cluster.h"
 
 namespace pontoon::test {
 namespace {
@@ -54,7 +54,7 @@ TEST_F(ServingTest, EveryInstanceServesEveryKindOfCall) {
     ASSERT_OK(Call(stubs.topologies, &Stubs::Topologies::DeleteMesh, ""));
     EXPECT_THAT(agent.End(), FailsWith(StatusCode::kUnavailable, "deleted"));
   }
-  // Nothing is left of a mesh that is gone, not even an owner or a call.
+  // Nothing is left of a mesh that is gone, not even an owner.
   EXPECT_TRUE(Eventually([&] {
     return etcd.Control({"get", "--prefix", "/pontoon/directory/owners/"})
         .empty();
@@ -111,11 +111,13 @@ TEST_F(ServingTest, AnImportOfAHundredThousandLinksIsWholeOrAbsent) {
   const size_t other = (owner + 1) % 3;
   // Killed once the first part of the next has reached etcd.
   const auto client = server::Etcd::Create(etcd.urls(), std::nullopt).value();
+  std::atomic<bool> watching = false;
   auto killer = std::async(std::launch::async, [&] {
     std::stop_source stop;
     int events = 0;
     while (!stop.stop_requested()) {
       client->Watch("/pontoon/logs/", stop.get_token(), [&] {
+        watching = true;
         if (++events == 1) return;
         brief[owner].Signal(SIGKILL);
         stop.request_stop();
@@ -123,6 +125,7 @@ TEST_F(ServingTest, AnImportOfAHundredThousandLinksIsWholeOrAbsent) {
       events = 0;
     }
   });
+  ASSERT_TRUE(Eventually([&] { return watching.load(); }));
   const absl::Status second = import(other, std::string(100, 's'));
   killer.wait();
   absl::StatusOr<v1::GetTopologyResponse> held;

@@ -40,13 +40,15 @@ BareServer::BareServer()
   address_ = std::string(absl::StripAsciiWhitespace(process_.out()));
 }
 
-void Import(const std::string& address, const Records& records) {
+void Import(const std::string& address, const Records& records,
+            const std::string& mesh) {
   constexpr int kLinksPerMessage = 20'000;
   grpc::ClientContext context;
   v1::ImportTopologyResponse response;
   const auto stub = v1::TopologyService::NewStub(Connect(address));
   const auto writer = stub->ImportTopology(&context, &response);
   v1::ImportTopologyRequest part;
+  part.set_mesh(mesh);
   part.set_source("benchmark");
   for (const Bridge& bridge : records.bridges)
     *part.add_bridges() = server::ToProto(bridge);

@@ -26,7 +26,8 @@ class BareServer {
   std::string address_;
 };
 
-void Import(const std::string& address, const Records& records);
+void Import(const std::string& address, const Records& records,
+            const std::string& mesh = "");
 double PeakMegabytes(const test::Process& process);
 // The median time of a call that does nothing.
 double EmptyCallSeconds();

@@ -11,9 +11,11 @@ void MeasureWatchers(Results& results);
 void MeasureAgents(Results& results);
 void MeasureReports(Results& results);
 void MeasureScale(Results& results);
+void MeasureStorage(Results& results);
+void MeasureCluster(Results& results);
 
 // Answers ComputeRoute with nothing. On Attach it answers a hello, drops each
-// report, and on a report of a lost link pushes one route to every stream.
+// report, and on a report of a lost link pushes routes to every stream.
 [[noreturn]] void RunBareServer();
 
 }  // namespace pontoon::bench

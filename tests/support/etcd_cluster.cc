@@ -1,4 +1,4 @@
-#include "tests/cluster/etcd_cluster.h"
+#include "tests/support/etcd_cluster.h"
 
 #include <unistd.h>
 
