@@ -2,7 +2,8 @@
 # Installs the Debian 12 packages that Pontoon needs, as root or through sudo.
 # Does nothing, and needs no privileges, when all are there.
 #
-# Usage: install-deps.sh build|test|lint    (each includes those before it)
+# Usage: install-deps.sh build|test|lint|fuzz
+# test includes build, and the last two include test.
 set -euo pipefail
 
 build=(
@@ -21,6 +22,8 @@ test=(
   # has no interfaces and so does not start, and the services of iperf3 and
   # nftables are disabled.
   babeld iperf3 iproute2 iputils-ping nftables procps util-linux
+  # Its service is masked below. The tests start their own, on loopback.
+  prometheus
 )
 lint=(
   clang-format-19 clang-tidy-22 flake8 git mypy shellcheck
@@ -29,13 +32,14 @@ lint=(
 case "${1:-}" in
   build) wanted=("${build[@]}") ;;
   test) wanted=("${build[@]}" "${test[@]}") ;;
+  fuzz) wanted=("${build[@]}" "${test[@]}" clang-19 libclang-rt-19-dev) ;;
   lint)
     wanted=("${build[@]}" "${test[@]}" "${lint[@]}")
     # For buf. An npm from elsewhere would conflict with Debian's.
     command -v npm >/dev/null || wanted+=(npm)
     ;;
   *)
-    echo "usage: $0 build|test|lint" >&2
+    echo "usage: $0 build|test|lint|fuzz" >&2
     exit 2
     ;;
 esac
@@ -55,5 +59,11 @@ done
 echo "Installing ${missing[*]}" >&2
 as_root=(env DEBIAN_FRONTEND=noninteractive)
 ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+# The package would start a server that listens on every address.
+if [[ " ${missing[*]} " == *" prometheus "* && -d /run/systemd/system &&
+  ! -e /etc/systemd/system/prometheus.service ]]; then
+  echo "Masking prometheus.service; to use it, run: systemctl unmask prometheus" >&2
+  "${as_root[@]}" systemctl --quiet mask prometheus.service
+fi
 "${as_root[@]}" apt-get -qq update
 "${as_root[@]}" apt-get -qq install -y --no-install-recommends "${missing[@]}" >/dev/null

@@ -1,90 +1,170 @@
 #include "server/metrics/exporter.h"
 
 #include <algorithm>
-#include <map>
+#include <array>
+#include <chrono>
 
-#include "prometheus/metric_family.h"
 #include "prometheus/registry.h"
+#include "server/metrics/families.h"
+#include "server/metrics/process_metrics.h"
+#include "server/metrics/surveyor.h"
 
 namespace pontoon::server {
 namespace {
 
-class Gauges {
- public:
-  void Set(const std::string& name, const char* help,
-           std::vector<prometheus::ClientMetric::Label> labels, size_t value) {
-    prometheus::MetricFamily& family =
-        families_.try_emplace(name, name, help, prometheus::MetricType::Gauge)
-            .first->second;
-    prometheus::ClientMetric& metric = family.metric.emplace_back();
-    metric.label = std::move(labels);
-    metric.gauge.value = static_cast<double>(value);
-  }
+// By RelayAlgorithm.
+constexpr std::array kAlgorithmLabels = {"mpr",           "qos_mpr_bandwidth",
+                                         "qos_mpr_delay", "qans_bandwidth",
+                                         "qans_delay",    "mprq",
+                                         "mprq_pareto"};
+static_assert(kAlgorithmLabels.size() ==
+              static_cast<size_t>(RelayAlgorithm::kMprqPareto) + 1);
 
-  std::vector<prometheus::MetricFamily> Take() {
-    std::vector<prometheus::MetricFamily> all;
-    all.reserve(families_.size());
-    for (auto& [name, family] : families_) all.push_back(std::move(family));
-    return all;
+// Writes the series of one mesh.
+class MeshSeries {
+ public:
+  MeshSeries(const Site& site, Families& families)
+      : site_(site), families_(families) {}
+
+  // `survey` may be null.
+  void Collect(const Survey* survey) {
+    const RevisionPtr revision = site_.mesh->latest();
+    const DispatchFigures figures = site_.dispatcher->figures();
+    CollectGraph(*revision, figures);
+    CollectAgents();
+    CollectFlows(*revision);
+    std::optional<size_t> backbone_size = figures.backbone_size;
+    if (survey != nullptr) {
+      CollectSurvey(*survey);
+      if (!backbone_size) backbone_size = survey->backbone_size;
+    }
+    if (backbone_size) {
+      Set("pontoon_mesh_backbone_bridges", "Bridges in the backbone.",
+          *backbone_size);
+    }
   }
 
  private:
-  std::map<std::string, prometheus::MetricFamily> families_;
+  template <typename Number>
+  void Set(const char* name, const char* help, Number value,
+           Families::Labels labels = {}) {
+    labels.push_back({"mesh", site_.mesh->name()});
+    families_.Set(name, help, std::move(labels), value);
+  }
+
+  void CollectGraph(const Revision& revision, const DispatchFigures& figures) {
+    Set("pontoon_mesh_revision", "The mesh's latest revision.",
+        revision.number);
+    Set("pontoon_mesh_bridges", "Bridges in the mesh.",
+        revision.graph().bridge_count());
+    Set("pontoon_mesh_usable_links", "Link directions that can carry traffic.",
+        revision.graph().arc_count());
+    Set("pontoon_mesh_held_links", "Link directions kept out for flapping.",
+        revision.held_links);
+    Set("pontoon_mesh_link_losses_total",
+        "Times that a link stopped being usable.", figures.link_losses);
+    Set("pontoon_mesh_flapping_links", "Links that keep being lost.",
+        figures.flapping_links);
+  }
+
+  void CollectAgents() {
+    const std::vector<AgentStatus> agents = site_.agents->List();
+    const auto count = [&](auto test) {
+      return std::ranges::count_if(agents, test);
+    };
+    Set("pontoon_mesh_agents", "Agents with an open stream.",
+        count(&AgentStatus::connected));
+    Set("pontoon_mesh_agents_in_step",
+        "Agents that have installed all that they should.",
+        count(&AgentStatus::in_step));
+    Set("pontoon_mesh_agents_failing",
+        "Connected agents that could not install something.",
+        count([](const auto& each) {
+          return each.connected && !each.failures.empty();
+        }));
+    Set("pontoon_mesh_agents_disconnected",
+        "Agents whose stream has ended and whose reports have yet to expire.",
+        count([](const auto& each) { return !each.connected; }));
+    const Time now = site_.mesh->context().clock.Now();
+    Time oldest = now;
+    for (const AgentStatus& agent : agents) {
+      oldest = std::min(oldest, agent.awaited_since.value_or(now));
+    }
+    Set("pontoon_mesh_convergence_lag_seconds",
+        "Age of the oldest update that a connected agent has yet to "
+        "acknowledge.",
+        std::chrono::duration<double>(now - oldest).count());
+  }
+
+  void CollectFlows(const Revision& revision) {
+    const auto flows = revision.flows.List();
+    Set("pontoon_mesh_flows", "Flows in the mesh.", flows.size());
+    Set("pontoon_mesh_flows_congested", "Flows that cross an overflowed link.",
+        std::ranges::count_if(
+            flows, [](const auto& each) { return each->status.congested; }));
+    Set("pontoon_mesh_flows_waiting", "Flows for which no route fits.",
+        std::ranges::count_if(flows, [](const auto& each) {
+          return each->stage == Placement::Stage::kWaiting;
+        }));
+  }
+
+  void CollectSurvey(const Survey& survey) {
+    Set("pontoon_mesh_parts",
+        "Groups of bridges that routes join; 1 in a whole mesh.",
+        survey.parts.count);
+    Set("pontoon_mesh_largest_part_bridges", "Bridges in the largest part.",
+        survey.parts.largest);
+    Set("pontoon_mesh_isolated_bridges", "Bridges without a usable link.",
+        survey.parts.isolated);
+    for (const auto& [algorithm, sizes] : survey.relay_sets) {
+      const Families::Labels labels = {
+          {"algorithm", kAlgorithmLabels[static_cast<size_t>(algorithm)]}};
+      Set("pontoon_mesh_mean_relay_set_bridges",
+          "Relays that a bridge chooses, on average.", sizes.mean, labels);
+      Set("pontoon_mesh_largest_relay_set_bridges",
+          "The most relays that a bridge chooses.", sizes.largest, labels);
+    }
+  }
+
+  const Site& site_;
+  Families& families_;
 };
 
-void CollectMesh(const Site& site, Gauges& gauges) {
-  const RevisionPtr revision = site.mesh->latest();
-  const std::vector<AgentStatus> agents = site.agents->List();
-  const auto set = [&](const char* name, const char* help, size_t value) {
-    gauges.Set(name, help, {{"mesh", site.mesh->name()}}, value);
-  };
-  set("pontoon_mesh_revision", "The mesh's latest revision.", revision->number);
-  set("pontoon_mesh_bridges", "Bridges in the mesh.",
-      revision->graph().bridge_count());
-  set("pontoon_mesh_usable_links", "Link directions that can carry traffic.",
-      revision->graph().arc_count());
-  set("pontoon_mesh_agents", "Agents with an open stream.",
-      std::ranges::count_if(agents, &AgentStatus::connected));
-  set("pontoon_mesh_agents_in_step",
-      "Agents that have installed all that they should.",
-      std::ranges::count_if(agents, &AgentStatus::in_step));
-  set("pontoon_mesh_held_links", "Link directions kept out for flapping.",
-      revision->held_links);
-  const auto flows = revision->flows.List();
-  set("pontoon_mesh_flows", "Flows in the mesh.", flows.size());
-  set("pontoon_mesh_flows_congested", "Flows that cross an overflowed link.",
-      std::ranges::count_if(
-          flows, [](const auto& each) { return each->status.congested; }));
-  set("pontoon_mesh_flows_waiting", "Flows for which no route fits.",
-      std::ranges::count_if(flows, [](const auto& each) {
-        return each->stage == Placement::Stage::kWaiting;
-      }));
-}
-
-class MeshCollector final : public prometheus::Collectable {
+class StateCollector final : public prometheus::Collectable {
  public:
-  explicit MeshCollector(Engine& engine) : engine_(engine) {}
+  explicit StateCollector(Engine& engine) : engine_(engine) {}
 
   std::vector<prometheus::MetricFamily> Collect() const override {
     const std::vector<std::shared_ptr<Site>> sites = engine_.List();
-    Gauges gauges;
-    gauges.Set("pontoon_meshes", "Meshes that exist.", {}, sites.size());
-    for (const auto& site : sites) CollectMesh(*site, gauges);
-    return gauges.Take();
+    const std::map<std::string, Survey> surveys = surveyor_.Refresh(sites);
+    Families families;
+    CollectProcess(families);
+    families.Set("pontoon_meshes", "Meshes that exist.", {}, sites.size());
+    for (const auto& site : sites) {
+      const auto survey = surveys.find(site->mesh->name());
+      MeshSeries(*site, families)
+          .Collect(survey != surveys.end() ? &survey->second : nullptr);
+    }
+    return families.Take();
   }
 
  private:
   Engine& engine_;
+  mutable Surveyor surveyor_;
 };
 
 }  // namespace
+
+std::shared_ptr<prometheus::Collectable> MakeStateCollector(Engine& engine) {
+  return std::make_shared<StateCollector>(engine);
+}
 
 absl::StatusOr<std::unique_ptr<MetricsEndpoint>> ExportMetrics(
     const std::string& listen, ServiceMetrics& metrics, Engine& engine,
     std::vector<std::shared_ptr<prometheus::Collectable>> other_sources,
     const MetricsEndpoint::Readiness& ready) {
   other_sources.push_back(metrics.registry());
-  other_sources.push_back(std::make_shared<MeshCollector>(engine));
+  other_sources.push_back(MakeStateCollector(engine));
   return MetricsEndpoint::Start(listen, std::move(other_sources), ready);
 }
 

@@ -12,6 +12,10 @@
 
 namespace pontoon::server {
 
+// The series that are read rather than counted: of each mesh, and of the
+// process. `engine` must outlive it.
+std::shared_ptr<prometheus::Collectable> MakeStateCollector(Engine& engine);
+
 // `listen` is HOST:PORT. Both references must outlive the endpoint. For `ready`
 // see MetricsEndpoint.
 absl::StatusOr<std::unique_ptr<MetricsEndpoint>> ExportMetrics(

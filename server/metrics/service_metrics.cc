@@ -22,10 +22,11 @@ prometheus::Counter& AddCounter(Registry& registry, const char* name,
       .Add(labels);
 }
 
-prometheus::Histogram& AddLatency(Registry& registry, const char* name,
-                                  const char* help, const Labels& labels) {
-  const prometheus::Histogram::BucketBoundaries seconds = {
-      0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10};
+prometheus::Histogram& AddLatency(
+    Registry& registry, const char* name, const char* help,
+    const Labels& labels = {},
+    const prometheus::Histogram::BucketBoundaries& seconds = {
+        0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10}) {
   return prometheus::BuildHistogram()
       .Name(name)
       .Help(help)
@@ -85,6 +86,17 @@ ServiceMetrics::ServiceMetrics()
     : registry_(std::make_shared<Registry>()),
       agent_push_(AddPushLatency(*registry_, "agent")),
       watcher_push_(AddPushLatency(*registry_, "route_watcher")),
+      convergence_(AddLatency(*registry_, "pontoon_convergence_seconds",
+                              "Time from an update's arrival until all the "
+                              "agents that it concerns have acknowledged it.",
+                              {},
+                              {0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1,
+                               0.25, 0.5, 1, 2.5, 5, 10, 30})),
+      commits_(AddLatency(*registry_, "pontoon_storage_commit_seconds",
+                          "Time taken by attempts to store a change.")),
+      failed_commits_(AddCounter(*registry_,
+                                 "pontoon_storage_commit_failures_total",
+                                 "Attempts to store a change that failed.")),
       watched_route_searches_(
           AddCounter(*registry_, "pontoon_watched_route_searches_total",
                      "Searches made for WatchRoute streams.")),
@@ -104,6 +116,19 @@ ServiceMetrics::ServiceMetrics()
         &AddCounter(*registry_, "pontoon_flow_moves_total",
                     "Changes of a flow's route.", {{"reason", kReasons[i]}});
   }
+  constexpr std::array<const char*, kObjectives> kObjectiveLabels = {
+      "fewest_hops", "widest", "min_delay", "cheapest", "most_reliable"};
+  constexpr std::array<const char*, kOutcomes> kOutcomeLabels = {
+      "optimal",    "feasible",    "best_effort",
+      "infeasible", "unreachable", "undecided"};
+  for (size_t i = 0; i < kObjectives; ++i) {
+    for (size_t j = 0; j < kOutcomes; ++j) {
+      route_searches_[i][j] = &AddCounter(
+          *registry_, "pontoon_route_searches_total",
+          "Searches made for ComputeRoute and WatchRoute.",
+          {{"objective", kObjectiveLabels[i]}, {"outcome", kOutcomeLabels[j]}});
+    }
+  }
 }
 
 void ServiceMetrics::OnPush(Audience audience, Duration elapsed) {
@@ -113,6 +138,26 @@ void ServiceMetrics::OnPush(Audience audience, Duration elapsed) {
 
 void ServiceMetrics::OnWatchedRouteSearch() {
   watched_route_searches_.Increment();
+}
+
+void ServiceMetrics::OnConverged(Duration elapsed) {
+  convergence_.Observe(Seconds(elapsed));
+}
+
+void ServiceMetrics::OnFlapping(const std::string& mesh, const LinkId& link) {
+  log_.OnFlapping(mesh, link);
+}
+
+void ServiceMetrics::OnRouteFound(const std::string& mesh,
+                                  const RouteQuery& query, const Route& route) {
+  const auto objective = static_cast<size_t>(query.preference.objective);
+  route_searches_[objective][static_cast<size_t>(route.outcome)]->Increment();
+  log_.OnRouteFound(mesh, query, route);
+}
+
+void ServiceMetrics::OnCommit(Duration elapsed, bool stored) {
+  commits_.Observe(Seconds(elapsed));
+  if (!stored) failed_commits_.Increment();
 }
 
 void ServiceMetrics::OnAgentExpired() { agents_expired_.Increment(); }

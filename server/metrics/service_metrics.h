@@ -9,6 +9,7 @@
 
 #include "absl/status/status.h"
 #include "server/engine/context.h"
+#include "server/metrics/event_log.h"
 
 namespace prometheus {
 class Counter;
@@ -48,20 +49,36 @@ class ServiceMetrics final : public Observer {
   const std::shared_ptr<prometheus::Registry>& registry() { return registry_; }
 
   void OnPush(Audience audience, Duration elapsed) override;
+  void OnConverged(Duration elapsed) override;
+  void OnFlapping(const std::string& mesh, const LinkId& link) override;
   void OnWatchedRouteSearch() override;
+  void OnRouteFound(const std::string& mesh, const RouteQuery& query,
+                    const Route& route) override;
+  void OnCommit(Duration elapsed, bool stored) override;
   void OnAgentExpired() override;
   void OnFlows(const FlowTally& tally) override;
 
  private:
+  static constexpr size_t kObjectives =
+      static_cast<size_t>(Objective::kMostReliable) + 1;
+  static constexpr size_t kOutcomes =
+      static_cast<size_t>(Outcome::kUndecided) + 1;
+
   const std::shared_ptr<prometheus::Registry> registry_;
   prometheus::Histogram& agent_push_;
   prometheus::Histogram& watcher_push_;
+  prometheus::Histogram& convergence_;
+  prometheus::Histogram& commits_;
+  prometheus::Counter& failed_commits_;
   prometheus::Counter& watched_route_searches_;
   prometheus::Counter& agents_expired_;
   prometheus::Counter& flow_collisions_;
   prometheus::Counter& flow_refusals_;
   // By MoveReason. Creation is no move, and has none.
   std::array<prometheus::Counter*, kMoveReasons> flow_moves_ = {};
+  std::array<std::array<prometheus::Counter*, kOutcomes>, kObjectives>
+      route_searches_ = {};
+  EventLog log_;
 };
 
 }  // namespace pontoon::server

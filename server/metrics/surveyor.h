@@ -1,0 +1,59 @@
+// Surveys meshes on a thread of low priority, and only when metrics are asked
+// for. A small mesh is surveyed while the scrape waits. A large one keeps its
+// last figures until the next are ready, and rests in between.
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "server/engine/engine.h"
+#include "server/metrics/survey.h"
+
+namespace pontoon::server {
+
+// Thread-safe.
+class Surveyor {
+ public:
+  Surveyor();
+
+  // By the mesh's name; a mesh whose first survey is not ready is missing.
+  // Forgets the meshes that are not given.
+  std::map<std::string, Survey> Refresh(
+      const std::vector<std::shared_ptr<Site>>& sites);
+
+ private:
+  struct Subject {
+    std::optional<Survey> survey;
+    // What the latest survey, ready or not, is of.
+    uint64_t revision = 0;
+    std::set<RelayAlgorithm> algorithms;
+    bool queued = false;
+    Time rests_until;
+  };
+  struct Job {
+    std::shared_ptr<Subject> subject;
+    Graph graph;
+    DispatchFigures figures;
+  };
+
+  // Returns whether it was due. Needs the lock.
+  bool QueueIfDue(const Site& site, const std::shared_ptr<Subject>& subject);
+  void Work(const std::stop_token& stop);
+
+  std::mutex mutex_;
+  std::condition_variable_any changed_;
+  std::map<std::string, std::shared_ptr<Subject>> subjects_;
+  std::deque<Job> jobs_;
+  std::jthread thread_;
+};
+
+}  // namespace pontoon::server
