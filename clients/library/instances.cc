@@ -86,7 +86,7 @@ Line Instances::Await(const std::vector<bool>& tried, Deadline deadline) {
 }
 
 std::optional<Line> Instances::Proven() {
-  const Line line = InOrder().front();
+  Line line = InOrder().front();
   const std::lock_guard lock(mutex_);
   if (size() == 1 || (line.index == present_ && answered_at_ &&
                       Clock::now() - *answered_at_ < kProofLasts)) {
