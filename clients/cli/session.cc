@@ -20,12 +20,8 @@ std::string WhyUnavailable(const Settings& settings, absl::string_view cause) {
     return absl::StrCat("cannot reach ", server,
                         "; it may need --tls DIR: ", cause);
   }
-  if (absl::StrContains(cause, "TLS") ||
-      absl::StrContains(cause, "handshake")) {
-    return absl::StrCat("cannot reach ", server, ": ", cause);
-  }
-  if (absl::StrContains(cause, "failed to connect") ||
-      absl::StrContains(cause, "resol")) {
+  if (absl::StartsWith(cause, "failed to connect") ||
+      absl::StartsWith(cause, "DNS resolution")) {
     return absl::StrCat("cannot reach ", server,
                         "; start pontoond, or give --server or --file (", cause,
                         ")");

@@ -21,7 +21,8 @@ std::string LikelyCause(const std::string& directory, absl::string_view error) {
   const auto says = [&](absl::string_view words) {
     return absl::StrContains(error, words);
   };
-  if (!says("failed to connect")) return "";
+  // Further on, these words are an instance's, about its own connections.
+  if (!absl::StartsWith(error, "failed to connect")) return "";
   const bool hung_up = says("Socket closed") || says("Connection reset") ||
                        says("Broken pipe") || says("Handshake read failed");
   if (directory.empty()) {

@@ -57,5 +57,10 @@ TEST_F(ClusterCommandsTest, ABackupDoesNotSkipAMeshThatIsUnavailable) {
   EXPECT_EQ(ReadFile(file), good);
 }
 
+TEST_F(ClusterCommandsTest, AnOwnerOutOfReachIsNotBlamedOnTheServerOrOnTls) {
+  EXPECT_THAT(Run({"--server", working_.address(), "--mesh", "b", "class"}),
+              Fails(kUnreachable, "is unavailable: its owner: failed"));
+}
+
 }  // namespace
 }  // namespace pontoon::test

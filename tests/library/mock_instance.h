@@ -57,16 +57,17 @@ class MockInstance : v1::AgentService::Service,
   grpc::Status OutcomeFor(const std::string& mesh) const {
     for (const v1::MeshSummary& each : listing.meshes()) {
       if (each.name() != mesh || !each.unavailable()) continue;
-      return {grpc::StatusCode::UNAVAILABLE, "no owner"};
+      return {grpc::StatusCode::UNAVAILABLE,
+              "its owner: failed to connect: Socket closed"};
     }
     return Outcome();
   }
 
   grpc::Status ListTrafficClasses(
-      Context* /*context*/, const v1::ListTrafficClassesRequest* /*request*/,
+      Context* /*context*/, const v1::ListTrafficClassesRequest* request,
       v1::ListTrafficClassesResponse* response) override {
     response->set_revision(id_);
-    return Outcome();
+    return OutcomeFor(request->mesh());
   }
 
   grpc::Status ListMeshes(Context* /*context*/,
