@@ -157,7 +157,7 @@ class Mesh:
 
     def start_service(self, *flags: str) -> None:
         self.service = self.bridges["buoy"].start(
-            BUILD / "bin/pontoond", "--listen", SERVER, "--in-memory", *flags,
+            BUILD / "bin/pontoond", "--listen", SERVER, "--insecure", "--in-memory", *flags,
             log=self.folder / "pontoond.log")
 
     def start_agent(self, name: str, settings: str = "") -> None:
