@@ -84,10 +84,13 @@ function(pontoon_program name)
   pontoon_own_code(${name})
 endfunction()
 
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME service)
+
 add_subdirectory(proto)
 add_subdirectory(core)
 add_subdirectory(server)
 add_subdirectory(clients)
+add_subdirectory(deploy)
 if(PONTOON_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -2,8 +2,9 @@
 # Installs the Debian 12 packages that Pontoon needs, as root or through sudo.
 # Does nothing, and needs no privileges, when all are there.
 #
-# Usage: install-deps.sh build|test|lint|fuzz
-# test includes build, and the last two include test.
+# Usage: install-deps.sh build|package|test|lint|fuzz|image
+# package includes build, test includes package, and lint and fuzz include test.
+# image is only what deploy/container/try-image.sh needs outside the image.
 set -euo pipefail
 
 build=(
@@ -14,6 +15,7 @@ build=(
   libmnl-dev libnftables-dev libsqlite3-dev libssl-dev openssl
   graphviz jq
 )
+package=(dpkg-dev file)
 test=(
   libboost-graph-dev libgmock-dev libgtest-dev liblemon-dev curl python3 python3-grpcio python3-protobuf
   # Tests start members of their own. Debian also starts one, on loopback.
@@ -24,6 +26,8 @@ test=(
   babeld iperf3 iproute2 iputils-ping nftables procps util-linux
   # Its service is masked below. The tests start their own, on loopback.
   prometheus
+  # To validate the manifests and the units.
+  docker-compose python3-kubernetes python3-yaml systemd
 )
 lint=(
   clang-format-19 clang-tidy-22 flake8 git mypy shellcheck
@@ -31,15 +35,17 @@ lint=(
 
 case "${1:-}" in
   build) wanted=("${build[@]}") ;;
-  test) wanted=("${build[@]}" "${test[@]}") ;;
-  fuzz) wanted=("${build[@]}" "${test[@]}" clang-19 libclang-rt-19-dev) ;;
+  package) wanted=("${build[@]}" "${package[@]}") ;;
+  test) wanted=("${build[@]}" "${package[@]}" "${test[@]}") ;;
+  fuzz) wanted=("${build[@]}" "${package[@]}" "${test[@]}" clang-19 libclang-rt-19-dev) ;;
   lint)
-    wanted=("${build[@]}" "${test[@]}" "${lint[@]}")
+    wanted=("${build[@]}" "${package[@]}" "${test[@]}" "${lint[@]}")
     # For buf. An npm from elsewhere would conflict with Debian's.
     command -v npm >/dev/null || wanted+=(npm)
     ;;
+  image) wanted=(buildah iproute2 jq mmdebstrap) ;;
   *)
-    echo "usage: $0 build|test|lint|fuzz" >&2
+    echo "usage: $0 build|package|test|lint|fuzz|image" >&2
     exit 2
     ;;
 esac
@@ -50,9 +56,9 @@ if ! command -v dpkg-query >/dev/null; then
 fi
 
 missing=()
-for package in "${wanted[@]}"; do
-  status=$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null || true)
-  [[ $status == installed* ]] || missing+=("$package")
+for name in "${wanted[@]}"; do
+  status=$(dpkg-query -W -f '${db:Status-Status}' "$name" 2>/dev/null || true)
+  [[ $status == installed* ]] || missing+=("$name")
 done
 ((${#missing[@]} > 0)) || exit 0
 

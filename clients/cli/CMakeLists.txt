@@ -11,6 +11,6 @@ target_link_libraries(pontoon_cli PRIVATE nlohmann_json::nlohmann_json)
 pontoon_program(pontoon SOURCES command_line.cc main.cc USES pontoon_cli CLI11::CLI11)
 set_source_files_properties(command_line.cc PROPERTIES
   COMPILE_DEFINITIONS "PONTOON_VERSION=\"${PROJECT_VERSION}\"")
-install(TARGETS pontoon)
+install(TARGETS pontoon COMPONENT command)
 
 add_subdirectory(commands)
