@@ -30,6 +30,7 @@ add_subdirectory(study)
 add_subdirectory(agent)
 add_subdirectory(access)
 add_subdirectory(netns)
+add_subdirectory(deploy)
 
 # Nothing is measured in a sanitizer's build.
 if(PONTOON_SANITIZE)
