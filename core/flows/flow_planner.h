@@ -15,6 +15,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -68,11 +69,11 @@ class FlowPlanner {
   // Slots are reused, and an empty one is null.
   using Slots = CowVector<std::shared_ptr<Placement>>;
 
-  // Until `agents_back_by`, a path is not given up for the lack of a report.
-  // Call Settle next.
-  static absl::StatusOr<FlowPlanner> Restore(const FlowContext& context,
-                                             std::vector<StoredFlow> flows,
-                                             Instant agents_back_by);
+  // Until `agents_back_by`, a path is not judged while an agent on it is
+  // missing. `agents` are the bridges that had one. Call Settle next.
+  static absl::StatusOr<FlowPlanner> Restore(
+      const FlowContext& context, std::vector<StoredFlow> flows,
+      const std::set<std::string>& agents, Instant agents_back_by);
   // Absent for a slot that is out of range or empty, or whose flow is deleted.
   std::optional<StoredFlow> Stored(Slot slot) const;
 
@@ -140,6 +141,7 @@ class FlowPlanner {
 
   // In flow_restore.cc.
   void ResumeRestored(const FlowContext& context);
+  void BookKnownHops(const FlowContext& context, Slot slot);
 
   // The rules, in flow_upkeep.cc.
   void PlaceAfresh(const FlowContext& context, std::vector<Slot> displaced);

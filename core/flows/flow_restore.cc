@@ -1,7 +1,9 @@
-// How flows outlive the planner. After a restart their links may not have been
-// reported yet, while the bridges still forward by their entries. So a restored
-// flow keeps its path by name, and books it as soon as that can be done.
+// How flows outlive the planner. After a restart their links may be unknown, or
+// known only by an operator's rough figures, while the bridges still forward by
+// their entries. So a restored flow keeps its path and its share of it, and is
+// judged only once the agents on that path are back.
 #include <algorithm>
+#include <functional>
 #include <set>
 
 #include "core/base/status.h"
@@ -30,18 +32,32 @@ absl::Status ValidatePath(const StoredFlow& stored) {
   return absl::OkStatus();
 }
 
-// Whether the hop, if it is not usable, may only be waiting for an agent.
-bool MayReturn(const Topology& topology, const LinkId& hop) {
+bool AgentIsBack(const Topology& topology, const std::string& id) {
+  const std::optional<BridgeIndex> bridge = topology.graph().FindBridge(id);
+  return bridge && HasAgent(topology, *bridge);
+}
+
+// Whether the hop is down for some other reason than an agent's absence.
+bool IsKnownDown(const Topology& topology, const LinkId& hop) {
   const std::optional<LinkIndex> link = topology.IndexOf(hop);
-  if (!link || topology.graph().FindLink(*link) != nullptr) return true;
+  if (link && topology.graph().FindLink(*link) != nullptr) return false;
   const auto is_down = [&](BridgeIndex from, BridgeIndex to) {
     const LinkEntry* entry = topology.entry(from).FindLink({to, link->network});
     return entry != nullptr && (entry->lost || entry->Merged().disabled);
   };
-  return !is_down(link->source, link->target) &&
-         !is_down(link->target, link->source) &&
-         !(HasAgent(topology, link->source) &&
-           HasAgent(topology, link->target));
+  return (link && (is_down(link->source, link->target) ||
+                   is_down(link->target, link->source))) ||
+         (AgentIsBack(topology, hop.source) &&
+          AgentIsBack(topology, hop.target));
+}
+
+bool ShouldWait(const Topology& topology, const StoredFlow& stored) {
+  return !std::ranges::all_of(
+             stored.awaited,
+             std::bind_front(AgentIsBack, std::cref(topology))) &&
+         std::ranges::none_of(
+             stored.status.hops,
+             std::bind_front(IsKnownDown, std::cref(topology)));
 }
 
 }  // namespace
@@ -59,9 +75,9 @@ std::optional<StoredFlow> FlowPlanner::Stored(Slot slot) const {
   return stored;
 }
 
-absl::StatusOr<FlowPlanner> FlowPlanner::Restore(const FlowContext& context,
-                                                 std::vector<StoredFlow> flows,
-                                                 Instant agents_back_by) {
+absl::StatusOr<FlowPlanner> FlowPlanner::Restore(
+    const FlowContext& context, std::vector<StoredFlow> flows,
+    const std::set<std::string>& agents, Instant agents_back_by) {
   FlowPlanner planner;
   if (flows.empty()) return planner;
   if (flows.size() > context.options.max_flows) {
@@ -89,11 +105,33 @@ absl::StatusOr<FlowPlanner> FlowPlanner::Restore(const FlowContext& context,
       placement.stage = Placement::Stage::kRestored;
       placement.status.outcome =
           stored.placed ? Outcome::kFeasible : Outcome::kBestEffort;
+      for (const LinkId& hop : stored.status.hops) {
+        if (agents.contains(hop.source)) stored.awaited.push_back(hop.source);
+      }
+      if (agents.contains(stored.flow.query.target))
+        stored.awaited.push_back(stored.flow.query.target);
       placement.restored = std::make_shared<StoredFlow>(std::move(stored));
     }
     planner.Add(std::move(placement));
   }
   return planner;
+}
+
+// So that no other flow takes its room meanwhile.
+void FlowPlanner::BookKnownHops(const FlowContext& context, Slot slot) {
+  const StoredFlow& stored = *At(slot).restored;
+  if (At(slot).booked.size() == stored.status.hops.size()) return;
+  std::vector<LinkIndex> known;
+  for (size_t i = 0; i < stored.status.hops.size(); ++i) {
+    const std::optional<LinkIndex> hop =
+        context.topology.IndexOf(stored.status.hops[i]);
+    if (!hop) continue;
+    known.push_back(*hop);
+    if (std::ranges::count(At(slot).booked, *hop) == 0) {
+      ledger_->Resume(stored.key, stored.flow, *hop, stored.outside_bps[i]);
+    }
+  }
+  if (known != At(slot).booked) Change(slot).booked = std::move(known);
 }
 
 void FlowPlanner::ResumeRestored(const FlowContext& context) {
@@ -108,17 +146,17 @@ void FlowPlanner::ResumeRestored(const FlowContext& context) {
        })) {
     const std::shared_ptr<const StoredFlow> stored = At(slot).restored;
     const FlowStatus& status = stored->status;
+    BookKnownHops(context, slot);
+    if (agents_back_by_ != kNever && ShouldWait(context.topology, *stored))
+      continue;
+    room_appeared_ = true;
     if (const auto path = FindByName(context.topology, status.hops)) {
       Move(context, slot,
            {At(slot).status.outcome, *path,
             stored->placed ? "" : status.explanation},
            status.reason);
-      ledger_->Resume(path->hops, stored->outside_bps, stored->flow.rate_bps);
-      room_appeared_ = true;
-    } else if (agents_back_by_ == kNever ||
-               !std::ranges::all_of(status.hops, [&](const LinkId& hop) {
-                 return MayReturn(context.topology, hop);
-               })) {
+    } else {
+      Rebook(context, slot, {});
       displaced.push_back(slot);
     }
   }

@@ -86,6 +86,8 @@ bool FlowPlanner::ReviewTouched(const FlowContext& context) {
                       return std::ranges::any_of(each.booked, was_touched);
                     }),
                     std::back_inserter(slots));
+  std::erase_if(slots,
+                [&](Slot slot) { return At(slot).stage == Stage::kRestored; });
   SortUnique(slots);
   SortByPrecedence(slots);
 

@@ -228,21 +228,16 @@ std::optional<uint64_t> Ledger::WrittenOutside(const LinkIndex& link) const {
   return Find(link)->outside_bps;
 }
 
-void Ledger::Resume(
-    std::span<const LinkIndex> hops,
-    std::span<const std::optional<uint64_t>> written_outside_bps,
-    uint64_t rate_bps) {
-  for (size_t i = 0; i < hops.size(); ++i) {
-    Account& account = Open(hops[i]);
-    account.stays.back().from = kLongAgo;
-    uint64_t& outside_bps = account.outside_bps;
-    if (IsReported(hops[i])) {
-      outside_bps -= std::min(outside_bps, rate_bps);
-    } else {
-      outside_bps = written_outside_bps[i].value_or(outside_bps);
-    }
-    Refresh(hops[i].source);
+void Ledger::Resume(FlowKey key, const Flow& flow, const LinkIndex& hop,
+                    std::optional<uint64_t> written_outside_bps) {
+  Account& account = Open(hop);
+  account.stays.push_back({key, flow.id, flow.rate_bps, kLongAgo});
+  if (IsReported(hop)) {
+    account.outside_bps -= std::min(account.outside_bps, flow.rate_bps);
+  } else {
+    account.outside_bps = written_outside_bps.value_or(account.outside_bps);
   }
+  Refresh(hop.source);
 }
 
 void Ledger::Measure(const LinkIndex& link, const Link& measured, double jitter,

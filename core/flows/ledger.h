@@ -56,10 +56,9 @@ class Ledger {
   // The outside traffic of a link with a flow on it, where that follows from an
   // operator's figure. The figure alone does not say which flows it includes.
   std::optional<uint64_t> WrittenOutside(const LinkIndex& link) const;
-  // For a flow that has just booked the hops that it was on all along.
-  void Resume(std::span<const LinkIndex> hops,
-              std::span<const std::optional<uint64_t>> written_outside_bps,
-              uint64_t rate_bps);
+  // Books a flow that was on the hop all along.
+  void Resume(FlowKey key, const Flow& flow, const LinkIndex& hop,
+              std::optional<uint64_t> written_outside_bps);
 
   // The bridges at which something may have changed for the flows that leave
   // them, since this was last called. Sorted.

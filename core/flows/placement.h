@@ -53,6 +53,9 @@ struct StoredFlow {
   bool placed = false;
   // For each hop: see Ledger::WrittenOutside.
   std::vector<std::optional<uint64_t>> outside_bps;
+  // Not stored, but set by a restore: the bridges on the path that had an
+  // agent.
+  std::vector<std::string> awaited;
 };
 
 struct Placement {
@@ -63,7 +66,7 @@ struct Placement {
     kWaiting,
     // It is deleted, and its entries are being removed.
     kRetiring,
-    // It has its path by name only, and has booked nothing yet.
+    // It holds its path by name, and books whatever hops of it are known.
     kRestored,
   };
 

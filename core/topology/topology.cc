@@ -258,8 +258,19 @@ absl::Status Topology::ApplyReport(const std::string& reporter,
         at.lost = false;
       });
     }
-    return absl::OkStatus();
+    return next.CheckReportedLinks(bridge);
   });
+}
+
+absl::Status Topology::CheckReportedLinks(BridgeIndex reporter) const {
+  const auto& links = entry(reporter).links;
+  if (links.size() <= limits_.links_of_agent) return absl::OkStatus();
+  const size_t reported = std::ranges::count_if(links, [](const auto& each) {
+    return each.second.reported != nullptr || each.second.lost;
+  });
+  if (reported <= limits_.links_of_agent) return absl::OkStatus();
+  return Exhausted("the agent would report ", reported, " links; the limit is ",
+                   limits_.links_of_agent);
 }
 
 void Topology::ExpireReports(const std::string& reporter) {

@@ -27,6 +27,8 @@ struct TopologyLimits {
   size_t links = 4'000'000;
   // Each pair of members is a link, so these grow with the square.
   size_t fully_connected_members = 512;
+  // Those that one agent reports, up or lost, so that it cannot fill the mesh.
+  size_t links_of_agent = 16'384;
 };
 
 class Topology {
@@ -102,6 +104,7 @@ class Topology {
   void RestoreLinks(const WrittenBridge& bridge);
   void RemoveBridge(BridgeIndex bridge);
   void Retract(SourceIndex source);
+  absl::Status CheckReportedLinks(BridgeIndex reporter) const;
   void ForgetReports(BridgeIndex reporter);
   void ForgetIdleLosses(BridgeIndex reporter);
   void RenumberIfSparse();

@@ -5,6 +5,8 @@
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "server/calls/api.h"
+#include "server/calls/inflate.h"
+#include "server/calls/limits.h"
 #include "server/wire/footprint.h"
 
 namespace pontoon::server {
@@ -27,8 +29,14 @@ absl::Status Call::Parse(const grpc::ByteBuffer& bytes,
       !bytes.DumpToSingleSlice(&whole).ok()) {
     return Invalid("the request cannot be read");
   }
-  const std::string_view text(reinterpret_cast<const char*>(whole.begin()),
-                              whole.size());
+  std::string_view text(reinterpret_cast<const char*>(whole.begin()),
+                        whole.size());
+  const std::optional<std::string> inflated = Inflate(text, kMaxRequestBytes);
+  if (inflated) text = *inflated;
+  if (text.size() > kMaxRequestBytes) {
+    return Exhausted("the request inflates to more than ",
+                     kMaxRequestBytes >> 20, " MiB");
+  }
   RETURN_IF_ERROR(Charge(Footprint(text, *message.GetDescriptor())));
   if (!message.ParseFromArray(text.data(), static_cast<int>(text.size()))) {
     return Invalid("the request is no ", message.GetTypeName(),
@@ -38,14 +46,16 @@ absl::Status Call::Parse(const grpc::ByteBuffer& bytes,
 }
 
 absl::Status Call::Charge(size_t bytes) {
-  // So that one large import cannot shut out the agents.
+  // So that a few large calls cannot shut out the usual ones.
   constexpr size_t kAlwaysAllowed = size_t{64} << 10;
   if (charged_ + bytes <= kAlwaysAllowed) {
     memory_.Take(bytes);
   } else if (!memory_.TryTake(bytes)) {
-    return Exhausted("the request would take ", (charged_ + bytes) >> 20,
-                     " MiB of memory, and all requests in progress may take ",
-                     memory_.limit() >> 20, " MiB together");
+    return Exhausted("the call would take ", ((charged_ + bytes) >> 20) + 1,
+                     " MiB of memory, and all that need the role ",
+                     access::NameOf(method_.role), " may take ",
+                     memory_.limit() >> 20,
+                     " MiB together; see --max-request-memory");
   }
   charged_ += bytes;
   return absl::OkStatus();

@@ -7,6 +7,7 @@
 
 namespace pontoon::server {
 
+inline constexpr size_t kMaxRequestBytes = size_t{64} << 20;
 inline constexpr double kDefaultRequestRate = 1000;
 
 struct ClientLimits {

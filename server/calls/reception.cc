@@ -66,7 +66,7 @@ class ManyRequestsCall final
 class Reception final : public grpc::Service {
  public:
   Reception(const std::vector<Method*>& methods, Engine& engine, Gate& gate,
-            Quota& memory, Usher usher)
+            CallMemory& memory, Usher usher)
       : engine_(engine),
         gate_(gate),
         memory_(memory),
@@ -111,8 +111,8 @@ class Reception final : public grpc::Service {
   template <typename Kind>
   std::shared_ptr<Kind> Receive(Method& method,
                                 CallbackServerContext& context) {
-    const auto call =
-        std::make_shared<Kind>(engine_, method, memory_, context.deadline());
+    const auto call = std::make_shared<Kind>(
+        engine_, method, memory_.For(method.role), context.deadline());
     call->self = call;
     absl::Status status = gate_.Admit(context, call);
     if (const auto& credentials = call->caller.credentials;
@@ -149,7 +149,7 @@ class Reception final : public grpc::Service {
 
   Engine& engine_;
   Gate& gate_;
-  Quota& memory_;
+  CallMemory& memory_;
   const Usher usher_;
 };
 
@@ -168,8 +168,11 @@ void ServeHere(const CallPtr& call, const Opening& opening) {
     Refuse(*call, status);
 }
 
-std::vector<std::unique_ptr<grpc::Service>> MakeReception(
-    Api& api, Engine& engine, Gate& gate, Quota& memory, const Usher& usher) {
+std::vector<std::unique_ptr<grpc::Service>> MakeReception(Api& api,
+                                                          Engine& engine,
+                                                          Gate& gate,
+                                                          CallMemory& memory,
+                                                          const Usher& usher) {
   std::map<std::string, std::vector<Method*>> by_service;
   for (Method& method : api.methods()) {
     by_service[method.descriptor.service()->name()].push_back(&method);

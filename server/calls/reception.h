@@ -15,6 +15,23 @@ class Service;
 
 namespace pontoon::server {
 
+// Kept apart by the role that a method needs, so that no reader can shut out
+// the operators or the agents.
+struct CallMemory {
+  explicit CallMemory(size_t bytes)
+      : operators(bytes), readers(bytes / 4), agents(bytes / 4) {}
+
+  Quota& For(access::Role role) {
+    return role == access::Role::kOperator ? operators
+           : role == access::Role::kAgent  ? agents
+                                           : readers;
+  }
+
+  Quota operators;
+  Quota readers;
+  Quota agents;
+};
+
 // Has a call that is allowed served, here or elsewhere. It must not block.
 using Usher =
     std::function<void(const CallPtr&, const grpc::ByteBuffer& first, Opening)>;
@@ -27,8 +44,11 @@ inline absl::Status EndedEarly() {
 void Refuse(Call& call, const absl::Status& why);
 
 // All that they refer to must outlive these, and they the gRPC server.
-std::vector<std::unique_ptr<grpc::Service>> MakeReception(
-    Api& api, Engine& engine, Gate& gate, Quota& memory, const Usher& usher);
+std::vector<std::unique_ptr<grpc::Service>> MakeReception(Api& api,
+                                                          Engine& engine,
+                                                          Gate& gate,
+                                                          CallMemory& memory,
+                                                          const Usher& usher);
 
 // Logs an event of the call, with who made it.
 void Audit(const Call& call, Severity severity, const std::string& event,

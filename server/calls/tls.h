@@ -2,6 +2,7 @@
 // second, for the connections that are made after that.
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <optional>
 #include <string>
@@ -26,6 +27,7 @@ std::shared_ptr<grpc::ChannelCredentials> DiallingCredentials(
 // To another instance or to etcd, both of which should be near and soon back.
 std::shared_ptr<grpc::Channel> Dial(
     const std::string& address,
-    const std::shared_ptr<grpc::ChannelCredentials>& credentials);
+    const std::shared_ptr<grpc::ChannelCredentials>& credentials,
+    std::chrono::milliseconds ping_period);
 
 }  // namespace pontoon::server

@@ -45,7 +45,7 @@ absl::StatusOr<std::shared_ptr<Cluster>> Cluster::Create(
                    Etcd::Create(options.etcd, etcd_tls));
   const auto dial = [credentials =
                          DiallingCredentials(tls)](const std::string& address) {
-    return Dial(address, credentials);
+    return Dial(address, credentials, /*ping_period=*/seconds(2));
   };
   return std::shared_ptr<Cluster>(
       new Cluster(options, std::move(etcd), dial, engine));
@@ -59,6 +59,14 @@ absl::Status Cluster::Join(const std::string& address) {
     while (Pause(stop, milliseconds(100)))
       etcd_->Watch(keys_.directory(), stop, [this] { Wake(); });
   });
+  if (options_.compact) {
+    compactor_ =
+        Repeat(options_.compact_every, [this, revision = int64_t{0}]() mutable {
+          if (Current().ok())
+            revision =
+                etcd_->Compact(revision, For(seconds(1))).value_or(revision);
+        });
+  }
   changed_.wait_for(lock, seconds(3),
                     [this] { return !absl::IsUnavailable(state_); });
   return absl::IsFailedPrecondition(state_) ? state_ : absl::OkStatus();
@@ -73,6 +81,7 @@ void Cluster::Leave() {
 }
 
 void Cluster::Stop() {
+  compactor_ = {};
   watcher_ = {};
   runner_ = {};
 }

@@ -77,6 +77,7 @@ class Cluster final : public prometheus::Collectable {
 
   std::jthread runner_;
   std::jthread watcher_;
+  std::jthread compactor_;
 };
 
 }  // namespace pontoon::server

@@ -53,16 +53,24 @@ absl::Status Directory::AnnounceLeaving() const {
       .status();
 }
 
-absl::Status Directory::Assign(const std::string& mesh,
-                               InstanceId instance) const {
-  const std::string key = keys.owners() + mesh;
-  std::vector<txn::Compare> conditions = Welcomes(keys, instance);
-  conditions.push_back(txn::Absent(key));
-  return etcd
-      ->Transact(txn::If(conditions, {txn::Put(key, "", instance),
-                                      txn::Delete(keys.cursor(mesh))}),
-                 While(lease))
-      .status();
+absl::Status Directory::Assign(
+    const std::map<std::string, InstanceId>& plan) const {
+  // Of the 128 operations that etcd allows a transaction, with those nested in
+  // it.
+  constexpr size_t kMostAtOnce = 64;
+  for (auto next = plan.begin(); next != plan.end();) {
+    std::vector<txn::Operation> batch;
+    for (; next != plan.end() && batch.size() < kMostAtOnce; ++next) {
+      const auto& [mesh, instance] = *next;
+      std::vector<txn::Compare> conditions = Welcomes(keys, instance);
+      conditions.push_back(txn::Absent(keys.owners() + mesh));
+      batch.push_back(txn::Nested(
+          txn::If(conditions, {txn::Put(keys.owners() + mesh, "", instance),
+                               txn::Delete(keys.cursor(mesh))})));
+    }
+    RETURN_IF_ERROR(etcd->Transact(txn::If({}, batch), While(lease)).status());
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Directory::Release(const std::string& mesh, int64_t token,

@@ -1,6 +1,7 @@
 // Reads and changes the View that etcd holds, for one instance under one lease.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -18,8 +19,8 @@ struct Directory {
 
   absl::Status Enter(const std::string& address) const;
   absl::Status AnnounceLeaving() const;
-  // Does nothing if the mesh has an owner by now, or the instance has gone.
-  absl::Status Assign(const std::string& mesh, InstanceId instance) const;
+  // Skips a mesh that has an owner by now, or whose instance has gone.
+  absl::Status Assign(const std::map<std::string, InstanceId>& plan) const;
   // Ends our ownership under this token, if it still stands. If the successor
   // has gone or there is none, the mesh is left without an owner.
   absl::Status Release(const std::string& mesh, int64_t token,

@@ -113,7 +113,7 @@ absl::Status Membership::Round(bool leaving) {
   lock.lock();
   view_ = std::move(view);
   const std::vector<Colleague> gone = FollowInstances();
-  FollowOwners();
+  const std::vector<std::shared_ptr<Tenure>> gained = FollowOwners();
   lock.unlock();
   // One that is paused or cut off would otherwise keep its callers waiting.
   for (const Colleague& each : gone) {
@@ -121,6 +121,7 @@ absl::Status Membership::Round(bool leaving) {
         "the instance at " + each.address + " has gone; try again"));
   }
   PlaceWaiting(fresh_count);
+  Load(gained);
   LetGo(leaving);
   FindOwners();
   return absl::OkStatus();
@@ -140,21 +141,29 @@ std::vector<Colleague> Membership::FollowInstances() {
   return gone;
 }
 
-void Membership::FollowOwners() {
+std::vector<std::shared_ptr<Tenure>> Membership::FollowOwners() {
   for (const auto& [mesh, tenure] : tenures_) {
     const auto owner = view_.owners.find(mesh);
     if (owner == view_.owners.end() ||
         owner->second != View::Ownership{self_, tenure->token()})
       tenure->Doubt();
   }
+  std::vector<std::shared_ptr<Tenure>> gained;
   for (const auto& [mesh, owner] : view_.owners) {
     if (owner.instance != self_ || tenures_.contains(mesh)) continue;
-    const auto tenure =
-        std::make_shared<Tenure>(engine_, directory_, mesh, owner.token);
-    tenures_[mesh] = tenure;
+    gained.push_back(tenures_[mesh] = std::make_shared<Tenure>(
+                         engine_, directory_, mesh, owner.token));
     if (view_.stored.contains(mesh)) on_adoption_();
-    movers_.Post([this, tenure] {
-      tenure->Load(*keeper_);
+  }
+  return gained;
+}
+
+void Membership::Load(const std::vector<std::shared_ptr<Tenure>>& gained) {
+  if (gained.empty()) return;
+  const absl::StatusOr<uint64_t> term = keeper_->StartTerm(engine_);
+  for (const std::shared_ptr<Tenure>& tenure : gained) {
+    movers_.Post([this, tenure, term] {
+      tenure->Load(*keeper_, term);
       wake_();
     });
   }
@@ -171,16 +180,15 @@ void Membership::EndTenure(const std::shared_ptr<Tenure>& tenure,
 
 void Membership::LetGo(bool leaving) {
   std::set<std::string> ours;
-  std::shared_ptr<Tenure> quietest;
+  std::multimap<size_t, std::shared_ptr<Tenure>> by_guests;
   bool steady = true;
   for (const auto& [mesh, tenure] : tenures_) {
     if (tenure->spent()) EndTenure(tenure, std::nullopt);
     ours.insert(mesh);
+    by_guests.emplace(tenure->guest_count(), tenure);
     const Tenure::Stage stage = tenure->stage();
     steady &=
         stage == Tenure::Stage::kServing || stage == Tenure::Stage::kFailed;
-    if (quietest == nullptr || tenure->guest_count() < quietest->guest_count())
-      quietest = tenure;
   }
   if (leaving) {
     const std::map<std::string, InstanceId> heirs = view_.Assign(ours);
@@ -188,8 +196,14 @@ void Membership::LetGo(bool leaving) {
       EndTenure(tenure,
                 heirs.empty() ? std::nullopt : std::optional(heirs.at(mesh)));
     }
-  } else if (const auto relief = view_.Relief(self_); relief && steady) {
-    EndTenure(quietest, relief);
+  } else if (steady) {
+    // The quietest go, and few at a time, since each is closed to calls
+    // meanwhile.
+    constexpr size_t kMostAtOnce = 32;
+    std::vector<InstanceId> takers = view_.Relief(self_);
+    takers.resize(std::min(takers.size(), kMostAtOnce));
+    auto next = by_guests.begin();
+    for (const InstanceId taker : takers) EndTenure(next++->second, taker);
   }
 }
 
@@ -206,21 +220,24 @@ void Membership::FindOwners() {
   }
   std::set<std::string> unowned = view_.Orphans();
   unowned.insert(wanted.begin(), wanted.end());
-  const std::map<std::string, InstanceId> plan = view_.Assign(unowned);
-  absl::Status status =
-      plan.empty() ? absl::UnavailableError("every instance is stopping")
-                   : absl::OkStatus();
-  for (const auto& [mesh, instance] : plan) {
-    if (instance != self_ && !wanted.contains(mesh)) continue;
-    status = directory_.Assign(mesh, instance);
-    if (!status.ok()) break;
+  std::map<std::string, InstanceId> plan = view_.Assign(unowned);
+  if (plan.empty()) {
+    RefuseWaiting(absl::UnavailableError("every instance is stopping"), wanted);
+    return;
+  }
+  std::erase_if(plan, [&](const auto& each) {
+    return each.second != self_ && !wanted.contains(each.first);
+  });
+  if (const absl::Status status = directory_.Assign(plan); !status.ok()) {
+    RefuseWaiting(status, wanted);
+  } else if (!plan.empty()) {
     wake_();
   }
-  if (!status.ok()) RefuseWaiting(status, wanted);
 }
 
 void Membership::RefuseWaiting(const absl::Status& why,
                                const std::set<std::string>& meshes) {
+  if (meshes.empty()) return;
   std::unique_lock lock(mutex_);
   const std::vector<Arrival> arrivals = waiting_;
   lock.unlock();

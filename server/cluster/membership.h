@@ -62,7 +62,9 @@ class Membership {
   void PlaceWaiting(size_t fresh_count);
   // Returns those that have gone.
   std::vector<Colleague> FollowInstances();
-  void FollowOwners();
+  // Returns the tenures that begin.
+  std::vector<std::shared_ptr<Tenure>> FollowOwners();
+  void Load(const std::vector<std::shared_ptr<Tenure>>& gained);
   void LetGo(bool leaving);
   void EndTenure(const std::shared_ptr<Tenure>& tenure,
                  std::optional<InstanceId> successor);

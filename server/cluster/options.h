@@ -17,7 +17,11 @@ struct ClusterOptions {
   // listens.
   std::string advertise;
   // How long the meshes of an instance that has died stay without an owner.
-  std::chrono::seconds lease_time{4};
+  std::chrono::seconds lease_time{3};
+  // etcd keeps every old value until somebody has it compact its history, and
+  // stops when it is full.
+  bool compact = true;
+  std::chrono::milliseconds compact_every = std::chrono::minutes(1);
 };
 
 }  // namespace pontoon::server

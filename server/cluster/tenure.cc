@@ -9,8 +9,12 @@ Tenure::Stage Tenure::stage() const {
   return stage_;
 }
 
-void Tenure::Load(Keeper& keeper) {
-  absl::StatusOr<uint64_t> term = keeper.TakeOver(mesh_, engine_);
+void Tenure::Load(Keeper& keeper, absl::StatusOr<uint64_t> term) {
+  if (!lasts_) term = MeshHasMoved(mesh_);
+  if (term.ok()) {
+    if (absl::Status status = keeper.Load(mesh_, engine_); !status.ok())
+      term = std::move(status);
+  }
   if (!term.ok()) {
     Log(Severity::kError, std::string(term.status().message()),
         {{"mesh", mesh_}});

@@ -30,7 +30,7 @@ class Tenure : public std::enable_shared_from_this<Tenure> {
   size_t guest_count() const { return guests_->count(); }
 
   // Blocks, and leads to kServing or kFailed.
-  void Load(Keeper& keeper);
+  void Load(Keeper& keeper, absl::StatusOr<uint64_t> term);
   // Whether the call may now be served here. If the mesh could not be loaded,
   // why.
   absl::StatusOr<bool> Admit(const CallPtr& call);

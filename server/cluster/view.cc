@@ -43,14 +43,24 @@ std::map<std::string, InstanceId> View::Assign(
   return plan;
 }
 
-std::optional<InstanceId> View::Relief(InstanceId instance) const {
-  const Loads loads = LoadsOfThoseStaying(*this);
-  if (loads.empty()) return std::nullopt;
-  const auto [least, most] =
-      std::ranges::minmax_element(loads, {}, &Loads::value_type::second);
-  if (most->first != instance || most->second <= least->second + 1)
-    return std::nullopt;
-  return least->first;
+std::vector<InstanceId> View::Relief(InstanceId instance) const {
+  Loads loads = LoadsOfThoseStaying(*this);
+  const auto giver =
+      std::ranges::max_element(loads, {}, &Loads::value_type::second);
+  std::vector<InstanceId> takers;
+  if (giver == loads.end() || giver->first != instance) return takers;
+  size_t total = 0;
+  for (const auto& [id, load] : loads) total += load;
+  // It keeps its own share, so that no mesh need move twice.
+  while (giver->second > total / loads.size()) {
+    auto& [id, load] =
+        *std::ranges::min_element(loads, {}, &Loads::value_type::second);
+    if (giver->second <= load + 1) break;
+    takers.push_back(id);
+    ++load;
+    --giver->second;
+  }
+  return takers;
 }
 
 }  // namespace pontoon::server

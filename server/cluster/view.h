@@ -5,9 +5,9 @@
 
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace pontoon::server {
 
@@ -38,9 +38,9 @@ struct View {
   // leaving.
   std::map<std::string, InstanceId> Assign(
       const std::set<std::string>& meshes) const;
-  // Whom `instance` should give a mesh, to even things out. Only one instance
-  // at a time gets an answer.
-  std::optional<InstanceId> Relief(InstanceId instance) const;
+  // Whom `instance` should give a mesh, one entry for each, to even things out.
+  // Only one instance at a time gets any.
+  std::vector<InstanceId> Relief(InstanceId instance) const;
 };
 
 }  // namespace pontoon::server

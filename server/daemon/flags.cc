@@ -105,6 +105,15 @@ void AddClusterFlags(CLI::App& app, ClusterOptions& cluster) {
       ->type_name("HOST:PORT")
       ->envname("PONTOON_ADVERTISE")
       ->group("Cluster");
+  AddDuration(app, "--etcd-compact-every", cluster.compact_every,
+              "How often to drop etcd's history, and how much of it to keep")
+      ->needs(etcd)
+      ->group("Cluster");
+  app.add_flag_callback(
+         "--etcd-no-compaction", [&cluster] { cluster.compact = false; },
+         "Leave etcd's history to whoever runs it")
+      ->needs(etcd)
+      ->group("Cluster");
   // etcd grants whole seconds, and no fewer than two.
   AddDuration(app, "--lease-time", cluster.lease_time,
               "How long a silent instance keeps its meshes")
@@ -140,9 +149,9 @@ void AddLimitFlags(CLI::App& app, ServerOptions& options) {
                  "number on loopback")
       ->check(CLI::Range(0.001, 1e9).description(""))
       ->group("Limits");
-  app.add_option(
-         "--max-request-memory", options.request_memory_bytes,
-         "For all requests in progress; by default a sixth of the memory")
+  app.add_option("--max-request-memory", options.request_memory_bytes,
+                 "For operators' calls in progress, and a quarter as much each "
+                 "for readers' and agents'; by default a sixth of the memory")
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
       ->type_name("SIZE")
       ->default_str("")
@@ -154,6 +163,8 @@ void AddLimitFlags(CLI::App& app, ServerOptions& options) {
   AddLimit(app, "--max-network-members",
            engine.topology.fully_connected_members,
            "Members of a fully connected network");
+  AddLimit(app, "--max-agent-links", engine.topology.links_of_agent,
+           "Links that one agent reports");
   AddLimit(app, "--max-flows", engine.flows.max_flows, "Flows in a mesh");
   AddLimit(app, "--max-watchers", engine.max_watchers, "Watch streams");
   AddLimit(app, "--route-work-limit", engine.route_work_limit,

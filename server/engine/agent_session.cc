@@ -47,8 +47,15 @@ void AgentSession::OnReport(Report report) {
     Close(Within("report", status));
     return;
   }
-  std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
   if (!Hear()) return;
+  const size_t most = mesh_->context().options.topology.links_of_agent;
+  if (report.links.size() + report.lost_links.size() > most ||
+      (unapplied_ && unapplied_->links.size() > most)) {
+    lock.unlock();
+    Close(Exhausted("an agent may report ", most, " links at most"));
+    return;
+  }
   const bool queued = unapplied_.has_value();
   if (!queued || report.complete) unapplied_ = Unapplied{report.complete};
   if (report.bridge) unapplied_->bridge = std::move(report.bridge);

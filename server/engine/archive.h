@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -14,9 +16,12 @@ struct Contents {
   std::vector<WrittenBridge> bridges;
   TrafficClasses classes;
   std::vector<StoredFlow> flows;
+  // The bridges that had an agent, whose reports are worth waiting for.
+  std::set<std::string> agents;
 };
 
-// Serves the writer of one mesh, and may block it.
+// Serves the writer of one mesh. Both calls may block, and Cover may overlap
+// Save.
 class Archive {
  public:
   virtual ~Archive() = default;

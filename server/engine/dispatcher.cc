@@ -8,8 +8,18 @@
 namespace pontoon::server {
 namespace {
 
-// Whether every bridge that an agent reports a link to has reported too.
-bool NoAgentIsMissing(const Topology& topology) {
+// Whether every bridge that had an agent has reported. Where that is not
+// stored: every bridge that an agent reports a link to.
+bool NoAgentIsMissing(const Revision& revision) {
+  const Topology& topology = revision.topology;
+  if (revision.awaited_agents) {
+    return std::ranges::all_of(*revision.awaited_agents,
+                               [&](const std::string& id) {
+                                 const std::optional<BridgeIndex> bridge =
+                                     topology.graph().FindBridge(id);
+                                 return bridge && HasAgent(topology, *bridge);
+                               });
+  }
   for (uint32_t i = 0; i < topology.graph().index_limit(); ++i) {
     for (const auto& [peer, link] : topology.entry(BridgeIndex{i}).links) {
       if (link.reported && !topology.entry(peer.bridge).reported) return false;
@@ -157,7 +167,7 @@ bool Dispatcher::Settled() {
   };
   settled_ = context().clock.Now() >= *settles_at_;
   return settled_ || (std::ranges::any_of(recipients_, waits) &&
-                      NoAgentIsMissing(plan_->topology()));
+                      NoAgentIsMissing(*planned_));
 }
 
 bool Dispatcher::Send(Recipient& recipient) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/status.h"
+#include "core/topology/validate.h"
 
 namespace pontoon::server {
 
@@ -38,26 +39,43 @@ void Draft::MeasureWritten(const std::vector<Link>& links) {
 
 absl::Status Draft::ApplyReport(const std::string& reporter,
                                 const Report& report) {
+  const std::optional<BridgeIndex> bridge =
+      topology.graph().FindBridge(reporter);
+  const bool known = (bridge && HasAgent(topology, *bridge)) ||
+                     (awaited_agents && awaited_agents->contains(reporter));
   RETURN_IF_ERROR(damper_.ApplyReport(topology, reporter, report, now_));
+  if (!known) ++roll_changes;
+  if (awaited_agents)
+    awaited_until = std::min(awaited_until, now_ + options_.settling_time);
   flows.Measure(flow_context(), report.links, options_.damping.load_jitter);
   return absl::OkStatus();
 }
 
 void Draft::ExpireReports(const std::string& reporter) {
   damper_.ExpireReports(topology, reporter, now_);
+  ++roll_changes;
 }
 
 absl::Status Draft::Restore(Contents contents) {
+  for (const std::string& id : contents.agents)
+    RETURN_IF_ERROR(ValidateId("an agent's id", id));
   const Topology before = topology;
   RETURN_IF_ERROR(topology.Restore(contents.bridges));
-  absl::StatusOr<FlowPlanner> restored = FlowPlanner::Restore(
-      flow_context(), std::move(contents.flows), now_ + options_.settling_time);
+  absl::StatusOr<FlowPlanner> restored =
+      FlowPlanner::Restore(flow_context(), std::move(contents.flows),
+                           contents.agents, now_ + options_.settling_time);
   if (!restored.ok()) {
     topology = before;
     return restored.status();
   }
   flows = *std::move(restored);
   classes = std::make_shared<TrafficClasses>(std::move(contents.classes));
+  awaited_agents =
+      contents.agents.empty()
+          ? nullptr
+          : std::make_shared<std::set<std::string>>(std::move(contents.agents));
+  awaited_until = kNever;
+  ++roll_changes;
   return absl::OkStatus();
 }
 
@@ -68,6 +86,10 @@ void Draft::Clear() {
 
 void Draft::Settle() {
   if (!exists) damper_ = Damper(options_.damping);
+  if (awaited_agents && awaited_until <= now_) {
+    awaited_agents = nullptr;
+    ++roll_changes;
+  }
   damper_.Settle(topology, now_);
   held_links = damper_.held_count();
   flows.Settle(flow_context());

@@ -7,16 +7,11 @@
 #include "core/topology/validate.h"
 
 namespace pontoon::server {
-namespace {
 
-// Revisions start from the time of day in microseconds. No mesh changes as
-// often as that, so they go on rising after a restart even with nothing stored.
-uint64_t FirstRevision() {
+uint64_t RevisionByClock() {
   return std::chrono::system_clock::now().time_since_epoch() /
          std::chrono::microseconds(1);
 }
-
-}  // namespace
 
 Site::Site(Context& context, const std::string& name,
            std::unique_ptr<Archive> archive)
@@ -31,7 +26,7 @@ Engine::Engine(EngineOptions options, Observer& observer, Archives archives)
     : clock_(options.clock ? options.clock : MakeSystemClock()),
       archives_(std::move(archives)),
       context_{std::move(options), *clock_, observer} {
-  context_.highest_revision = FirstRevision();
+  context_.highest_revision = RevisionByClock();
 }
 
 Engine::~Engine() {

@@ -35,6 +35,10 @@ struct Site {
   const std::shared_ptr<AgentRoster> agents;
 };
 
+// Revisions start from the time of day in microseconds. No mesh changes as
+// often as that, so they go on rising after a restart even with nothing stored.
+uint64_t RevisionByClock();
+
 inline std::string NameOrDefault(const std::string& mesh) {
   return mesh.empty() ? "default" : mesh;
 }

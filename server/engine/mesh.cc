@@ -46,7 +46,7 @@ absl::Status Mesh::Load(Contents contents) {
   ++draft.number;
   RETURN_IF_ERROR(draft.Restore(std::move(contents)));
   draft.exists = draft.written = true;
-  saved_flows_ = draft.flows;
+  NoteSaved(draft);
   Publish(draft, context_.clock.Now());
   Wake();
   return absl::OkStatus();
@@ -76,19 +76,24 @@ void Mesh::Act() {
     }
     return;
   }
-  std::vector<Queued> soft;
-  std::vector<Queued> stored;
-  for (bool ended = false; !ended && !queue_.empty(); queue_.pop_front()) {
-    const Write::Kind kind = queue_.front().write.kind;
-    (kind == Write::Kind::kSoft ? soft : stored)
-        .push_back(std::move(queue_.front()));
-    ended = kind == Write::Kind::kDeletion;
-  }
-  ApplySoft(soft);
-  ApplyStored(stored);
-  SaveMovedFlows();
+  ApplySoft(Take(/*stored=*/false));
+  if (!saving_) ApplyStored(Take(/*stored=*/true));
+  SaveWhatAgentsChanged();
   WakeAt(std::min(damper_.NextDue(), latest()->flows.NextDue()));
-  if (!queue_.empty()) Wake();
+  if (!queue_.empty() && !saving_) Wake();
+}
+
+// Nothing overtakes a deletion.
+std::vector<Mesh::Queued> Mesh::Take(bool stored) {
+  std::vector<Queued> taken;
+  bool barred = false;
+  for (Queued& each : std::exchange(queue_, {})) {
+    const Write::Kind kind = each.write.kind;
+    const bool wanted = !barred && (kind != Write::Kind::kSoft) == stored;
+    (wanted ? taken : queue_).push_back(std::move(each));
+    barred |= kind == Write::Kind::kDeletion;
+  }
+  return taken;
 }
 
 Draft Mesh::NewDraft() {
@@ -117,11 +122,14 @@ void Mesh::ApplyStored(std::span<const Queued> batch) {
   if (AnySucceeded(results)) {
     // The damper is no part of the draft, so it must wait for the commit.
     draft.flows.Settle(draft.flow_context());
-    if (const absl::Status status = Save(draft); !status.ok()) {
+    const absl::Status status =
+        archive_ ? archive_->Save(Saved(), draft) : absl::OkStatus();
+    if (!status.ok()) {
       // Even a refusal may have rested on a write that is now undone.
       Conclude(batch, Results(batch.size(), status), {});
       return;
     }
+    NoteSaved(draft);
     Publish(draft, batch.front().arrival);
   }
   Conclude(batch, results, draft.tally());
@@ -136,25 +144,45 @@ void Mesh::Conclude(std::span<const Queued> batch, const Results& results,
   }
 }
 
-absl::Status Mesh::Save(const Revision& after) {
-  if (archive_ == nullptr) return absl::OkStatus();
-  Revision before = *latest();
-  before.flows = saved_flows_;
-  RETURN_IF_ERROR(archive_->Save(before, after));
-  saved_flows_ = after.flows;
-  return absl::OkStatus();
+Revision Mesh::Saved() const {
+  Revision saved = *latest();
+  saved.flows = saved_flows_;
+  saved.roll_changes = saved_roll_changes_;
+  return saved;
+}
+
+void Mesh::NoteSaved(const Revision& revision) {
+  if (archive_ == nullptr) return;
+  saved_number_ = revision.number;
+  saved_flows_ = revision.flows;
+  saved_roll_changes_ = revision.roll_changes;
 }
 
 // Traffic cannot wait for a disk, least of all a full one.
-void Mesh::SaveMovedFlows() {
-  constexpr std::chrono::seconds kRetryAfter(1);
-  const RevisionPtr revision = latest();
-  if (archive_ == nullptr || revision->flows.slots().size() == 0) return;
-  if (next_save_ <= ToInstant(context_.clock.Now())) {
-    if (Save(*revision).ok()) return;
-    next_save_ = ToInstant(context_.clock.Now()) + kRetryAfter;
+void Mesh::SaveWhatAgentsChanged() {
+  const RevisionPtr now = latest();
+  if (archive_ == nullptr || saving_ || !now->written ||
+      now->number == saved_number_ ||
+      (now->flows.slots().size() == 0 &&
+       now->roll_changes == saved_roll_changes_)) {
+    return;
   }
-  WakeAt(next_save_);
+  if (next_save_ > ToInstant(context_.clock.Now())) {
+    WakeAt(next_save_);
+    return;
+  }
+  saving_ = true;
+  context_.writers.Post([this, alive = shared_from_this(), before = Saved(),
+                         now] {
+    Post([this, now, stored = archive_->Save(before, *now).ok()] {
+      saving_ = false;
+      if (stored) {
+        NoteSaved(*now);
+      } else {
+        next_save_ = ToInstant(context_.clock.Now()) + std::chrono::seconds(1);
+      }
+    });
+  });
 }
 
 void Mesh::CountAs(bool existing) {

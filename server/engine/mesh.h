@@ -6,7 +6,6 @@
 // wakes the followers, who compare it with the last that they saw.
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -73,6 +72,7 @@ class Mesh final : public Actor {
   using Results = std::vector<absl::StatusOr<uint64_t>>;
 
   void Act() override;
+  std::vector<Queued> Take(bool stored);
   Draft NewDraft();
   void ApplySoft(std::span<const Queued> batch);
   void ApplyStored(std::span<const Queued> batch);
@@ -80,8 +80,9 @@ class Mesh final : public Actor {
   absl::StatusOr<uint64_t> Apply(const Write& write, Draft& draft);
   void Conclude(std::span<const Queued> batch, const Results& results,
                 const FlowTally& tally);
-  absl::Status Save(const Revision& after);
-  void SaveMovedFlows();
+  Revision Saved() const;
+  void NoteSaved(const Revision& revision);
+  void SaveWhatAgentsChanged();
   void CountAs(bool existing);
   void WakeAt(Instant due);
   void Publish(Draft& draft, Time arrival);
@@ -95,15 +96,19 @@ class Mesh final : public Actor {
   std::vector<std::weak_ptr<Follower>> followers_;
 
   // The actor's own.
-  std::deque<Queued> queue_;
+  std::vector<Queued> queue_;
   bool retired_ = false;
   // Whether it holds a place in the quota of meshes.
   bool counted_ = false;
   Damper damper_;
   Random random_;
   Router router_;
-  // Reports move flows too, and those moves are stored after the fact.
+  // Reports move flows and change the roll of agents. That is stored after the
+  // fact, on another thread, and meanwhile operators' writes wait.
+  bool saving_ = false;
+  uint64_t saved_number_ = 0;
   FlowPlanner saved_flows_;
+  uint64_t saved_roll_changes_ = 0;
   Instant next_save_ = kLongAgo;
   // When the earliest timer that is set will go off.
   Instant alarm_ = kNever;

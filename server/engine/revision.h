@@ -4,6 +4,8 @@
 
 #include <cstdint>
 #include <memory>
+#include <set>
+#include <string>
 
 #include "core/flows/flow_planner.h"
 #include "core/tables/traffic_class.h"
@@ -23,6 +25,14 @@ struct Revision {
   FlowPlanner flows;
   // Links that are reported up, but kept out for flapping.
   size_t held_links = 0;
+
+  // For a while after a restore: the bridges that had an agent. Null if none
+  // did.
+  std::shared_ptr<const std::set<std::string>> awaited_agents;
+  // Counted from the first to return.
+  Instant awaited_until = kNever;
+  // Counts the changes to which bridges have an agent, or await one.
+  uint64_t roll_changes = 0;
 
   // With the flows' load taken off its available bandwidth.
   const Graph& graph() const {

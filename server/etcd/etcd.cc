@@ -107,6 +107,9 @@ namespace {
 using google::protobuf::Message;
 using std::chrono::milliseconds;
 
+// etcd bears one every five seconds.
+constexpr std::chrono::seconds kPingPeriod(10);
+
 // Every method is called as a stream, which on the wire a single call is too.
 std::unique_ptr<grpc::ClientReaderWriter<Message, Message>> OpenStream(
     grpc::Channel& channel, const char* method, grpc::ClientContext& context) {
@@ -158,7 +161,8 @@ absl::StatusOr<std::shared_ptr<Etcd>> Etcd::Create(
                                : " must start with https:// to use --etcd-tls");
     }
     etcd->members_.push_back(
-        {std::string(url), Dial(std::string(address), credentials)});
+        {std::string(url),
+         Dial(std::string(address), credentials, kPingPeriod)});
   }
   return etcd;
 }
@@ -203,6 +207,21 @@ absl::StatusOr<etcd::v1::TxnResponse> Etcd::Transact(
   etcd::v1::TxnResponse response;
   RETURN_IF_ERROR(Persist("/etcdserverpb.KV/Txn", request, response, patient));
   return response;
+}
+
+absl::StatusOr<int64_t> Etcd::Compact(int64_t revision,
+                                      const Patience& patient) {
+  etcd::v1::CompactionRequest request;
+  request.set_revision(revision);
+  etcd::v1::TxnResponse ignored;
+  const absl::Status status =
+      revision == 0
+          ? absl::OkStatus()
+          : Persist("/etcdserverpb.KV/Compact", request, ignored, patient);
+  // That says that somebody else has been there first.
+  if (!absl::IsOutOfRange(status)) RETURN_IF_ERROR(status);
+  ASSIGN_OR_RETURN(const auto reply, Transact({}, patient));
+  return reply.header().revision();
 }
 
 absl::StatusOr<etcd::v1::LeaseState> Etcd::Grant(std::chrono::seconds time,

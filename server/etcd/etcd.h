@@ -64,6 +64,10 @@ class Etcd {
   absl::StatusOr<etcd::v1::TxnResponse> Transact(
       const etcd::v1::TxnRequest& request, const Patience& patient);
 
+  // Has etcd drop its history up to the revision that this last returned, and
+  // returns the present one.
+  absl::StatusOr<int64_t> Compact(int64_t revision, const Patience& patient);
+
   absl::StatusOr<etcd::v1::LeaseState> Grant(std::chrono::seconds time,
                                              const Patience& patient);
   // Asks one member, once.

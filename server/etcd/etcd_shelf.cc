@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "absl/random/random.h"
 #include "absl/strings/numbers.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
@@ -13,7 +14,9 @@ namespace pontoon::server {
 namespace {
 
 constexpr size_t kPartBytes = size_t{256} << 10;
-constexpr int64_t kKeysAPage = 256;
+constexpr int64_t kKeysAPage = 64;
+// So that loading takes few pages, however large the rows.
+constexpr size_t kMostEntries = 4096;
 // What etcd spends on a key beside its value, roughly.
 constexpr size_t kKeyBytes = 256;
 
@@ -35,7 +38,7 @@ class EtcdShelf final : public Shelf {
         etcd_->Transact(txn::If({txn::LeasedTo(owner_key_, lease_->id())},
                                 {txn::Nested(txn::If(
                                      {txn::Absent(cursor)},
-                                     {txn::Put(cursor, "open", lease_->id())})),
+                                     {txn::Put(cursor, nonce_, lease_->id())})),
                                  txn::Get(owner_key_), txn::Get(cursor),
                                  txn::Get(keys_.stored() + mesh_)}),
                         While(lease_)));
@@ -43,7 +46,8 @@ class EtcdShelf final : public Shelf {
     token_ = reply.responses(1).range().kvs(0).mod_revision();
     cursor_ = reply.responses(2).range().kvs(0).value();
     listed_ = reply.responses(3).range().kvs_size() > 0;
-    return absl::OkStatus();
+    // An earlier shelf of ours may still have requests on their way.
+    return cursor_ == nonce_ ? absl::OkStatus() : Fenced({}, nonce_);
   }
 
   absl::StatusOr<Rows> Load() override {
@@ -76,13 +80,15 @@ class EtcdShelf final : public Shelf {
     last_entry_ = last;
     base_bytes_ = base_bytes;
     log_bytes_ = log_bytes;
+    log_keys_ = log.size();
     return rows;
   }
 
   absl::Status Commit(const RowChanges& changes) override {
     RETURN_IF_ERROR(
         Within("the change may not have been stored", Append(changes)));
-    if (log_bytes_ > 2 * base_bytes_ + kPartBytes) Shorten().IgnoreError();
+    if (log_bytes_ > 2 * base_bytes_ + kPartBytes || log_keys_ > kMostEntries)
+      Shorten().IgnoreError();
     return absl::OkStatus();
   }
 
@@ -165,10 +171,12 @@ class EtcdShelf final : public Shelf {
     if (listed_ == erasure)
       operations.push_back(erasure ? txn::Delete(listing)
                                    : txn::Put(listing, ""));
-    RETURN_IF_ERROR(Fenced(std::move(operations), SortableNumber(number)));
+    RETURN_IF_ERROR(
+        Fenced(std::move(operations), nonce_ + SortableNumber(number)));
     listed_ = !erasure;
     last_entry_ = erasure ? 0 : number;
     if (afresh) log_bytes_ = base_bytes_ = image.size();
+    log_keys_ = afresh ? 1 : log_keys_ + 1;
     return absl::OkStatus();
   }
 
@@ -186,6 +194,8 @@ class EtcdShelf final : public Shelf {
   const Task on_fenced_;
   const std::string owner_key_ = keys_.owners() + mesh_;
   const std::string log_ = keys_.log(mesh_);
+  const std::string nonce_ =
+      SortableNumber(absl::Uniform<uint64_t>(absl::BitGen()));
 
   int64_t token_ = 0;
   std::string cursor_;
@@ -198,6 +208,7 @@ class EtcdShelf final : public Shelf {
   // Of the first entry, and of all.
   size_t base_bytes_ = 0;
   size_t log_bytes_ = 0;
+  size_t log_keys_ = 0;
 };
 
 }  // namespace

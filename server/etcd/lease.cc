@@ -1,18 +1,30 @@
 #include "server/etcd/lease.h"
 
+#include <ctime>
 #include <utility>
 
 #include "core/base/status.h"
 #include "server/runtime/repeater.h"
 
 namespace pontoon::server {
+namespace {
+
+// The steady clock stands still while the machine is suspended.
+std::chrono::nanoseconds SinceBoot() {
+  timespec now = {};
+  clock_gettime(CLOCK_BOOTTIME, &now);
+  return std::chrono::seconds(now.tv_sec) +
+         std::chrono::nanoseconds(now.tv_nsec);
+}
+
+}  // namespace
 
 absl::StatusOr<std::shared_ptr<Lease>> Lease::Take(
     const std::shared_ptr<Etcd>& etcd, std::chrono::seconds time,
     const Patience& patient, Task on_end) {
-  Time asked = std::chrono::steady_clock::now();
+  auto asked = SinceBoot();
   ASSIGN_OR_RETURN(const etcd::v1::LeaseState state, etcd->Grant(time, [&] {
-    asked = std::chrono::steady_clock::now();
+    asked = SinceBoot();
     return patient();
   }));
   std::shared_ptr<Lease> lease(new Lease(state.id()));
@@ -27,7 +39,7 @@ absl::StatusOr<std::shared_ptr<Lease>> Lease::Take(
 }
 
 // A twentieth is kept back, for clocks that run at different rates.
-void Lease::Extend(Time asked, int64_t seconds) {
+void Lease::Extend(std::chrono::nanoseconds asked, int64_t seconds) {
   sure_until_ = asked + seconds * std::chrono::milliseconds(950);
 }
 
@@ -35,7 +47,7 @@ void Lease::KeepRenewing(Etcd& etcd, const std::stop_token& stop,
                          std::chrono::milliseconds period) {
   constexpr std::chrono::milliseconds kAfterFailure(50);
   for (auto pause = kAfterFailure; Pause(stop, pause) && held();) {
-    const Time asked = std::chrono::steady_clock::now();
+    const auto asked = SinceBoot();
     const auto state = etcd.Renew(id_);
     if (state.ok() && held()) Extend(asked, state->ttl_seconds());
     pause = state.ok() ? period : kAfterFailure;
@@ -43,7 +55,7 @@ void Lease::KeepRenewing(Etcd& etcd, const std::stop_token& stop,
 }
 
 bool Lease::held() const {
-  if (std::chrono::steady_clock::now() >= sure_until_.load()) ended_ = true;
+  if (SinceBoot() >= sure_until_.load()) ended_ = true;
   return !ended_;
 }
 

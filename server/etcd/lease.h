@@ -2,7 +2,7 @@
 //
 // etcd starts the time when a renewal reaches it, and we when we send it. So
 // for as long as held() is true, etcd has given nothing of ours to anyone else,
-// however long this process was paused or cut off.
+// however long this process was paused or cut off, or its machine suspended.
 #pragma once
 
 #include <atomic>
@@ -11,7 +11,6 @@
 #include <thread>
 
 #include "server/etcd/etcd.h"
-#include "server/runtime/clock.h"
 
 namespace pontoon::server {
 
@@ -32,12 +31,13 @@ class Lease {
 
  private:
   explicit Lease(LeaseId id) : id_(id) {}
-  void Extend(Time asked, int64_t seconds);
+  void Extend(std::chrono::nanoseconds asked, int64_t seconds);
   void KeepRenewing(Etcd& etcd, const std::stop_token& stop,
                     std::chrono::milliseconds period);
 
   const LeaseId id_;
-  std::atomic<Time> sure_until_;
+  // Since the machine booted.
+  std::atomic<std::chrono::nanoseconds> sure_until_;
   mutable std::atomic<bool> ended_ = false;
   std::jthread renewer_;
 };

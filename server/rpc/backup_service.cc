@@ -17,6 +17,7 @@ absl::Status ExportMesh(const CallPtr& call,
     ASSIGN_OR_RETURN(const RevisionPtr revision,
                      call->engine().Latest(call->mesh));
     const auto image = Share(EncodeImage(AllRows(*revision), revision->number));
+    RETURN_IF_ERROR(call->Charge(image->size()));
     return ChunkBuilder<Response>()
         .List((image->size() + kChunkBytes - 1) / kChunkBytes,
               [image](Response& out, size_t i) {
@@ -30,8 +31,14 @@ absl::Status ExportMesh(const CallPtr& call,
 absl::Status SubmitImage(const CallPtr& call, const std::string& bytes,
                          bool replace) {
   ASSIGN_OR_RETURN(DecodedImage decoded, DecodeImage(bytes, [&](size_t size) {
+                     call->Refund();
                      return call->Charge(size);
                    }));
+  // Every mesh starts from the highest revision of any, so no image may use
+  // them up.
+  constexpr std::chrono::microseconds kMostAhead = std::chrono::years(10);
+  if (decoded.revision > RevisionByClock() + kMostAhead.count())
+    decoded.revision = 0;
   const auto restore = [image =
                             std::make_shared<DecodedImage>(std::move(decoded)),
                         replace, mesh = call->mesh](Draft& draft) {

@@ -49,17 +49,19 @@ Chunks<v1::WatchRouteResponse> RouteChunks(RouteNews news) {
 }
 
 absl::StatusOr<Chunks<TableResponse>> Table(
-    Engine& engine, const v1::GetRouteTableRequest& request,
-    const std::function<bool()>& cancelled) {
+    Call& call, const v1::GetRouteTableRequest& request) {
   RETURN_IF_ERROR(ValidateId("bridge", request.bridge()));
   ASSIGN_OR_RETURN(const Preference preference,
                    FromProto(request.preference()));
   RETURN_IF_ERROR(ValidateHopByHop(preference));
-  ASSIGN_OR_RETURN(const RevisionPtr revision, engine.Latest(request.mesh()));
+  ASSIGN_OR_RETURN(const RevisionPtr revision, call.engine().Latest(call.mesh));
   const Graph& graph = revision->graph();
   ASSIGN_OR_RETURN(const BridgeIndex source,
                    FindBridge(graph, "bridge", request.bridge()));
 
+  // The table and its names last until the client has read them.
+  RETURN_IF_ERROR(call.Charge(graph.bridge_count() *
+                              (sizeof(NextHop) + sizeof(std::string))));
   // The bridges, and after them the prefixes.
   const std::vector<BridgeIndex> bridges = graph.Bridges();
   const Announcers announcers = AnnouncersOf(revision->topology);
@@ -73,8 +75,8 @@ absl::StatusOr<Chunks<TableResponse>> Table(
     roots.emplace_back(announcing);
     names->push_back(prefix);
   }
-  const auto table =
-      Share(RouteTable(graph, source, preference, roots, cancelled));
+  const auto table = Share(RouteTable(graph, source, preference, roots,
+                                      [&] { return call.closed(); }));
 
   const auto add = [=, bridge_count = bridges.size()](TableResponse& out,
                                                       size_t i) -> size_t {
@@ -108,9 +110,8 @@ absl::Status WatchRoute(const CallPtr& call,
 
 absl::Status GetRouteTable(const CallPtr& call,
                            const Shared<v1::GetRouteTableRequest>& request) {
-  return Survey<TableResponse>(call, [call, request] {
-    return Table(call->engine(), *request, [&] { return call->closed(); });
-  });
+  return Survey<TableResponse>(
+      call, [call, request] { return Table(*call, *request); });
 }
 
 }  // namespace

@@ -31,7 +31,6 @@
 namespace pontoon::server {
 namespace {
 
-constexpr int kMaxRequestBytes = 64 << 20;
 constexpr int kKeepaliveMs = 30'000;
 constexpr int kLeastPingIntervalMs = 1'000;
 // How long calls that end by themselves get to do so.
@@ -59,11 +58,24 @@ absl::Status CheckAddresses(const ServerOptions& options) {
   return absl::OkStatus();
 }
 
-void Configure(grpc::ServerBuilder& builder, size_t request_memory_bytes) {
+void Configure(grpc::ServerBuilder& builder, const ServerOptions& options,
+               size_t request_memory_bytes) {
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
-  // For bytes that are not yet whole messages. Past it, gRPC cancels streams.
-  builder.SetResourceQuota(grpc::ResourceQuota().Resize(
-      std::max(request_memory_bytes, size_t{3} * kMaxRequestBytes)));
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
+  // The memory is for bytes that are not yet whole messages; past it, gRPC
+  // cancels streams. The threads are for reflection, which takes one a stream.
+  builder.SetResourceQuota(
+      grpc::ResourceQuota()
+          .Resize(std::max(request_memory_bytes, 3 * kMaxRequestBytes))
+          .SetMaxThreads(16));
+  // For streams that the gate does not see. Another instance's connection
+  // carries many clients'.
+  if (options.cluster.etcd.empty()) {
+    builder.AddChannelArgument(
+        GRPC_ARG_MAX_CONCURRENT_STREAMS,
+        static_cast<int>(
+            4 * std::clamp<size_t>(options.clients.streams, 256, 1 << 28)));
+  }
   // Otherwise a second server would silently share the port.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
@@ -203,7 +215,7 @@ class GrpcServer final : public Server {
   absl::Status Listen() {
     EnableHealthAndReflection();
     grpc::ServerBuilder builder;
-    Configure(builder, request_memory_.limit());
+    Configure(builder, options_, request_memory_.operators.limit());
     if (!options_.listen.empty()) {
       builder.AddListeningPort(options_.listen, ListeningCredentials(tls_),
                                &port_);
@@ -242,9 +254,9 @@ class GrpcServer final : public Server {
   // Work can outlast its call and still use these, so the engine stops first.
   ServiceMetrics metrics_;
   Api api_{*metrics_.registry()};
-  Quota request_memory_{options_.request_memory_bytes != 0
-                            ? options_.request_memory_bytes
-                            : UsableMemoryBytes() / 6};
+  CallMemory request_memory_{options_.request_memory_bytes != 0
+                                 ? options_.request_memory_bytes
+                                 : UsableMemoryBytes() / 6};
   std::shared_ptr<Keeper> keeper_;
   Engine engine_{options_.engine, metrics_,
                  std::bind_front(&GrpcServer::NewArchive, this)};

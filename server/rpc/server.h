@@ -29,8 +29,7 @@ struct ServerOptions {
   std::string tls;
   bool insecure = false;
   ClientLimits clients;
-  // For all requests in progress, once parsed. 0 means a sixth of what the
-  // process may have.
+  // See CallMemory. 0 means a sixth of what the process may have.
   size_t request_memory_bytes = 0;
   // In a cluster, `data_dir` is not used.
   ClusterOptions cluster;

@@ -2,6 +2,7 @@
 
 #include <zlib.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_format.h"
@@ -15,8 +16,6 @@ namespace {
 
 constexpr uint32_t kImageFormat = 1;
 constexpr size_t kTrailerBytes = 8;
-// Programs that read JSON count exactly only to twice this.
-constexpr uint64_t kMostRestoredRevision = uint64_t{1} << 52;
 
 // Protocol Buffers would take many a damaged or shortened message for whole.
 std::string Trailer(std::string_view body) {
@@ -71,13 +70,15 @@ absl::StatusOr<DecodedImage> DecodeImage(
         afford(Footprint(image, *storage::v1::Image::descriptor())));
   Rows rows;
   ASSIGN_OR_RETURN(const uint64_t revision, ApplyImage(image, rows));
-  if (revision > kMostRestoredRevision) {
-    return Invalid("the image's revision, ", revision, ", is out of range");
+  // Rows are parsed one at a time, and what is kept of them is half the size.
+  size_t all = 0;
+  size_t largest = 0;
+  for (const auto& [key, value] : rows) {
+    const size_t footprint = Footprint(value, TypeOfRow(key));
+    all += footprint;
+    largest = std::max(largest, footprint);
   }
-  size_t footprint = 0;
-  for (const auto& [key, value] : rows)
-    footprint += Footprint(value, TypeOfRow(key));
-  if (afford) RETURN_IF_ERROR(afford(footprint));
+  if (afford) RETURN_IF_ERROR(afford(all / 2 + largest));
   ASSIGN_OR_RETURN(Contents contents, FromRows(rows));
   return DecodedImage{revision, std::move(contents)};
 }

@@ -22,8 +22,8 @@ struct DecodedImage {
   Contents contents;
 };
 
-// For an image that a client sent. `afford` is asked before each step that
-// takes so many bytes of memory.
+// For an image that a client sent. `afford` is asked before each step, with the
+// memory that it takes in place of the last.
 absl::StatusOr<DecodedImage> DecodeImage(
     const std::string& image,
     const std::function<absl::Status(size_t)>& afford = nullptr);

@@ -1,5 +1,6 @@
 #include "server/storage/keeper.h"
 
+#include <algorithm>
 #include <chrono>
 #include <utility>
 
@@ -48,10 +49,10 @@ class Keeper::ShelfArchive final : public Archive {
   bool failing_ = false;
 };
 
-// Revisions are reserved in blocks, and the next block long before it is
-// needed.
+// Revisions are reserved in blocks, and the next before it is needed. The
+// blocks are small, so that the ceiling stays near the time of day.
 absl::Status Keeper::Cover(uint64_t revision) {
-  constexpr uint64_t kBlock = 1 << 20;
+  constexpr uint64_t kBlock = 1 << 14;
   if (revision + kBlock <= ceiling_) return absl::OkStatus();
   const uint64_t wanted = revision + 2 * kBlock;
   RETURN_IF_ERROR(store_->RaiseCeiling(wanted));
@@ -60,6 +61,10 @@ absl::Status Keeper::Cover(uint64_t revision) {
 }
 
 absl::Status Keeper::Load(const std::string& mesh, Engine& engine) {
+  return Within("cannot load mesh " + Quoted(mesh), Adopt(mesh, engine));
+}
+
+absl::Status Keeper::Adopt(const std::string& mesh, Engine& engine) {
   ASSIGN_OR_RETURN(std::unique_ptr<Shelf> shelf, store_->Open(mesh));
   std::optional<Contents> contents;
   {
@@ -78,21 +83,16 @@ absl::Status Keeper::LoadAll(Engine& engine) {
   ASSIGN_OR_RETURN(const uint64_t ceiling, store_->Ceiling());
   engine.context().RaiseRevision(ceiling);
   ASSIGN_OR_RETURN(const std::vector<std::string> meshes, store_->Meshes());
-  for (const std::string& mesh : meshes) {
-    RETURN_IF_ERROR(
-        Within("cannot load mesh " + Quoted(mesh), Load(mesh, engine)));
-  }
+  for (const std::string& mesh : meshes) RETURN_IF_ERROR(Load(mesh, engine));
   return absl::OkStatus();
 }
 
-absl::StatusOr<uint64_t> Keeper::TakeOver(const std::string& mesh,
-                                          Engine& engine) {
+absl::StatusOr<uint64_t> Keeper::StartTerm(Engine& engine) {
   ASSIGN_OR_RETURN(const uint64_t ceiling, store_->Ceiling());
-  engine.context().RaiseRevision(ceiling + 1);
+  // The time of day covers a store that was put back from a snapshot.
+  engine.context().RaiseRevision(std::max(ceiling + 1, RevisionByClock()));
   const uint64_t term = engine.context().highest_revision;
   RETURN_IF_ERROR(Cover(term));
-  RETURN_IF_ERROR(
-      Within("cannot load mesh " + Quoted(mesh), Load(mesh, engine)));
   return term;
 }
 

@@ -14,6 +14,7 @@
 namespace pontoon::server {
 namespace {
 
+using storage::v1::AgentsRow;
 using storage::v1::BridgeRow;
 using storage::v1::ClassesRow;
 using storage::v1::FlowRow;
@@ -21,6 +22,7 @@ using storage::v1::FlowRow;
 constexpr char kBridgeKey[] = "bridge/";
 constexpr char kFlowKey[] = "flow/";
 constexpr char kClassesKey[] = "classes";
+constexpr char kAgentsKey[] = "agents";
 
 void Fill(v1::LinkEdit& m, const LinkOverrides& edit) {
   if (edit.bandwidth_bps) m.set_bandwidth_bps(*edit.bandwidth_bps);
@@ -115,6 +117,24 @@ absl::Status Decode(const ClassesRow& row, Contents& contents) {
   return absl::OkStatus();
 }
 
+std::string EncodeAgents(const Revision& revision) {
+  std::set<std::string> ids;
+  if (revision.awaited_agents) ids = *revision.awaited_agents;
+  const Topology& topology = revision.topology;
+  for (uint32_t i = 0; i < topology.graph().index_limit(); ++i) {
+    if (HasAgent(topology, BridgeIndex{i}))
+      ids.insert(topology.graph().id(BridgeIndex{i}));
+  }
+  AgentsRow row;
+  row.mutable_bridges()->Add(ids.begin(), ids.end());
+  return row.SerializeAsString();
+}
+
+absl::Status Decode(const AgentsRow& row, Contents& contents) {
+  contents.agents = {row.bridges().begin(), row.bridges().end()};
+  return absl::OkStatus();
+}
+
 template <typename Row>
 absl::Status DecodeAs(const std::string& value, Contents& contents) {
   Row row;
@@ -127,6 +147,7 @@ absl::Status DecodeRow(const std::string& key, const std::string& value,
   if (key.starts_with(kBridgeKey)) return DecodeAs<BridgeRow>(value, contents);
   if (key.starts_with(kFlowKey)) return DecodeAs<FlowRow>(value, contents);
   if (key == kClassesKey) return DecodeAs<ClassesRow>(value, contents);
+  if (key == kAgentsKey) return DecodeAs<AgentsRow>(value, contents);
   return Invalid("its kind is unknown");
 }
 
@@ -176,6 +197,7 @@ void AddChangedBridges(const Topology& before, const Topology& after,
 RowChanges AllRows(const Revision& revision) {
   RowChanges all{.replace_all = true};
   all.rows[kClassesKey] = Encode(*revision.classes);
+  all.rows[kAgentsKey] = EncodeAgents(revision);
   AddChangedBridges({}, revision.topology, all);
   AddChangedFlows({}, revision.flows, all);
   return all;
@@ -190,6 +212,8 @@ RowChanges ChangedRows(const Revision& before, const Revision& after) {
   RowChanges changes;
   if (before.classes != after.classes)
     changes.rows[kClassesKey] = Encode(*after.classes);
+  if (before.roll_changes != after.roll_changes)
+    changes.rows[kAgentsKey] = EncodeAgents(after);
   AddChangedBridges(before.topology, after.topology, changes);
   AddChangedFlows(before.flows, after.flows, changes);
   return changes;
@@ -208,6 +232,7 @@ absl::StatusOr<Contents> FromRows(const Rows& rows) {
 }
 
 const google::protobuf::Descriptor& TypeOfRow(const std::string& key) {
+  if (key == kAgentsKey) return *AgentsRow::descriptor();
   if (key.starts_with(kBridgeKey)) return *BridgeRow::descriptor();
   return key.starts_with(kFlowKey) ? *FlowRow::descriptor()
                                    : *ClassesRow::descriptor();

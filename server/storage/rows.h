@@ -1,6 +1,6 @@
 // A mesh as rows: one for each bridge with the links that leave it, one for
-// each flow, and one for the classes. So a write stores little more than it
-// changed.
+// each flow, one for the classes and one that lists the agents. So a write
+// stores little more than it changed.
 #pragma once
 
 #include "absl/status/statusor.h"

@@ -11,6 +11,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
+#include "server/storage/write_ahead_log.h"
 
 namespace pontoon::server {
 namespace {
@@ -156,6 +157,10 @@ absl::StatusOr<std::unique_ptr<Sqlite>> OpenDatabase(
   database->KeepLogOnClose(fs::exists(fs::path(file) += "-wal", error));
   RETURN_IF_ERROR(database->Execute("PRAGMA locking_mode = EXCLUSIVE"));
   ASSIGN_OR_RETURN(const size_t version, Vet(*database, steps.size()));
+  if (HasCommitsPastDamage(fs::path(file) += "-wal")) {
+    return Damaged(
+        "its write-ahead log has a bad frame, with later writes behind it");
+  }
   // The limit gives back the space that a large import took in the log.
   RETURN_IF_ERROR(database->Execute(
       "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"

@@ -26,7 +26,7 @@ struct InEtcd {
         .value();
   }
   void Claim(const std::string& mesh) const {
-    EXPECT_OK(directory.Assign(mesh, directory.lease->id()));
+    EXPECT_OK(directory.Assign({{mesh, directory.lease->id()}}));
   }
 
   std::vector<std::string> LogKeys() const {
@@ -72,6 +72,15 @@ TEST_F(EtcdStoreTest, NorCanOneWhoseMeshCameBackToIt) {
   const auto present = Open("m");
   EXPECT_FALSE(former->Commit({.rows = {{"k", "stale"}}}).ok());
   EXPECT_FALSE(store->Open("unclaimed").ok());
+}
+
+// As when a request is still on its way while the mesh is loaded again.
+TEST_F(EtcdStoreTest, NorCanAnEarlierShelfOfTheSameOwner) {
+  const auto earlier = Open("m");
+  const auto later = Open("m");
+  EXPECT_FALSE(earlier->Commit({.rows = {{"k", "late"}}}).ok());
+  ASSERT_OK(later->Commit({.rows = {{"k", "v"}}}));
+  EXPECT_EQ(RowsOf("m"), (server::Rows{{"k", "v"}}));
 }
 
 TEST_F(EtcdStoreTest, TheLogStaysShortAndNeedsNoHistory) {

@@ -15,7 +15,7 @@ namespace {
 
 class TakeoverTest : public ::testing::Test {
  protected:
-  explicit TakeoverTest(const std::string& lease_time = "4s")
+  explicit TakeoverTest(const std::string& lease_time = "3s")
       : instances({"--etcd", etcd.urls(), "--lease-time", lease_time}) {}
 
   void SetUp() override {
@@ -153,11 +153,11 @@ TEST_F(TakeoverTest, TheOwnerIsPausedPastItsLease) {
     // This one is passed on to the owner, and must not wait for it for ever.
     other.Update("mesh: 'm'").IgnoreError();
   });
-  ASSERT_TRUE(AgentsCatchUp());
-  EXPECT_GT(AgentStream(*other.agents, "hello { mesh: 'm' bridge: 'y' }")
+  EXPECT_GT(AgentStream(*other.agents, "hello { mesh: 'm' bridge: 'z' }")
                 .Next()
                 .owner_term(),
             old_term);
+  ASSERT_TRUE(AgentsCatchUp());
 
   // It wakes to calls and reports that it would have acted on.
   witness.Say("report { bridge { id: 'z' prefixes: '10.9.0.0/16' } }");
@@ -170,18 +170,35 @@ TEST_F(TakeoverTest, TheOwnerIsPausedPastItsLease) {
   EXPECT_TRUE(Eventually([&] { return direct.Update("mesh: 'm'").ok(); }));
 }
 
+// The lease is longer than the test would wait.
+class LongLeaseTest : public TakeoverTest {
+ protected:
+  LongLeaseTest() : TakeoverTest("10m") {}
+};
+
 // The leader, which costs an election. Then one hangs rather than dies.
-TEST_F(TakeoverTest, AMemberOfEtcdIsLost) {
+TEST_F(LongLeaseTest, TheLossOfAMemberOfEtcdEndsNoStream) {
+  const Stubs stubs(instances[bystander].address());
+  const auto watch = Watch(stubs.routing, &Stubs::Routing::WatchRoute,
+                           "mesh: 'm' query { source: 'x' target: 'y' }");
+  Next(watch);
   const size_t leader = etcd.Leader();
   AwaitWriteAfter("the loss of etcd's leader", [&] { etcd.Kill(leader); });
   etcd.Start(leader);
   ASSERT_TRUE(load.Advances("m"));
   etcd.Signal(leader == 0 ? 1 : 0, SIGSTOP);
+  ASSERT_OK(stubs.Update("mesh: 'm' " + LinksText({{"x", "y"}})));
+  EXPECT_EQ(Via(Next(watch).route()), "x y");
 }
+
+TEST_F(TakeoverTest, AMemberOfEtcdIsLost) { etcd.Kill(etcd.Leader()); }
 
 TEST_F(TakeoverTest, TheQuorumIsLostAndComesBack) {
   etcd.Kill(0);
   etcd.Kill(1);
+  EXPECT_TRUE(absl::IsUnavailable(Stubs(instances[owner].address())
+                                      .Update("mesh: 'm' bridges { id: 'q' }")
+                                      .status()));
   for (size_t i = 0; i < 3; ++i) {
     ASSERT_TRUE(Eventually([&] { return !Instances::Ready(instances[i]); }));
     const Stubs stubs(instances[i].address());
@@ -198,13 +215,7 @@ TEST_F(TakeoverTest, TheQuorumIsLostAndComesBack) {
   AwaitWriteAfter("the quorum's return", [&] { etcd.Start(0); });
 }
 
-// The lease is longer than the test would wait.
-class HandOverTest : public TakeoverTest {
- protected:
-  HandOverTest() : TakeoverTest("10m") {}
-};
-
-TEST_F(HandOverTest, SigtermDoesNotWaitForTheLease) {
+TEST_F(LongLeaseTest, SigtermDoesNotWaitForTheLease) {
   AwaitWriteAfter("SIGTERM", [&] {
     instances[owner].Signal(SIGTERM);
     ASSERT_TRUE(Eventually([&] {

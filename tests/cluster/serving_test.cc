@@ -91,8 +91,7 @@ TEST_F(ServingTest, MeshesSpreadToInstancesThatJoinAndNoWriteFailsForIt) {
 
 TEST_F(ServingTest, AnImportOfAHundredThousandLinksIsWholeOrAbsent) {
   constexpr int kLinks = 100'000;
-  Instances brief({"--etcd", etcd.urls(), "--lease-time", "3s"});
-  brief.Add(3);
+  instances.Add(3);
   const auto import = [&](size_t through, const std::string& network) {
     v1::ImportTopologyRequest whole;
     whole.set_source("survey");
@@ -102,12 +101,12 @@ TEST_F(ServingTest, AnImportOfAHundredThousandLinksIsWholeOrAbsent) {
       link.set_target(absl::StrCat(i / 10 + 1 + i % 10));
       link.set_network(network);
     }
-    return client::Client::Create({.address = brief[through].address()})
+    return client::Client::Create({.address = instances[through].address()})
         ->ImportTopology(whole)
         .status();
   };
   ASSERT_OK(import(0, "first"));
-  const size_t owner = brief.Owners().at("default");
+  const size_t owner = instances.Owners().at("default");
   const size_t other = (owner + 1) % 3;
   // Killed once the first part of the next has reached etcd.
   const auto client = server::Etcd::Create(etcd.urls(), std::nullopt).value();
@@ -119,7 +118,7 @@ TEST_F(ServingTest, AnImportOfAHundredThousandLinksIsWholeOrAbsent) {
       client->Watch("/pontoon/logs/", stop.get_token(), [&] {
         watching = true;
         if (++events == 1) return;
-        brief[owner].Signal(SIGKILL);
+        instances[owner].Signal(SIGKILL);
         stop.request_stop();
       });
       events = 0;
@@ -130,12 +129,24 @@ TEST_F(ServingTest, AnImportOfAHundredThousandLinksIsWholeOrAbsent) {
   killer.wait();
   absl::StatusOr<v1::GetTopologyResponse> held;
   ASSERT_TRUE(Eventually(
-      [&] { return (held = Stubs(brief[other].address()).Get()).ok(); }));
+      [&] { return (held = Stubs(instances[other].address()).Get()).ok(); }));
   const std::string network =
       second.ok() ? std::string(100, 's') : held->links(0).network();
   EXPECT_EQ(held->links_size(), kLinks);
   EXPECT_EQ(std::ranges::count(held->links(), network, &v1::Link::network),
             kLinks);
+}
+
+TEST_F(ServingTest, EtcdsHistoryIsKeptShort) {
+  const Daemon daemon({"--etcd", etcd.urls(), "--etcd-compact-every", "50ms"});
+  ASSERT_TRUE(Eventually([&] {
+    return Stubs(daemon.address()).Update("bridges { id: 'a' }").ok();
+  }));
+  EXPECT_TRUE(Eventually([&] {
+    return RunProgram({"etcdctl", "--endpoints=" + etcd.urls(), "get",
+                       "--rev=3", "/pontoon/format"})
+               .err.find("compacted") != std::string::npos;
+  }));
 }
 
 TEST_F(ServingTest, ABackupMovesADeploymentFromSqlite) {

@@ -27,14 +27,15 @@ TEST(View, AssignmentsAndHandOversEndEvenAndSpareThoseLeaving) {
       ASSERT_LE(moves, meshes);
       std::vector<server::InstanceId> givers;
       for (const auto& [id, instance] : view.instances) {
-        if (view.Relief(id)) givers.push_back(id);
+        if (!view.Relief(id).empty()) givers.push_back(id);
       }
       ASSERT_LE(givers.size(), 1U);
       if (givers.empty()) break;
-      const server::InstanceId taker = *view.Relief(givers[0]);
-      std::ranges::find(view.owners, givers[0], [](const auto& each) {
-        return each.second.instance;
-      })->second.instance = taker;
+      for (const server::InstanceId taker : view.Relief(givers[0])) {
+        std::ranges::find(view.owners, givers[0], [](const auto& each) {
+          return each.second.instance;
+        })->second.instance = taker;
+      }
     }
     std::vector<int> loads(instances + 1);
     for (const auto& [mesh, owner] : view.owners) ++loads[owner.instance];

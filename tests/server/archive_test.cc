@@ -120,6 +120,25 @@ TEST_F(ArchiveTest,
   }));
 }
 
+TEST_F(ArchiveTest, ReportsDoNotWaitWhileAMoveIsStored) {
+  ASSERT_OK(Write({{"a", "b"}, {"a", "c"}, {"c", "b"}}).get());
+  ASSERT_OK(Submit([](auto& draft) {
+              return draft.flows.Create(draft.flow_context(),
+                                        {"f", {"a", "b"}});
+            }).get());
+  std::unique_lock slow(spinning);
+  const int before = commits;
+  Attach("b", {.lost_links = {{"b", "a"}}});
+  ASSERT_TRUE(Eventually([&] { return commits > before; }));
+  Result waiting = Write({});
+  Attach("c", {.lost_links = {{"c", "a"}}});
+  EXPECT_TRUE(Eventually(
+      [&] { return Latest()->flows.Find("f")->status.hops.empty(); }));
+  slow.unlock();
+  EXPECT_OK(waiting.get());
+  EXPECT_EQ(stored_moves, 2U);
+}
+
 TEST_F(ArchiveTest, ReportsStillExpireAfterADeletionHasFailed) {
   ASSERT_OK(Write({{"a", "b"}}).get());
   Attach("c", {});

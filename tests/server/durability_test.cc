@@ -2,6 +2,7 @@
 
 #include <csignal>
 
+#include "server/storage/image.h"
 #include "tests/server/agent_stream.h"
 #include "tests/server/write_load.h"
 #include "tests/support/process.h"
@@ -115,19 +116,22 @@ TEST_F(DurabilityTest, AFlowKeepsItsPathAndItsReservation) {
               FailsWith(StatusCode::kResourceExhausted, "cannot be reserved"));
 }
 
-class ReportedFlowTest : public DurabilityTest {
+class ReturningAgentsTest : public DurabilityTest {
  protected:
-  std::unique_ptr<AgentStream> Attach(
-      const std::string& bridge, const std::vector<std::string>& neighbours) {
+  static std::string Hello(const std::string& bridge,
+                           const std::vector<std::string>& neighbours,
+                           const std::string& more = "") {
     std::string links;
     for (const std::string& each : neighbours) {
-      links += "links { source: '" + bridge + "' target: '" + each + "' }";
+      absl::StrAppend(&links, "links { source: '", bridge, "' target: '", each,
+                      "' bandwidth_bps: 100000000 }");
     }
-    auto agent = std::make_unique<AgentStream>(
-        *stubs->agents, "hello { bridge: '" + bridge +
-                            "' report { complete: true " + links + "} }");
-    snapshot = agent->Next();
-    return agent;
+    return absl::StrCat("hello { bridge: '", bridge, "' ", more,
+                        " report { complete: true ", links, "} }");
+  }
+  void Attach(const std::string& bridge,
+              const std::vector<std::string>& neighbours) {
+    snapshot = AgentStream(*stubs->agents, Hello(bridge, neighbours)).Next();
   }
 
   void SetUp() override {
@@ -135,13 +139,14 @@ class ReportedFlowTest : public DurabilityTest {
     Attach("m", {"a", "b"});
     Attach("b", {"m"});
     ASSERT_OK(
-        Create("id: 'f' query { source: 'a' target: 'b' } rate_bps: 1000"));
+        Create("id: 'f' query { source: 'a' target: 'b' } rate_bps: 80000000 "
+               "reserve: true"));
   }
 
   v1::AttachResponse snapshot;
 };
 
-TEST_F(ReportedFlowTest, ItsPathWaitsForItsAgentsAndStaysInTheirSnapshots) {
+TEST_F(ReturningAgentsTest, AFlowsPathWaitsForThemAndStaysInTheirSnapshots) {
   Restart({"--settling-time", "10m"});
   Attach("b", {"a", "m"});
   Attach("a", {"b", "m"});
@@ -152,7 +157,8 @@ TEST_F(ReportedFlowTest, ItsPathWaitsForItsAgentsAndStaysInTheirSnapshots) {
   EXPECT_EQ(FlowNow().moves(), 0U);
 }
 
-TEST_F(ReportedFlowTest, ItMovesAtOnceWhenAHopIsKnownToBeGoneAndThatIsStored) {
+TEST_F(ReturningAgentsTest,
+       AFlowMovesAtOnceWhenAHopIsKnownToBeGoneAndThatIsStored) {
   Restart({"--settling-time", "10m"});
   Attach("b", {"a"});
   Attach("a", {"b", "m"});
@@ -165,10 +171,74 @@ TEST_F(ReportedFlowTest, ItMovesAtOnceWhenAHopIsKnownToBeGoneAndThatIsStored) {
   EXPECT_EQ(FlowNow().reason(), v1::MOVE_REASON_LINK_DOWN);
 }
 
-TEST_F(ReportedFlowTest, ItGivesUpItsPathWhenTheAgentsStayAway) {
+TEST_F(ReturningAgentsTest, AFlowGivesUpItsPathIfTheyStayAway) {
   Restart({"--settling-time", "1ms"});
   EXPECT_TRUE(Eventually(
       [&] { return FlowNow().route().outcome() == v1::OUTCOME_UNREACHABLE; }));
+}
+
+TEST_F(ReturningAgentsTest, AFlowIsNotJudgedByAnOperatorsRoughFigures) {
+  ASSERT_OK(stubs->Update(
+      LinksText({{"a", "m", 1}, {"m", "b", 1}, {"a", "b", 1000}})));
+  Restart({"--settling-time", "10m"});
+  Attach("a", {"m"});
+  Attach("m", {"a", "b"});
+  Attach("b", {"m"});
+  EXPECT_EQ(Via(FlowNow().route()), "a m b");
+  EXPECT_EQ(FlowNow().moves(), 0U);
+  EXPECT_EQ(FlowNow().route().bandwidth_bps(), 100'000'000U);
+}
+
+TEST_F(ReturningAgentsTest, AFlowKeepsItsRoomWhileOneIsMissing) {
+  Restart({"--settling-time", "10m"});
+  Attach("a", {"m"});
+  Attach("m", {"a", "b"});
+  EXPECT_THAT(Create("id: 'g' query { source: 'a' target: 'm' } rate_bps: "
+                     "30000000 reserve: true"),
+              FailsWith(StatusCode::kResourceExhausted, "cannot be reserved"));
+  EXPECT_OK(
+      Create("id: 'g' query { source: 'a' target: 'm' } rate_bps: 20000000 "
+             "reserve: true"));
+}
+
+// No agent reports a link to "far", and "stray" never had an agent.
+TEST_F(ReturningAgentsTest, SnapshotsWaitForExactlyThoseThatWereThere) {
+  const std::string far =
+      "hello { bridge: 'far' report { bridge { id: 'far' prefixes: "
+      "'10.2.0.0/24' } } }";
+  AgentStream(*stubs->agents, far).Next();
+  ASSERT_OK(stubs->Update(LinksText({{"b", "far"}})));
+  for (int life = 0; life < 2; ++life) {
+    Restart({"--settling-time", "10m"});
+    AgentStream first(*stubs->agents,
+                      Hello("a", {"m", "stray"}, "holds_routes: true"));
+    ASSERT_TRUE(Eventually([&] {
+      return Call(stubs->agents, &v1::AgentService::Stub::ListAgents, "")
+                 ->agents_size() == 1;
+    }));
+    Attach("m", {"a", "b"});
+    Attach("b", {"m"});
+    ASSERT_OK(stubs->Update(""));
+    if (life == 0) continue;  // Who is awaited must outlive a second crash.
+    AgentStream(*stubs->agents, far).Next();
+    const v1::AttachResponse held_back = first.Next();
+    ASSERT_EQ(held_back.bridge_prefixes_size(), 1);
+    EXPECT_EQ(held_back.bridge_prefixes(0).bridge(), "far");
+  }
+}
+
+TEST_F(DurabilityTest, NoImageCanUseUpTheRevisions) {
+  ASSERT_OK(stubs->Update(""));
+  server::RowChanges changes;
+  server::Rows rows;
+  ASSERT_OK(server::ApplyImage(stubs->Export().value(), rows));
+  changes.rows.insert(rows.begin(), rows.end());
+  const uint64_t near = stubs->Get()->revision() + 1'000'000'000;
+  EXPECT_EQ(stubs->Restore("near", server::EncodeImage(changes, near)).value(),
+            near + 1);
+  EXPECT_LT(stubs->Restore("far", server::EncodeImage(changes, UINT64_MAX - 1))
+                .value(),
+            near + 100);
 }
 
 TEST_F(DurabilityTest, AnImageMovesAMeshWholeAndOverwritesNothingUnasked) {

@@ -1,6 +1,7 @@
 #include <sys/resource.h>
 
 #include "server/wire/footprint.h"
+#include "tests/server/agent_stream.h"
 #include "tests/server/secured.h"
 #include "tests/support/process.h"
 
@@ -77,6 +78,70 @@ TEST(Limits, TheFootprintOfARequestIsNotUnderestimated) {
     EXPECT_GT(estimate, request.SpaceUsedLong() * 0.8);
     EXPECT_LT(estimate, request.SpaceUsedLong() * 10);
   }
+}
+
+TEST(Limits, ReadersCannotUseUpTheMemoryOfOperatorsAndAgents) {
+  const Daemon daemon({"--in-memory", "--max-request-memory", "4MiB"});
+  const Stubs stubs(daemon.address());
+  const std::string heavy =
+      "query { source: 'a' target: 'b' preference { constraints { " +
+      Repeated("avoid_bridges: 'x' ", 40'000) + "} } }";
+  std::vector<decltype(Watch(stubs.routing, &Stubs::Routing::WatchRoute, ""))>
+      watches;
+  v1::WatchRouteResponse response;
+  do {
+    watches.push_back(Watch(stubs.routing, &Stubs::Routing::WatchRoute, heavy));
+    ASSERT_LT(watches.size(), 20U);
+  } while (watches.back()->Read(&response));
+  EXPECT_THAT(ToAbsl(watches.back()->Finish()), IsExhausted("role reader"));
+  std::string links;
+  for (int i = 0; i < 1000; ++i)
+    absl::StrAppend(&links, "links { source: 'a' target: 'b", i, "' }");
+  EXPECT_OK(stubs.Update(links));
+  EXPECT_TRUE(
+      AgentStream(*stubs.agents, "hello { bridge: 'a' report {" + links + "} }")
+          .Next()
+          .snapshot());
+}
+
+TEST(Limits, OneAgentCannotFillTheMesh) {
+  const Daemon daemon({"--in-memory", "--max-agent-links", "2"});
+  const Stubs stubs(daemon.address());
+  const auto link = [](const std::string& field, const std::string& to) {
+    return field + " { source: 'a' target: '" + to + "' }";
+  };
+  const std::string two = link("links", "b") + link("lost_links", "c");
+  EXPECT_THAT(AgentStream(*stubs.agents, "hello { bridge: 'a' report {" + two +
+                                             link("links", "d") + "} }")
+                  .End(),
+              IsExhausted("limit is 2"));
+  AgentStream agent(*stubs.agents,
+                    "hello { bridge: 'a' report {" + two + "} }");
+  agent.Next();
+  agent.Say("report {" + link("links", "d") + "}");
+  EXPECT_THAT(agent.End(), IsExhausted("limit is 2"));
+}
+
+TEST(Limits, ACompressedRequestWorksAndIsHeldToTheSameSize) {
+  const Daemon daemon;
+  const Stubs stubs(daemon.address());
+  const auto send = [&](grpc_compression_algorithm algorithm,
+                        size_t label_bytes) {
+    grpc::ClientContext context;
+    context.set_compression_algorithm(algorithm);
+    v1::UpdateTopologyRequest request;
+    request.add_bridges()->set_id("a");
+    request.mutable_bridges(0)->set_label(std::string(label_bytes, 'x'));
+    v1::UpdateTopologyResponse response;
+    return ToAbsl(
+        stubs.topologies->UpdateTopology(&context, request, &response));
+  };
+  for (const auto algorithm : {GRPC_COMPRESS_GZIP, GRPC_COMPRESS_DEFLATE}) {
+    ASSERT_OK(send(algorithm, 4000 + algorithm));
+    EXPECT_EQ(stubs.Get()->bridges(0).label().size(), 4000U + algorithm);
+  }
+  EXPECT_THAT(send(GRPC_COMPRESS_GZIP, 65 << 20),
+              IsExhausted("inflates to more than 64 MiB"));
 }
 
 TEST(Limits, UnderACapOnMemoryEachIsRefusedAndTheServiceGoesOn) {

@@ -40,6 +40,10 @@ Message Parse(const std::string& text) {
 // The stream of a call, which is cancelled when this goes.
 template <typename Stream>
 struct Open {
+  Open(std::unique_ptr<grpc::ClientContext> context,
+       std::unique_ptr<Stream> stream)
+      : context(std::move(context)), stream(std::move(stream)) {}
+  Open(Open&&) noexcept = default;
   ~Open() {
     if (context != nullptr) context->TryCancel();
   }

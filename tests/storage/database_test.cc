@@ -63,6 +63,37 @@ TEST_F(DatabaseTest, ADamagedOneIsRefusedAndLeftAsItIs) {
   }
 }
 
+TEST_F(DatabaseTest, DamageToItsLogIsToldFromACrash) {
+  {
+    const auto database = server::OpenDatabase(dir.path()).value();
+    for (int i = 0; i < 5; ++i)
+      ASSERT_OK(
+          database->Execute("UPDATE revisions SET ceiling = ceiling + 1"));
+    database->KeepLogOnClose(true);
+  }
+  const std::string name = absl::StrCat(server::kDatabaseName, "-wal");
+  const std::string whole = ReadFile(dir.path() / name);
+  constexpr size_t kFrameBytes = 24 + 4096;
+  ASSERT_EQ(whole.size(), 32 + 5 * kFrameBytes);
+  const auto flip = [&](size_t at) {
+    std::string damaged = whole;
+    damaged[at] ^= 1;
+    dir.Write(name, damaged);
+  };
+  // In the header, and in a frame's salt, checksum and page.
+  for (const size_t at : {size_t{17}, 32 + kFrameBytes + 9,
+                          32 + kFrameBytes + 17, 32 + 3 * kFrameBytes + 99}) {
+    flip(at);
+    EXPECT_THAT(Refusal(), FailsWith(StatusCode::kDataLoss, "write-ahead log"))
+        << at;
+  }
+  flip(whole.size() - 1);
+  EXPECT_EQ((*server::OpenDatabase(dir.path()))
+                ->Integer("SELECT ceiling FROM revisions")
+                .value(),
+            4);
+}
+
 TEST_F(DatabaseTest, AnotherProgramsIsRefused) {
   std::filesystem::remove(file);
   ASSERT_OK(

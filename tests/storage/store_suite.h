@@ -133,10 +133,9 @@ TYPED_TEST_P(StoreSuite, RevisionsRiseWhateverTheTimeOfDay) {
     this->backend.Claim("m");
     server::Observer observer;
     server::Engine engine({}, observer);
-    ASSERT_GT(std::make_shared<server::Keeper>(this->store, observer)
-                  ->TakeOver("m", engine)
-                  .value(),
-              highest);
+    const auto keeper = std::make_shared<server::Keeper>(this->store, observer);
+    ASSERT_GT(keeper->StartTerm(engine).value(), highest);
+    ASSERT_OK(keeper->Load("m", engine));
     // Nothing of this write is stored, and it leaps past what was reserved.
     const auto mesh = (*engine.Open("m"))->mesh;
     mesh->Submit({[](server::Draft& draft) {

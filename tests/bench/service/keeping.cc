@@ -95,7 +95,11 @@ struct Trio {
     const auto stub = v1::TopologyService::NewStub(Connect(other.address()));
     const double start = WallSeconds();
     owner.Signal(signal);
-    owner.Wait();
+    PONTOON_CHECK(test::Eventually([&] {
+      const v1::ListMeshesResponse now = MeshesAt(other.address());
+      return std::ranges::count(now.meshes(), owner.address(),
+                                &v1::MeshSummary::owner) == 0;
+    }));
     for (const v1::MeshSummary& mesh : list.meshes()) {
       if (mesh.owner() != owner.address()) continue;
       v1::UpdateTopologyRequest request;
