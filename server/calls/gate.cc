@@ -49,8 +49,8 @@ absl::StatusOr<std::shared_ptr<const Credentials>> Gate::ReadCredentials(
   auto identity = access::Identity::FromPem(std::string(pem));
   if (!identity.ok())
     return absl::UnauthenticatedError("the call comes without a certificate");
-  const auto credentials = std::make_shared<const Credentials>(
-      std::string(pem), *std::move(identity));
+  auto credentials = std::make_shared<const Credentials>(std::string(pem),
+                                                         *std::move(identity));
   lock.lock();
   constexpr size_t kMostKnown = 4096;
   if (known_.size() >= kMostKnown) known_.clear();

@@ -1,5 +1,8 @@
 #include "server/cluster/guests.h"
 
+#include <ranges>
+#include <vector>
+
 #include "server/calls/api.h"
 
 namespace pontoon::server {
@@ -33,9 +36,10 @@ void Guests::AwaitReplies(std::chrono::milliseconds most) {
 
 void Guests::Close(const absl::Status& why) {
   std::unique_lock lock(mutex_);
-  const auto calls = calls_;
+  const auto all = std::views::values(calls_);
+  const std::vector<std::weak_ptr<Call>> calls(all.begin(), all.end());
   lock.unlock();
-  for (const auto& [key, weak] : calls) {
+  for (const std::weak_ptr<Call>& weak : calls) {
     if (const CallPtr call = weak.lock()) call->Close(why);
   }
 }

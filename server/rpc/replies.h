@@ -84,7 +84,7 @@ void AuditWrite(const Call& call, const std::string& what,
 template <typename Response>
 auto Acknowledge(
     const CallPtr& call, std::string what,
-    std::shared_ptr<Response> response = std::make_shared<Response>()) {
+    const std::shared_ptr<Response>& response = std::make_shared<Response>()) {
   return [call, what = std::move(what),
           response](const absl::StatusOr<uint64_t>& revision) {
     AuditWrite(*call, what, revision);

@@ -25,6 +25,8 @@ absl::Status Damaged(std::string_view how) {
   return absl::DataLossError("it is damaged: " + Printable(how));
 }
 
+fs::path LogOf(const fs::path& file) { return file.string() + "-wal"; }
+
 absl::Status Migrate(Sqlite& database, size_t version,
                      const std::vector<std::string>& steps) {
   if (version == steps.size()) return absl::OkStatus();
@@ -42,7 +44,7 @@ absl::Status Migrate(Sqlite& database, size_t version,
 absl::Status Create(const fs::path& file,
                     const std::vector<std::string>& steps) {
   std::error_code error;
-  if (fs::exists(fs::path(file) += "-wal", error)) {
+  if (fs::exists(LogOf(file), error)) {
     return Damaged("the file is missing, though its write-ahead log is there");
   }
   const fs::path draft = fs::path(file) += ".new";
@@ -154,10 +156,10 @@ absl::StatusOr<std::unique_ptr<Sqlite>> OpenDatabase(
     return absl::ErrnoToStatus(errno, "it cannot be written");
   }
   ASSIGN_OR_RETURN(std::unique_ptr<Sqlite> database, Sqlite::Open(file));
-  database->KeepLogOnClose(fs::exists(fs::path(file) += "-wal", error));
+  database->KeepLogOnClose(fs::exists(LogOf(file), error));
   RETURN_IF_ERROR(database->Execute("PRAGMA locking_mode = EXCLUSIVE"));
   ASSIGN_OR_RETURN(const size_t version, Vet(*database, steps.size()));
-  if (HasCommitsPastDamage(fs::path(file) += "-wal")) {
+  if (HasCommitsPastDamage(LogOf(file))) {
     return Damaged(
         "its write-ahead log has a bad frame, with later writes behind it");
   }

@@ -61,12 +61,13 @@ void WriteLoad::ReadOnce(const Stubs& stubs, const std::string& mesh) {
       std::find_if(acknowledged_.rbegin(), acknowledged_.rend(),
                    [&](const Acknowledged& each) { return each.mesh == mesh; });
   if (found == acknowledged_.rend()) return;
-  const Acknowledged latest = *found;
+  const std::string name = found->name;
+  const uint64_t revision = found->revision;
   lock.unlock();
   v1::ComputeRouteRequest request;
   request.set_mesh(mesh);
-  request.mutable_query()->set_source(latest.name + "a");
-  request.mutable_query()->set_target(latest.name + "b");
+  request.mutable_query()->set_source(name + "a");
+  request.mutable_query()->set_target(name + "b");
   grpc::ClientContext context;
   // So that a paused instance keeps only its own writers waiting for long.
   context.set_deadline(std::chrono::system_clock::now() +
@@ -76,7 +77,7 @@ void WriteLoad::ReadOnce(const Stubs& stubs, const std::string& mesh) {
       stubs.routing->ComputeRoute(&context, request, &response);
   EXPECT_NE(status.error_code(), grpc::NOT_FOUND) << status.error_message();
   if (status.ok()) {
-    EXPECT_GE(response.revision(), latest.revision);
+    EXPECT_GE(response.revision(), revision);
   }
 }
 
