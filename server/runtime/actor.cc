@@ -20,7 +20,23 @@ bool Actor::idle() const {
 }
 
 void Actor::Schedule() {
-  pool_.Post([self = shared_from_this()] { self->TakeTurn(); });
+  // A pool that has stopped drops the turn. The tasks must go with it, since
+  // they may be what keeps the actor alive.
+  struct Turn {
+    ~Turn() {
+      if (actor == nullptr) return;
+      std::vector<Task> dropped;
+      std::lock_guard lock(actor->mutex_);
+      dropped.swap(actor->tasks_);
+      actor->scheduled_ = false;
+    }
+
+    std::shared_ptr<Actor> actor;
+  };
+  auto turn = std::make_shared<Turn>(shared_from_this());
+  pool_.Post([turn = std::move(turn)] {
+    std::exchange(turn->actor, nullptr)->TakeTurn();
+  });
 }
 
 void Actor::TakeTurn() {
