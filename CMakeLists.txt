@@ -8,6 +8,7 @@ option(PONTOON_WERROR "Treat compiler warnings as errors" OFF)
 # one unit is several times quicker, for the linter too. Private names must then
 # differ within a folder.
 option(PONTOON_UNITY "Compile the files of each folder together" ON)
+option(PONTOON_FUZZ "Build the fuzzers, with Clang; see tests/fuzz/run.sh" OFF)
 set(PONTOON_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -40,6 +41,9 @@ if(PONTOON_SANITIZE)
   add_compile_options(-fsanitize=${PONTOON_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PONTOON_SANITIZE})
+endif()
+if(PONTOON_FUZZ)
+  add_compile_options(-O1 -fsanitize=fuzzer-no-link)
 endif()
 
 include(GNUInstallDirs)

@@ -5,9 +5,8 @@
 #include "clients/agent/sensing/meter.h"
 #include "clients/agent/sensing/neighbours.h"
 #include "clients/agent/sensing/reporter.h"
+#include "tests/fuzz/targets.h"
 #include "tests/support/status.h"
-
-extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size);
 
 namespace pontoon::agent {
 namespace {
@@ -57,8 +56,8 @@ TEST(Hello, SurvivesFuzzing) {
       }
     }
     // Of the exact size, so that a sanitizer sees any read past the end.
-    const std::vector<uint8_t> exact(packet.begin(), packet.end());
-    LLVMFuzzerTestOneInput(exact.data(), exact.size());
+    const std::vector<char> exact(packet.begin(), packet.end());
+    fuzz::Hello({exact.data(), exact.size()});
     accepted += ParseHello(packet).has_value();
   }
   EXPECT_GT(accepted, kRounds / 10);

@@ -1,0 +1,92 @@
+// The targets that read one file or packet.
+#include <algorithm>
+
+#include "absl/strings/match.h"
+#include "clients/agent/config/config.h"
+#include "clients/agent/config/names.h"
+#include "clients/agent/sensing/hello.h"
+#include "clients/formats/mesh_file.h"
+#include "core/base/status.h"
+#include "core/base/text.h"
+#include "core/topology/topology.h"
+#include "core/topology/validate.h"
+#include "tests/fuzz/targets.h"
+
+namespace pontoon::fuzz {
+namespace {
+
+bool IsSafeToPrint(const std::string& line) {
+  constexpr size_t kLongestLine = 2'000;
+  return !line.empty() && line.size() <= kLongestLine &&
+         Printable(line) == line;
+}
+
+bool Refusal(const absl::Status& status) {
+  PONTOON_CHECK(absl::IsInvalidArgument(status) ||
+                absl::IsResourceExhausted(status));
+  PONTOON_CHECK(IsSafeToPrint(std::string(status.message())));
+  return false;
+}
+
+// As a user would, who passes the flags that errors ask for.
+absl::StatusOr<formats::MeshFile> ParseAsAdvised(std::string_view bytes) {
+  formats::ReadOptions options;
+  absl::StatusOr<formats::MeshFile> file = formats::ParseMesh(bytes);
+  if (absl::StrContains(file.status().message(), "--encoding")) {
+    options.encoding = "windows-1252";
+    file = formats::ParseMesh(bytes, options);
+  }
+  if (absl::StrContains(file.status().message(), "--decimal-mark")) {
+    options.decimal_mark = ',';
+    file = formats::ParseMesh(bytes, options);
+  }
+  return file;
+}
+
+}  // namespace
+
+bool MeshFile(std::string_view bytes) {
+  const absl::StatusOr<formats::MeshFile> file = ParseAsAdvised(bytes);
+  if (!file.ok()) return Refusal(file.status());
+  PONTOON_CHECK(std::ranges::all_of(file->notes, IsSafeToPrint));
+  PONTOON_CHECK(Topology::FromRecords(file->records).ok());
+  const auto again = formats::ParseMesh(formats::WriteNetJson(file->records));
+  PONTOON_CHECK(again.ok() && again->records == file->records);
+  return true;
+}
+
+bool AgentConfig(std::string_view bytes) {
+  const absl::StatusOr<agent::Config> config =
+      agent::ParseConfig(std::string(bytes), "host");
+  if (!config.ok()) return Refusal(config.status());
+  // The service must take what the agent will say of itself.
+  Bridge bridge{config->bridge, config->label, config->willingness};
+  for (const agent::InterfaceConfig& each : config->interfaces) {
+    bridge.interfaces.push_back({each.name,
+                                 each.network,
+                                 {},
+                                 each.capacity_bps,
+                                 each.share,
+                                 each.cost});
+  }
+  for (const Prefix& prefix : config->prefixes)
+    bridge.prefixes.push_back(prefix.ToString());
+  PONTOON_CHECK(Validate(config->bridge, Report{.bridge = bridge}).ok());
+  PONTOON_CHECK(ValidateName("mesh", config->mesh).ok());
+  PONTOON_CHECK(config->hello_interval > Micros(0));
+  PONTOON_CHECK(config->dead_interval > config->hello_interval);
+  return true;
+}
+
+bool Hello(std::string_view bytes) {
+  const auto hello = agent::ParseHello(bytes);
+  if (!hello) return false;
+  PONTOON_CHECK(agent::IsId(hello->bridge));
+  const std::string again = agent::EncodeHello(*hello);
+  PONTOON_CHECK(agent::ParseHello(again) == hello);
+  // Only unknown flags, in the fourth byte, and trailing bytes may be dropped.
+  PONTOON_CHECK(bytes.substr(4).starts_with(again.substr(4)));
+  return true;
+}
+
+}  // namespace pontoon::fuzz

@@ -1,0 +1,81 @@
+#include "tests/fuzz/stage.h"
+
+#include <future>
+#include <utility>
+
+#include "core/base/status.h"
+#include "core/base/text.h"
+#include "server/wire/agents.h"
+#include "tests/fuzz/script.h"
+
+namespace pontoon::fuzz {
+
+// The limits are within an input's reach.
+Stage::Stage()
+    : engine_({.topology = {.bridges = 8,
+                            .links = 24,
+                            .fully_connected_members = 3},
+               .max_meshes = 2,
+               .clock = clock_},
+              nobody_),
+      site_(engine_.Open("").value()) {}
+
+absl::Status Stage::Write(std::function<absl::Status(server::Draft&)> apply) {
+  const auto sent = std::make_shared<std::promise<absl::Status>>();
+  std::future<absl::Status> result = sent->get_future();
+  const auto done = [sent, dispatcher = site_->dispatcher](
+                        const absl::StatusOr<uint64_t>& revision) {
+    dispatcher->AfterSending(
+        [sent, status = revision.status()] { sent->set_value(status); });
+  };
+  site_->mesh->Submit({std::move(apply), done});
+  return result.get();
+}
+
+// A write that fails makes no revision.
+void Stage::Settle() {
+  Write([](server::Draft&) { return absl::CancelledError(); }).IgnoreError();
+}
+
+void Stage::Wait(server::Duration time) {
+  clock_->Advance(time);
+  Settle();
+}
+
+Caller::Caller(server::Engine& engine)
+    : conversation_(engine,
+                    {[received = received_](server::Instructions instructions,
+                                            const server::Task& ready) {
+                       received->Take(std::move(instructions));
+                       ready();
+                     },
+                     [received = received_](const absl::Status& why) {
+                       received->End(why);
+                     }}) {}
+
+void Caller::Say(const v1::AttachRequest& request) {
+  if (const absl::Status status = conversation_.Hear(request); !status.ok())
+    received_->End(status);
+}
+
+void Caller::Received::Take(server::Instructions instructions) {
+  const uint64_t before = revision.exchange(instructions.revision);
+  PONTOON_CHECK(instructions.revision > before);
+  PONTOON_CHECK(before != 0 || instructions.snapshot);
+  const auto chunks =
+      server::ToChunks(std::move(instructions), std::chrono::seconds(30));
+  for (bool more = true; more;) {
+    v1::AttachResponse response;
+    more = chunks(response);
+    PONTOON_CHECK(SurvivesTheWire(response));
+  }
+}
+
+void Caller::Received::End(const absl::Status& why) {
+  const std::string message(why.message());
+  PONTOON_CHECK(!why.ok() && !absl::IsInternal(why) && !absl::IsUnknown(why));
+  PONTOON_CHECK(Printable(message) == message);
+  ended = true;
+}
+
+}  // namespace pontoon::fuzz
