@@ -1,11 +1,14 @@
 // pontoond: reads its flags, starts the service and waits for a signal.
 #include <grpc/support/log.h>
+#include <malloc.h>
 #include <sys/resource.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdlib>
 #include <cstring>
 #include <string>
+#include <thread>
 
 #include "absl/synchronization/mutex.h"
 #include "google/protobuf/stubs/logging.h"
@@ -36,6 +39,14 @@ void RaiseFileLimit() {
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
   limit.rlim_cur = limit.rlim_max;
   setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+// Work moves from thread to thread, and each of glibc's arenas, eight a core,
+// keeps the most that it ever held.
+void LimitArenas() {
+  if (std::getenv("MALLOC_ARENA_MAX") != nullptr) return;
+  mallopt(M_ARENA_MAX,
+          static_cast<int>(std::max(2U, std::thread::hardware_concurrency())));
 }
 
 int Serve(const ServerOptions& options, const sigset_t& stop) {
@@ -73,6 +84,7 @@ int Run(const Flags& flags) {
   // Debian builds Abseil with this aid on, and every lock in gRPC pays for it.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   RaiseFileLimit();
+  LimitArenas();
   StartLog(flags.log_format);
   LogForLibraries();
   const int code = Serve(flags.server, stop);
