@@ -18,6 +18,9 @@ struct RouteAnswer {
 
   static RouteAnswer Of(const Route& route, const Topology& topology) {
     RouteAnswer answer{route.outcome, {}, route.path.totals, route.explanation};
+    // Otherwise each name of a long route would wait for memory in turn.
+    for (const LinkIndex& hop : route.path.hops)
+      __builtin_prefetch(&topology.graph().id(hop.target));
     answer.hops.reserve(route.path.hops.size());
     for (const LinkIndex& hop : route.path.hops) {
       answer.hops.push_back(topology.NameOf(hop));

@@ -1,6 +1,7 @@
 // The ways in which a method answers.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <string>
@@ -17,7 +18,8 @@ namespace pontoon::server {
 // A reply has many small parts, which cost little to make on an arena.
 template <typename Response, typename Fill>
 grpc::ByteBuffer Compose(Fill fill) {
-  google::protobuf::Arena arena;
+  alignas(8) std::array<char, 16384> first_block;
+  google::protobuf::Arena arena(first_block.data(), first_block.size());
   auto& response = *google::protobuf::Arena::CreateMessage<Response>(&arena);
   fill(response);
   return Serialize(response);

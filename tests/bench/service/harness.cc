@@ -71,19 +71,18 @@ double PeakMegabytes(const test::Process& process) {
          1e6;
 }
 
-double EmptyCallSeconds() {
-  const BareServer bare;
-  const auto stub = v1::RoutingService::NewStub(Connect(bare.address()));
-  std::vector<double> times;
-  for (int i = 0; i < 5000; ++i) {
+void EmptyCalls::Take(int count) {
+  const auto stub = v1::RoutingService::NewStub(channel_);
+  for (int i = 0; i < count; ++i) {
     const double start = WallSeconds();
     grpc::ClientContext context;
     v1::ComputeRouteResponse response;
     PONTOON_CHECK(stub->ComputeRoute(&context, {}, &response).ok());
-    times.push_back(WallSeconds() - start);
+    times_.push_back(WallSeconds() - start);
   }
-  return Quantile(times, 0.5);
 }
+
+double EmptyCalls::MedianSeconds() const { return Quantile(times_, 0.5); }
 
 void Poller::Run() {
   void* tag = nullptr;

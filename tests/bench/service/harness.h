@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include "core/topology/records.h"
 #include "grpcpp/channel.h"
@@ -29,8 +30,19 @@ class BareServer {
 void Import(const std::string& address, const Records& records,
             const std::string& mesh = "");
 double PeakMegabytes(const test::Process& process);
-// The median time of a call that does nothing.
-double EmptyCallSeconds();
+
+// Times calls that do nothing. The machine's pace drifts, so they are taken in
+// turn with whatever they are compared with.
+class EmptyCalls {
+ public:
+  void Take(int count);
+  double MedianSeconds() const;
+
+ private:
+  BareServer server_;
+  std::shared_ptr<grpc::Channel> channel_ = Connect(server_.address());
+  std::vector<double> times_;
+};
 
 // One thread that runs the completions of any number of streams. Each tag is a
 // Completion.

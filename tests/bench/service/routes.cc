@@ -116,13 +116,14 @@ double WatchedSearches(const test::Daemon& daemon) {
 
 void MeasureRouteCalls(Results& results) {
   Announce("ComputeRoute");
-  const double empty = EmptyCallSeconds();
+  EmptyCalls empty_calls;
   const test::Daemon daemon;
   Import(daemon.address(), RadioRecords(kRouteMeshBridges));
   const auto stub = v1::RoutingService::NewStub(Connect(daemon.address()));
   Random random(1);
   std::vector<double> times;
   for (int i = 0; i < 10'000; ++i) {
+    if (i % 500 == 0) empty_calls.Take(500);
     v1::ComputeRouteRequest request;
     *request.mutable_query() = RandomQuery(random);
     const double start = WallSeconds();
@@ -132,6 +133,7 @@ void MeasureRouteCalls(Results& results) {
     times.push_back(WallSeconds() - start);
   }
   const double median = Quantile(times, 0.5);
+  const double empty = empty_calls.MedianSeconds();
   results.figures.insert(
       results.figures.end(),
       {{"Empty call, median", empty, "s"},
@@ -142,7 +144,7 @@ void MeasureRouteCalls(Results& results) {
 void MeasureWatchers(Results& results) {
   Announce("watchers");
   constexpr int kBreaks = 200;
-  const double empty = EmptyCallSeconds();
+  EmptyCalls empty_calls;
   const test::Daemon daemon;
   Import(daemon.address(), RadioRecords(kRouteMeshBridges));
   const auto stub = v1::TopologyService::NewStub(Connect(daemon.address()));
@@ -152,6 +154,7 @@ void MeasureWatchers(Results& results) {
   std::vector<double> times;
   double affected = 0;
   for (int i = 0; i < kBreaks; ++i) {
+    if (i % 20 == 0) empty_calls.Take(500);
     const auto [link, crossing] = watchers.PickLink(random);
     v1::UpdateTopologyRequest request;
     *request.add_removed_links() = server::ToProto(link);
@@ -164,6 +167,7 @@ void MeasureWatchers(Results& results) {
     affected += static_cast<double>(crossing);
   }
   const double median = Quantile(times, 0.5);
+  const double empty = empty_calls.MedianSeconds();
   results.figures.insert(
       results.figures.end(),
       {{"1,000 watchers: a broken link reaches the last that it affects, "
