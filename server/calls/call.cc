@@ -156,9 +156,12 @@ void Call::FinishIfIdle(std::unique_lock<std::mutex>& lock) {
        Shortened(std::string(closed_with_->message()), kMostMessageBytes)});
 }
 
-bool Call::closed() const {
-  std::lock_guard lock(mutex_);
-  return closed_with_.has_value();
+bool Call::closed() {
+  std::unique_lock lock(mutex_);
+  if (!closed_with_ && Abandoned()) closed_with_ = absl::CancelledError();
+  const bool closed = closed_with_.has_value();
+  FinishIfIdle(lock);
+  return closed;
 }
 
 void Call::Hold(std::shared_ptr<void> held) {

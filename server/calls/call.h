@@ -61,12 +61,14 @@ class Call : public std::enable_shared_from_this<Call> {
   void CloseWith(const grpc::ByteBuffer& last_message);
   // Waits only for a write in flight.
   void Close(absl::Status status);
-  bool closed() const;
+  // A call whose client has gone is closed, at the latest by asking.
+  bool closed();
 
   // Keeps it until gRPC is done with the call.
   void Hold(std::shared_ptr<void> held);
 
  protected:
+  virtual bool Abandoned() const { return false; }
   virtual void StartReading(grpc::ByteBuffer* into) = 0;
   virtual void StartWriting(const grpc::ByteBuffer* message) = 0;
   // `last_message` may be null.

@@ -42,7 +42,31 @@ class ReactingCall : public Call, public Reactor {
   }
 };
 
-// On the wire, a single reply is a stream of one.
+// gRPC's own reactor has no reactions, which spares a change of thread a call.
+class UnaryCall final : public Call {
+ public:
+  using Call::Call;
+
+  // Valid until the call has finished.
+  CallbackServerContext* context = nullptr;
+  grpc::ServerUnaryReactor* reactor = nullptr;
+  ByteBuffer* reply = nullptr;
+
+ private:
+  bool Abandoned() const override { return context->IsCancelled(); }
+  void StartReading(ByteBuffer*) override { AfterRead(false); }
+  void StartWriting(const ByteBuffer* message) override {
+    *reply = *message;
+    AfterWrite(true);
+  }
+  void StartFinishing(const ByteBuffer* last_message,
+                      const grpc::Status& status) override {
+    if (last_message != nullptr) *reply = *last_message;
+    AfterAll();
+    reactor->Finish(status);
+  }
+};
+
 class OneRequestCall final
     : public ReactingCall<grpc::ServerWriteReactor<ByteBuffer>> {
  public:
@@ -78,49 +102,66 @@ class Reception final : public grpc::Service {
  private:
   void Register(int index, Method& method) {
     namespace internal = grpc::internal;
-    const bool many = method.descriptor.client_streaming();
-    AddMethod(new internal::RpcServiceMethod(
-        method.path.c_str(),
-        many ? internal::RpcMethod::BIDI_STREAMING
-             : internal::RpcMethod::SERVER_STREAMING,
-        nullptr));
+    using Shape = internal::RpcMethod;
+    const auto add = [&](Shape::RpcType shape,
+                         internal::MethodHandler* handler) {
+      AddMethod(
+          new internal::RpcServiceMethod(method.path.c_str(), shape, nullptr));
+      MarkMethodRawCallback(index, handler);
+    };
     const auto on_many = [this, &method](CallbackServerContext* context) {
-      const auto call = Receive<ManyRequestsCall>(method, *context);
+      const auto call = Make<ManyRequestsCall>(method, *context);
+      call->self = call;
+      Receive(call, *context);
       call->Read([this, call](const ByteBuffer* first) { Open(call, first); });
       return call.get();
     };
     const auto on_one = [this, &method](CallbackServerContext* context,
                                         const ByteBuffer* request) {
-      const auto call = Receive<OneRequestCall>(method, *context);
+      const auto call = Make<OneRequestCall>(method, *context);
+      call->self = call;
+      Receive(call, *context);
       Open(call, request);
       return call.get();
     };
-    if (many) {
-      MarkMethodRawCallback(
-          index,
+    const auto on_unary = [this, &method](CallbackServerContext* context,
+                                          const ByteBuffer* request,
+                                          ByteBuffer* reply) {
+      const auto call = Make<UnaryCall>(method, *context);
+      call->context = context;
+      call->reactor = context->DefaultReactor();
+      call->reply = reply;
+      Receive(call, *context);
+      Open(call, request);
+      return call->reactor;
+    };
+    if (method.descriptor.client_streaming()) {
+      add(Shape::BIDI_STREAMING,
           new internal::CallbackBidiHandler<ByteBuffer, ByteBuffer>(on_many));
-    } else {
-      MarkMethodRawCallback(
-          index,
+    } else if (method.descriptor.server_streaming()) {
+      add(Shape::SERVER_STREAMING,
           new internal::CallbackServerStreamingHandler<ByteBuffer, ByteBuffer>(
               on_one));
+    } else {
+      add(Shape::NORMAL_RPC,
+          new internal::CallbackUnaryHandler<ByteBuffer, ByteBuffer>(on_unary));
     }
   }
 
-  // A call that is refused comes back closed.
   template <typename Kind>
-  std::shared_ptr<Kind> Receive(Method& method,
-                                CallbackServerContext& context) {
-    const auto call = std::make_shared<Kind>(
-        engine_, method, memory_.For(method.role), context.deadline());
-    call->self = call;
+  std::shared_ptr<Kind> Make(Method& method,
+                             const CallbackServerContext& context) {
+    return std::make_shared<Kind>(engine_, method, memory_.For(method.role),
+                                  context.deadline());
+  }
+
+  void Receive(const CallPtr& call, const CallbackServerContext& context) {
     absl::Status status = gate_.Admit(context, call);
     if (const auto& credentials = call->caller.credentials;
         status.ok() && credentials) {
-      status = credentials->identity.MayEverActAs(method.role);
+      status = credentials->identity.MayEverActAs(call->method().role);
     }
     if (!status.ok()) Refuse(*call, status);
-    return call;
   }
 
   void Open(const CallPtr& call, const ByteBuffer* first) {
