@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <vector>
@@ -20,9 +21,13 @@ namespace pontoon {
 template <typename T>
 bool OwnsAlone(const std::shared_ptr<T>& shared) {
   if (shared.use_count() > 1) return false;
-  // Changing the count, unlike reading it, orders our writes after the reads of
-  // the owner that last let go.
+  // Our writes must come after the reads of the owner that last let go.
+#ifdef __SANITIZE_THREAD__
+  // It cannot see fences, but changing the count orders them too, more slowly.
   std::shared_ptr<T>(shared).reset();
+#else
+  std::atomic_thread_fence(std::memory_order_acquire);
+#endif
   return true;
 }
 

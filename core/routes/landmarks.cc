@@ -15,7 +15,7 @@ constexpr size_t kArcsPerChange = 4;
 // Measuring counts each link a little short. Without that slack, one link that
 // improves would lower every distance behind it; with it, the repair dies out
 // within a few hops.
-constexpr int kSlackBits = 6;
+constexpr int kSlackBits = 7;
 
 // The bridges of the graph's largest part.
 std::vector<BridgeIndex> LargestPart(const SlimGraph& graph) {
@@ -45,16 +45,21 @@ Landmarks::Position::Position() {
 
 // The distances from, or to, one landmark. Measuring and repairing are the same
 // thing: lower some of them, and let Dijkstra's algorithm spread that.
+//
+// A mirrored lane counts down from kFar and against the links, so in it the
+// same code raises the distances that lead up to a link.
 class Landmarks::Lane {
  public:
-  Lane(Landmarks& owner, const SlimGraph& graph, size_t lane)
+  Lane(Landmarks& owner, const SlimGraph& graph, size_t lane,
+       bool mirrored = false)
       : owner_(owner),
         graph_(graph),
         lane_(lane),
-        sign_(lane < kCount ? 1 : -1) {}
+        sign_((lane < kCount) != mirrored ? 1 : -1),
+        origin_(mirrored ? kFar : 0) {}
 
   uint64_t distance(BridgeIndex bridge) const {
-    return sign_ * owner_.at(bridge).lanes[lane_];
+    return origin_ + sign_ * owner_.at(bridge).lanes[lane_];
   }
 
   void Lower(BridgeIndex bridge, uint64_t offer) {
@@ -104,13 +109,14 @@ class Landmarks::Lane {
 
   void Set(BridgeIndex bridge, uint64_t value) {
     owner_.positions_.Mutable(Raw(bridge)).lanes[lane_] =
-        static_cast<int16_t>(sign_ * static_cast<int>(value));
+        static_cast<int16_t>(sign_ * (static_cast<int>(value) - origin_));
   }
 
   Landmarks& owner_;
   const SlimGraph& graph_;
   const size_t lane_;
   const int sign_;
+  const int origin_;
   bool measuring_ = false;
   // Distance, then bridge, in one word.
   MinHeap<uint64_t> queue_;
@@ -173,19 +179,25 @@ void Landmarks::Measure(const SlimGraph& graph, size_t landmark) {
 void Landmarks::Repair(const SlimGraph& graph,
                        std::span<const LinkChange> links) {
   positions_.GrowTo(graph.index_limit());
-  std::vector<const LinkChange*> improved;
+  // Behind a link lies a whole subtree, and before it little more than one
+  // path. So a small gain is best made good on the near side. A large one or a
+  // new link would push that out of shape, where lowering gives the true
+  // distances.
+  std::array<std::vector<const LinkChange*>, 2> improved;
   for (const LinkChange& link : links) {
     const uint64_t before =
         link.before ? Weight(*link.before, sum_) : kInfinity;
     const uint64_t after = link.after ? Weight(*link.after, sum_) : kInfinity;
     staleness_ += before != after;
-    if (after < before) improved.push_back(&link);
+    if (after < before) improved[before / 4 <= after ? 1 : 0].push_back(&link);
   }
-  for (size_t i = 0; i < 2 * kCount && !improved.empty(); ++i) {
-    Lane lane(*this, graph, i);
-    for (const LinkChange* link : improved)
-      lane.LowerAcross(link->link, SlimGraph::Slim(*link->after));
-    lane.Spread();
+  for (size_t i = 0; i < 2 * kCount; ++i) {
+    for (const bool mirrored : {false, true}) {
+      Lane lane(*this, graph, i, mirrored);
+      for (const LinkChange* link : improved[mirrored ? 1 : 0])
+        lane.LowerAcross(link->link, SlimGraph::Slim(*link->after));
+      lane.Spread();
+    }
   }
 }
 

@@ -6,8 +6,8 @@
 // landmark. That needs only one thing of the numbers: across each link, they
 // differ by no more than the link's weight. A link that worsens or vanishes
 // keeps that true; one that improves is put right by lowering the numbers
-// behind it. Bounds only slacken in this way, so the landmarks are measured
-// again in turn as links change.
+// behind it, or raising those before it. Bounds only slacken in this way, so
+// the landmarks are measured again in turn as links change.
 //
 // Distances are rounded down to 15 bits, so that a bridge's fill one cache line
 // and are compared in a few vector instructions. Rounding loosens a bound a

@@ -89,8 +89,7 @@ void PathTree::Relax(BridgeIndex bridge, Distance distance,
     label.network = arc.network;
     queue_.Push(
         {{2 * offer.first + ahead - behind, offer.second}, arc.neighbour});
-    if (slim_ != nullptr && landmarks_ == nullptr)
-      slim_->PrefetchRow(arc.neighbour);
+    if (slim_ != nullptr) slim_->PrefetchRow(arc.neighbour);
   }
 }
 

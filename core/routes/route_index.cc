@@ -6,6 +6,25 @@
 
 namespace pontoon {
 
+namespace {
+
+// Whether going by way of `middle`, and then `rest` further, beats some arc to
+// `end`.
+bool DetourWins(std::span<const SlimArc> arcs, Sum sum, BridgeIndex middle,
+                uint64_t rest, BridgeIndex end) {
+  uint64_t first = kInfinity;
+  uint64_t direct = 0;
+  for (const SlimArc& arc : arcs) {
+    if (arc.neighbour == middle)
+      first = std::min(first, Weight(arc.metrics, sum));
+    if (arc.neighbour == end)
+      direct = std::max(direct, Weight(arc.metrics, sum));
+  }
+  return first + rest < direct;
+}
+
+}  // namespace
+
 RouteIndex::RouteIndex(const Graph& graph) : graph_(graph) {
   slim_.Update(Graph(), graph);
 }
@@ -17,9 +36,11 @@ void RouteIndex::AddLandmarks(Sum sum) {
   guides_[sum] = {sieved, Landmarks(sieved, sum)};
 }
 
-// The bridges whose arcs changed, or whose detours did: the third corners of
-// the triangles on a changed link, and the neighbours of a changed bridge.
-std::vector<BridgeIndex> RouteIndex::Resieved(const GraphChange& change) const {
+// The bridges whose arcs changed, or whose detours did: the neighbours of a
+// changed bridge, and those that had a winning detour over a link that got
+// worse.
+std::vector<BridgeIndex> RouteIndex::Resieved(const GraphChange& change,
+                                              Sum sum) const {
   std::vector<BridgeIndex> bridges = change.bridges;
   for (const BridgeIndex bridge : change.bridges) {
     for (const SlimArc& arc : slim_.Out(bridge))
@@ -30,19 +51,21 @@ std::vector<BridgeIndex> RouteIndex::Resieved(const GraphChange& change) const {
     bridges.insert(bridges.end(), {link.source, link.target});
     // A detour that got no worse still stands.
     if (!changed.before ||
-        (changed.after && changed.after->delay_us <= changed.before->delay_us &&
-         changed.after->cost_milli <= changed.before->cost_milli)) {
+        (changed.after &&
+         Weight(*changed.after, sum) <= Weight(*changed.before, sum))) {
       continue;
     }
-    const auto [fewer, more] =
-        std::minmax(link.source, link.target, [&](auto a, auto b) {
+    const uint64_t was = Weight(SlimGraph::Slim(*changed.before), sum);
+    const BridgeIndex fewer =
+        std::min(link.source, link.target, [&](auto a, auto b) {
           return slim_.Out(a).size() < slim_.Out(b).size();
         });
     for (const SlimArc& arc : slim_.Out(fewer)) {
-      const std::span<const SlimArc> arcs = slim_.Out(arc.neighbour);
-      if (arcs.size() <= SlimGraph::kMostSievedDegree &&
-          std::ranges::count(arcs, more, &SlimArc::neighbour) > 0) {
-        bridges.push_back(arc.neighbour);
+      const BridgeIndex corner = arc.neighbour;
+      if (slim_.Out(corner).size() <= SlimGraph::kMostSievedDegree &&
+          (DetourWins(slim_.Out(corner), sum, link.source, was, link.target) ||
+           DetourWins(slim_.In(corner), sum, link.target, was, link.source))) {
+        bridges.push_back(corner);
       }
     }
   }
@@ -53,12 +76,10 @@ std::vector<BridgeIndex> RouteIndex::Resieved(const GraphChange& change) const {
 void RouteIndex::Advance(const Graph& graph, const GraphChange& change) {
   slim_.Update(graph_, graph);
   graph_ = graph;
-  std::optional<std::vector<BridgeIndex>> resieved;
   for (const Sum sum : kAllSums) {
     if (!guides_[sum]) continue;
-    if (!resieved) resieved = Resieved(change);
     auto& [sieved, landmarks] = *guides_[sum];
-    sieved.Sieve(slim_, sum, *resieved);
+    sieved.Sieve(slim_, sum, Resieved(change, sum));
     landmarks.Repair(sieved, change.links);
   }
 }

@@ -40,7 +40,7 @@ class RouteIndex {
     Landmarks landmarks;
   };
 
-  std::vector<BridgeIndex> Resieved(const GraphChange& change) const;
+  std::vector<BridgeIndex> Resieved(const GraphChange& change, Sum sum) const;
 
   Graph graph_;
   SlimGraph slim_;
