@@ -1,12 +1,31 @@
 #include "server/daemon/flags.h"
 
+#include <algorithm>
+#include <iterator>
 #include <map>
+#include <sstream>
 #include <string>
 
 #include "CLI/CLI.hpp"
 
 namespace pontoon::server {
 namespace {
+
+// CLI11 alone would stumble on a byte-order mark, and take a file with bare
+// carriage returns for its first line.
+class SettingsFile final : public CLI::ConfigTOML {
+  std::vector<CLI::ConfigItem> from_config(std::istream& file) const override {
+    std::string text(std::istreambuf_iterator<char>(file), {});
+    if (text.find('\0') != std::string::npos) {
+      throw CLI::ConfigError(
+          "--config: the file looks like UTF-16; save it as UTF-8");
+    }
+    if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
+    std::ranges::replace(text, '\r', '\n');
+    std::istringstream clean(text);
+    return CLI::ConfigTOML::from_config(clean);
+  }
+};
 
 template <typename Span>
 CLI::Option* AddDuration(CLI::App& app, const std::string& flag, Span& value,
@@ -181,6 +200,7 @@ std::variant<Flags, int> ReadFlags(int argc, char** argv) {
   app.option_defaults()->always_capture_default();
   app.set_version_flag("--version", PONTOON_VERSION);
   app.set_config("--config", "", "Read flags from this TOML file");
+  app.config_formatter(std::make_shared<SettingsFile>());
   app.allow_config_extras(CLI::config_extras_mode::error);
   AddServingFlags(app, flags);
   AddStorageFlags(app, flags.server);

@@ -68,6 +68,22 @@ TEST(Daemon, EndsItsStreamsOnSigtermAndRevisionsRiseAfterARestart) {
             revision);
 }
 
+TEST(Daemon, ReadsItsSettingsHoweverTheyWereSaved) {
+  const ScratchDir dir;
+  for (const std::string text :
+       {"\xEF\xBB\xBFin-memory = true\r\nlog-format = \"json\"\r\n",
+        "in-memory = true\rlog-format = \"json\""}) {
+    EXPECT_THAT(Daemon({"--config", dir.Write("pontoond.toml", text)}).err(),
+                HasSubstr(R"("message":"listening)"));
+  }
+  const std::string wide =
+      dir.Write("pontoond.toml", std::string("\xFF\xFEt\0l\0s\0", 8));
+  EXPECT_THAT(RunProgram({Program("pontoond"), "--config", wide, "--listen",
+                          "127.0.0.1:0"})
+                  .err,
+              HasSubstr("UTF-16"));
+}
+
 TEST(Daemon, RefusesAnAddressThatIsTakenOrIncomplete) {
   const Daemon first;
   const auto start = [](const std::string& listen, const std::string& metrics) {
