@@ -101,7 +101,6 @@ class Bridges(MeshTest):
         # Now an operator describes it, and its main table leads back to pier.
         self.add_main_route("pier", prefix("island"), "mast", "radio2")
         self.add_main_route("tower", prefix("island"), "pier", "radio1")
-        ping = self.ping()
         ends = {"pier": "radio1", "island": "radio2"}
         self.describe(
             [{"id": "tower", "properties": {"interfaces": [
@@ -110,6 +109,9 @@ class Bridges(MeshTest):
             [{"source": "tower", "target": end, "cost": 1,
               "properties": {"network": network, "delay_us": 100}}
              for end, network in ends.items()])
+        # Class tables change bridge by bridge, and until all have, a packet may loop.
+        self.mesh.wait_for_agents()
+        ping = self.ping()
         wait_for("packets at tower", lambda: self.count("remarked", ["tower"]) > 25)
         self.assertEqual(self.route("pier", "EF")["next_hop"]["bridge"], "tower")
         self.assertEqual((ping.lost(), self.count("looped")), (0, 0))
