@@ -50,8 +50,6 @@ class ScratchMap {
 
   bool contains(Index i) const { return slots_[i].generation == generation_; }
 
-  void Prefetch(Index i) const { __builtin_prefetch(&slots_[i]); }
-
   const T* Find(Index i) const {
     return contains(i) ? &slots_[i].value : nullptr;
   }

@@ -14,7 +14,7 @@ std::optional<Path> FindByName(const Topology& topology,
     if (!link) return std::nullopt;
     links.push_back(*link);
   }
-  return Measure(topology.graph(), std::move(links));
+  return Measure(topology.graph(), links);
 }
 
 bool NeedsAgents(const Topology& topology, const Flow& flow) {
@@ -80,7 +80,7 @@ std::optional<Route> FlowSearch::Detour(
     if (!path) continue;
     hops.insert(hops.end(), path->hops.begin(), path->hops.end());
     return Route{proven && kept == 0 ? Outcome::kOptimal : Outcome::kFeasible,
-                 *Measure(room, std::move(hops))};
+                 *Measure(room, hops)};
   }
   return std::nullopt;
 }

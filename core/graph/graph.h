@@ -8,6 +8,7 @@
 // IdLess compares any two bridges.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -56,6 +57,10 @@ struct Arc {
 
   bool operator==(const Arc&) const = default;
 };
+
+// Along the links that leave a bridge, or against those that enter it.
+enum Heading : uint8_t { kOut, kIn };
+inline constexpr std::array kHeadings = {kOut, kIn};
 
 // Both directions of a link, seen from one of its ends.
 struct Adjacency {
@@ -106,13 +111,15 @@ class Graph {
 
   // In order of the neighbour's id and then the network's name, so parallel
   // links are adjacent. In(b)[i] is the opposite direction of Out(b)[i].
-  std::span<const Arc> Out(BridgeIndex bridge) const {
+  std::span<const Arc> Arcs(BridgeIndex bridge, Heading heading) const {
     const Node& at = node(bridge);
-    return {at.arcs.get(), at.degree};
+    return {at.arcs.get() + size_t{heading} * at.degree, at.degree};
+  }
+  std::span<const Arc> Out(BridgeIndex bridge) const {
+    return Arcs(bridge, kOut);
   }
   std::span<const Arc> In(BridgeIndex bridge) const {
-    const Node& at = node(bridge);
-    return {at.arcs.get() + at.degree, at.degree};
+    return Arcs(bridge, kIn);
   }
   // Each neighbour once, in order of id.
   std::vector<BridgeIndex> Neighbours(BridgeIndex bridge) const;

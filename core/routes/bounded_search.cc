@@ -15,12 +15,11 @@ constexpr size_t kMostIdleLabels = 1 << 16;
 }  // namespace
 
 SearchResult BoundedSearch::Run(const Graph& graph, const Problem& problem,
-                                Order order, int64_t& work_left) {
+                                Sum minimised, int64_t& work_left) {
   graph_ = &graph;
   problem_ = &problem;
-  order_ = order;
-  trees_[order.first].Start(graph, problem, order);
-  std::optional<Path> best = trees_[order.first].BestPath(from_source_);
+  const Order order = order_ = OrderOf(minimised);
+  std::optional<Path> best = unbounded_.BestPath(graph, problem, minimised);
   if (!best || problem.WithinBounds(best->totals.sums)) return {best};
 
   // Each resource's own best path either proves that nothing fits or may serve
@@ -34,8 +33,8 @@ SearchResult BoundedSearch::Run(const Graph& graph, const Problem& problem,
   for (const Sum sum : kAllSums) {
     if (sum == order.first || problem.bounds[sum] == kInfinity) continue;
     resources_.push_back(sum);
-    trees_[sum].Start(graph, problem, OrderOf(sum));
-    std::optional<Path> least = trees_[sum].BestPath(from_source_);
+    trees_[sum].Start(graph, problem, sum);
+    std::optional<Path> least = unbounded_.BestPath(graph, problem, sum);
     if (!least) return {};
     if (problem.WithinBounds(least->totals.sums) &&
         (!best || length(*least) < length(*best))) {
@@ -43,6 +42,7 @@ SearchResult BoundedSearch::Run(const Graph& graph, const Problem& problem,
     }
   }
 
+  trees_[minimised].Start(graph, problem, minimised);
   work_left_ = work_left;
   const std::optional<uint32_t> found = SettleUntilTarget();
   work_left = work_left_;
@@ -132,7 +132,7 @@ Path BoundedSearch::Trace(uint32_t index) const {
     hops.push_back({labels_[at->parent].bridge, at->bridge, at->network});
   }
   std::ranges::reverse(hops);
-  return *Measure(*graph_, std::move(hops));
+  return *Measure(*graph_, hops);
 }
 
 }  // namespace pontoon

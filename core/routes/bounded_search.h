@@ -19,6 +19,7 @@
 #include "core/base/min_heap.h"
 #include "core/routes/path_tree.h"
 #include "core/routes/problem.h"
+#include "core/routes/two_way_search.h"
 
 namespace pontoon {
 
@@ -30,9 +31,10 @@ struct SearchResult {
 
 class BoundedSearch {
  public:
-  // The best path in `order`, whatever the problem's objective. Takes its steps
-  // from `work_left`, and needs none where the bounds do not bind.
-  SearchResult Run(const Graph& graph, const Problem& problem, Order order,
+  // The best path in the usual Order of that sum, whatever the problem's
+  // objective. Takes its steps from `work_left`, and needs none where the
+  // bounds do not bind.
+  SearchResult Run(const Graph& graph, const Problem& problem, Sum minimised,
                    int64_t& work_left);
 
  private:
@@ -73,7 +75,7 @@ class BoundedSearch {
   std::vector<Sum> resources_;
   // By Sum: the least of it from each bridge to the target.
   std::array<PathTree, kAllSums.size()> trees_;
-  PathTree from_source_;
+  TwoWaySearch unbounded_;
   std::vector<Label> labels_;
   MinHeap<Queued> queue_;
   ScratchMap<BridgeIndex, Settled> settled_;

@@ -1,9 +1,12 @@
 #include "core/routes/landmarks.h"
 
 #include <bit>
+#include <deque>
 #include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/base/min_heap.h"
+#include "core/base/prefetch.h"
 
 namespace pontoon {
 namespace {
@@ -17,8 +20,11 @@ constexpr size_t kArcsPerChange = 4;
 // within a few hops.
 constexpr int kSlackBits = 7;
 
+// Past this, a repair has cost about as much as measuring afresh.
+constexpr size_t kMostVisitsPerBridge = 2 * Landmarks::kCount;
+
 // The bridges of the graph's largest part.
-std::vector<BridgeIndex> LargestPart(const SlimGraph& graph) {
+std::vector<BridgeIndex> LargestPart(const SievedGraph& graph) {
   PerBridge<bool> seen(graph.index_limit());
   std::vector<BridgeIndex> largest;
   for (uint32_t i = 0; i < graph.index_limit(); ++i) {
@@ -26,7 +32,7 @@ std::vector<BridgeIndex> LargestPart(const SlimGraph& graph) {
     seen[BridgeIndex{i}] = true;
     std::vector<BridgeIndex> part = {BridgeIndex{i}};
     for (size_t next = 0; next < part.size(); ++next) {
-      for (const SlimArc& arc : graph.Out(part[next])) {
+      for (const SievedArc& arc : graph.Arcs(part[next], kOut)) {
         if (!seen[arc.neighbour]) part.push_back(arc.neighbour);
         seen[arc.neighbour] = true;
       }
@@ -43,101 +49,133 @@ Landmarks::Position::Position() {
   std::fill_n(lanes.begin() + kCount, kCount, -kFar);
 }
 
-// The distances from, or to, one landmark. Measuring and repairing are the same
-// thing: lower some of them, and let Dijkstra's algorithm spread that.
-//
-// A mirrored lane counts down from kFar and against the links, so in it the
-// same code raises the distances that lead up to a link.
-class Landmarks::Lane {
- public:
-  Lane(Landmarks& owner, const SlimGraph& graph, size_t lane,
-       bool mirrored = false)
-      : owner_(owner),
-        graph_(graph),
-        lane_(lane),
-        sign_((lane < kCount) != mirrored ? 1 : -1),
-        origin_(mirrored ? kFar : 0) {}
-
-  uint64_t distance(BridgeIndex bridge) const {
-    return origin_ + sign_ * owner_.at(bridge).lanes[lane_];
-  }
-
-  void Lower(BridgeIndex bridge, uint64_t offer) {
-    if (offer >= distance(bridge)) return;
-    Set(bridge, offer);
-    queue_.Push(offer << 32 | Raw(bridge));
-  }
-
-  void LowerAcross(const LinkIndex& link, const SlimArc::Metrics& metrics) {
-    const auto [near, far] = sign_ > 0 ? std::pair(link.source, link.target)
-                                       : std::pair(link.target, link.source);
-    Lower(far, distance(near) + Rounded(metrics));
-  }
-
-  void Spread() {
-    while (!queue_.empty()) {
-      const uint64_t packed = queue_.Pop();
-      const BridgeIndex bridge{static_cast<uint32_t>(packed)};
-      const uint64_t here = packed >> 32;
-      if (here != distance(bridge)) continue;
-      if (!queue_.empty())
-        Prefetch(Onward(BridgeIndex{static_cast<uint32_t>(queue_.top())}));
-      for (const SlimArc& arc : Onward(bridge)) {
-        Lower(arc.neighbour, here + Rounded(arc.metrics));
-      }
+// Dijkstra's algorithm in an array of its own, which unlike a lane of the
+// positions fits the cache.
+PerBridge<int16_t> Landmarks::Distances(const SievedGraph& graph,
+                                        BridgeIndex landmark,
+                                        Heading heading) const {
+  PerBridge<int16_t> distances(graph.index_limit(), kFar);
+  // Distance, then bridge, in one word.
+  MinHeap<uint64_t> queue;
+  const auto lower = [&](BridgeIndex bridge, uint64_t offer) {
+    if (offer >= static_cast<uint64_t>(distances[bridge])) return;
+    distances[bridge] = static_cast<int16_t>(offer);
+    queue.Push(offer << 32 | Raw(bridge));
+    Prefetch<2>(graph.Arcs(bridge, heading).data());
+  };
+  lower(landmark, 0);
+  while (!queue.empty()) {
+    const uint64_t packed = queue.Pop();
+    const BridgeIndex bridge{static_cast<uint32_t>(packed)};
+    const uint64_t here = packed >> 32;
+    if (here != static_cast<uint64_t>(distances[bridge])) continue;
+    for (const SievedArc& arc : graph.Arcs(bridge, heading)) {
+      lower(arc.neighbour,
+            here + Rounded(arc.first - (arc.first >> kSlackBits)));
     }
   }
+  return distances;
+}
 
-  void MeasureFrom(BridgeIndex landmark) {
-    for (uint32_t i = 0; i < graph_.index_limit(); ++i)
-      Set(BridgeIndex{i}, kFar);
-    Lower(landmark, 0);
-    measuring_ = true;
-    Spread();
-    measuring_ = false;
+// Restores the rule across links that improved, in sixteen lanes at once: by
+// lowering the numbers behind them (kOut), or raising those before them (kIn).
+// Bridges wait in a plain queue, as in Bellman and Ford's algorithm, so those
+// next in turn can be loaded early.
+class Landmarks::Mender {
+ public:
+  Mender(Landmarks& owner, const SievedGraph& graph, size_t first_lane,
+         Heading heading)
+      : owner_(owner),
+        graph_(graph),
+        first_lane_(first_lane),
+        heading_(heading) {}
+
+  // Returns false, with the work undone, once measuring afresh would be
+  // cheaper.
+  bool Mend(std::span<const LinkChange* const> links) {
+    for (const LinkChange* change : links) {
+      const LinkIndex& link = change->link;
+      const uint32_t weight =
+          Weight(SlimGraph::Slim(*change->after), graph_.sum());
+      heading_ == kOut ? Pull(link.source, link.target, weight)
+                       : Pull(link.target, link.source, weight);
+    }
+    for (size_t visits = 0; !queue_.empty(); ++visits) {
+      if (visits > kMostVisitsPerBridge * graph_.index_limit()) return false;
+      LookAhead();
+      const BridgeIndex bridge = queue_.front();
+      queue_.pop_front();
+      waiting_.erase(bridge);
+      for (const SievedArc& arc : graph_.Arcs(bridge, heading_))
+        Pull(bridge, arc.neighbour, arc.first);
+    }
+    return true;
   }
 
  private:
-  std::span<const SlimArc> Onward(BridgeIndex bridge) const {
-    return sign_ > 0 ? graph_.Out(bridge) : graph_.In(bridge);
+  // Brings the numbers of `far` within the weight of those of `near`.
+  void Pull(BridgeIndex near, BridgeIndex far, uint32_t weight) {
+    const int16_t* source =
+        &owner_.at(heading_ == kOut ? near : far).lanes[first_lane_];
+    const int16_t* target =
+        &owner_.at(heading_ == kOut ? far : near).lanes[first_lane_];
+    const auto allowed =
+        static_cast<int16_t>(std::min<uint64_t>(owner_.Rounded(weight), kFar));
+    int16_t steepest = 0;
+    for (size_t i = 0; i < kCount; ++i)
+      steepest =
+          std::max(steepest, static_cast<int16_t>(target[i] - source[i]));
+    if (steepest <= allowed) return;
+    std::array<int16_t, kCount> excess;
+    for (size_t i = 0; i < kCount; ++i) {
+      excess[i] = static_cast<int16_t>(
+          std::max(allowed, static_cast<int16_t>(target[i] - source[i])) -
+          allowed);
+    }
+    int16_t* moved = &owner_.positions_.Mutable(Raw(far)).lanes[first_lane_];
+    const int16_t sign = heading_ == kOut ? -1 : 1;
+    for (size_t i = 0; i < kCount; ++i)
+      moved[i] = static_cast<int16_t>(moved[i] + sign * excess[i]);
+    if (!waiting_.insert(far).second) return;
+    queue_.push_back(far);
+    Prefetch(&graph_.row(far));
   }
 
-  uint64_t Rounded(const SlimArc::Metrics& metrics) const {
-    const uint64_t weight = Weight(metrics, owner_.sum_);
-    return (weight - (measuring_ ? weight >> kSlackBits : 0)) >> owner_.shift_;
-  }
-
-  void Set(BridgeIndex bridge, uint64_t value) {
-    owner_.positions_.Mutable(Raw(bridge)).lanes[lane_] =
-        static_cast<int16_t>(sign_ * (static_cast<int>(value) - origin_));
+  void LookAhead() const {
+    constexpr size_t kLead = 4;
+    if (queue_.size() <= 2 * kLead) return;
+    Prefetch<3>(graph_.Arcs(queue_[2 * kLead], heading_).data());
+    for (const SievedArc& arc : graph_.Arcs(queue_[kLead], heading_))
+      Prefetch(&owner_.at(arc.neighbour));
   }
 
   Landmarks& owner_;
-  const SlimGraph& graph_;
-  const size_t lane_;
-  const int sign_;
-  const int origin_;
-  bool measuring_ = false;
-  // Distance, then bridge, in one word.
-  MinHeap<uint64_t> queue_;
+  const SievedGraph& graph_;
+  const size_t first_lane_;
+  const Heading heading_;
+  std::deque<BridgeIndex> queue_;
+  absl::flat_hash_set<BridgeIndex> waiting_;
 };
 
 // Each landmark is the bridge with the greatest product of distances from those
 // before it (Leja points). That spreads them around the rim, where they bound
 // the most pairs; the farthest from the nearest would put a third in the
 // middle.
-Landmarks::Landmarks(const SlimGraph& graph, Sum sum)
-    : sum_(sum), arcs_at_start_(graph.arc_count()) {
+Landmarks::Landmarks(const SievedGraph& graph)
+    : arcs_at_start_(graph.arc_count()) {
   positions_.GrowTo(graph.index_limit());
   const std::vector<BridgeIndex> part = LargestPart(graph);
   landmarks_.fill(part.empty() ? kNoBridge : part.front());
   if (part.empty()) return;
   ChooseScale(graph, part);
+  // The first is the farthest from some bridge.
+  const PerBridge<int16_t> distances = Distances(graph, part.front(), kOut);
   PerBridge<double> product(graph.index_limit(), 1);
   for (size_t next = 0; next < kCount; ++next) {
     for (const BridgeIndex bridge : part) {
-      // The first goes by ChooseScale's distances. Beyond the scale is no use.
-      const int16_t distance = at(bridge).lanes[next == 0 ? 0 : next - 1];
+      const int16_t distance =
+          next == 0 ? distances[bridge] : at(bridge).lanes[next - 1];
+      // Beyond the scale is no use.
       product[bridge] =
           (next <= 1 ? 1 : product[bridge]) * (distance == kFar ? 0 : distance);
     }
@@ -149,16 +187,14 @@ Landmarks::Landmarks(const SlimGraph& graph, Sum sum)
 
 // The finest scale on which most bridges are within a third of the range of
 // some one, which leaves room for the mesh's diameter and ignores a few absurd
-// links. Leaves the distances from that bridge in the first lane.
-void Landmarks::ChooseScale(const SlimGraph& graph,
+// links.
+void Landmarks::ChooseScale(const SievedGraph& graph,
                             std::span<const BridgeIndex> part) {
   constexpr int kCoarser = 8;
-  Lane lane(*this, graph, 0);
   const auto usual_distance = [&] {
-    lane.MeasureFrom(part.front());
+    const PerBridge<int16_t> all = Distances(graph, part.front(), kOut);
     std::vector<uint64_t> distances;
-    for (const BridgeIndex bridge : part)
-      distances.push_back(lane.distance(bridge));
+    for (const BridgeIndex bridge : part) distances.push_back(all[bridge]);
     const auto most = distances.begin() + distances.size() * 9 / 10;
     std::ranges::nth_element(distances, most);
     return *most;
@@ -167,44 +203,47 @@ void Landmarks::ChooseScale(const SlimGraph& graph,
   for (; usual == kFar; usual = usual_distance()) shift_ += kCoarser;
   const int spare_bits = 15 - static_cast<int>(std::bit_width(3 * usual));
   shift_ = std::max(0, shift_ - spare_bits);
-  lane.MeasureFrom(part.front());
 }
 
-void Landmarks::Measure(const SlimGraph& graph, size_t landmark) {
-  for (const size_t lane : {landmark, kCount + landmark}) {
-    Lane(*this, graph, lane).MeasureFrom(landmarks_[landmark]);
+void Landmarks::Measure(const SievedGraph& graph, size_t landmark) {
+  const PerBridge<int16_t> from = Distances(graph, landmarks_[landmark], kOut);
+  const PerBridge<int16_t> to = Distances(graph, landmarks_[landmark], kIn);
+  for (uint32_t i = 0; i < graph.index_limit(); ++i) {
+    auto& lanes = positions_.Mutable(i).lanes;
+    lanes[landmark] = from[BridgeIndex{i}];
+    lanes[kCount + landmark] = static_cast<int16_t>(-to[BridgeIndex{i}]);
   }
 }
 
-void Landmarks::Repair(const SlimGraph& graph,
+void Landmarks::Repair(const SievedGraph& graph,
                        std::span<const LinkChange> links) {
   positions_.GrowTo(graph.index_limit());
   // Behind a link lies a whole subtree, and before it little more than one
   // path. So a small gain is best made good on the near side. A large one or a
   // new link would push that out of shape, where lowering gives the true
   // distances.
-  std::array<std::vector<const LinkChange*>, 2> improved;
+  std::vector<const LinkChange*> small_gains;
+  std::vector<const LinkChange*> large_gains;
   for (const LinkChange& link : links) {
     const uint64_t before =
-        link.before ? Weight(*link.before, sum_) : kInfinity;
-    const uint64_t after = link.after ? Weight(*link.after, sum_) : kInfinity;
+        link.before ? Weight(*link.before, graph.sum()) : kInfinity;
+    const uint64_t after =
+        link.after ? Weight(*link.after, graph.sum()) : kInfinity;
     staleness_ += before != after;
-    if (after < before) improved[before / 4 <= after ? 1 : 0].push_back(&link);
+    if (after < before)
+      (before / 4 <= after ? small_gains : large_gains).push_back(&link);
   }
-  for (size_t i = 0; i < 2 * kCount; ++i) {
-    for (const bool mirrored : {false, true}) {
-      Lane lane(*this, graph, i, mirrored);
-      for (const LinkChange* link : improved[mirrored ? 1 : 0])
-        lane.LowerAcross(link->link, SlimGraph::Slim(*link->after));
-      lane.Spread();
-    }
-  }
+  const bool mended = Mender(*this, graph, 0, kOut).Mend(large_gains) &&
+                      Mender(*this, graph, 0, kIn).Mend(small_gains) &&
+                      Mender(*this, graph, kCount, kIn).Mend(large_gains) &&
+                      Mender(*this, graph, kCount, kOut).Mend(small_gains);
+  if (!mended) *this = Landmarks(graph);
 }
 
-void Landmarks::Tighten(const SlimGraph& graph) {
+void Landmarks::Tighten(const SievedGraph& graph) {
   const size_t per_landmark = graph.arc_count() / kArcsPerChange / kCount + 1;
   const auto stranded = [&](BridgeIndex bridge) {
-    return bridge == kNoBridge || graph.Out(bridge).empty();
+    return bridge == kNoBridge || graph.Arcs(bridge, kOut).empty();
   };
   for (; staleness_ >= per_landmark; staleness_ -= per_landmark) {
     // Choosing again costs little more than measuring all, and suits a mesh
@@ -212,7 +251,7 @@ void Landmarks::Tighten(const SlimGraph& graph) {
     if (staleness_ >= kCount * per_landmark ||
         stranded(landmarks_[next_to_measure_]) ||
         graph.arc_count() > 2 * arcs_at_start_) {
-      *this = Landmarks(graph, sum_);
+      *this = Landmarks(graph);
       return;
     }
     Measure(graph, next_to_measure_);

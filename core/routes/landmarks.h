@@ -24,7 +24,7 @@
 #include "core/base/cow_vector.h"
 #include "core/graph/graph_change.h"
 #include "core/routes/path.h"
-#include "core/routes/slim_graph.h"
+#include "core/routes/sieved_graph.h"
 
 namespace pontoon {
 
@@ -41,15 +41,25 @@ class Landmarks {
     std::array<int16_t, 2 * kCount> lanes;
   };
 
-  Landmarks(const SlimGraph& graph, Sum sum);
+  explicit Landmarks(const SievedGraph& graph);
 
   // Keeps the bounds true for `graph`, to which `links` lead.
-  void Repair(const SlimGraph& graph, std::span<const LinkChange> links);
+  void Repair(const SievedGraph& graph, std::span<const LinkChange> links);
   // Measures afresh as many landmarks as the changes so far call for.
-  void Tighten(const SlimGraph& graph);
+  void Tighten(const SievedGraph& graph);
 
   const Position& at(BridgeIndex bridge) const {
     return positions_[Raw(bridge)];
+  }
+
+  // No path from the one to the other has less of the sum.
+  uint64_t Between(BridgeIndex source, BridgeIndex target) const {
+    const auto& from = at(source).lanes;
+    const auto& to = at(target).lanes;
+    int16_t most = 0;
+    for (size_t i = 0; i < from.size(); ++i)
+      most = std::max(most, static_cast<int16_t>(to[i] - from[i]));
+    return static_cast<uint64_t>(most) << shift_;
   }
 
   struct Bounds {
@@ -72,12 +82,14 @@ class Landmarks {
   }
 
  private:
-  class Lane;
+  class Mender;
 
-  void ChooseScale(const SlimGraph& graph, std::span<const BridgeIndex> part);
-  void Measure(const SlimGraph& graph, size_t landmark);
+  uint64_t Rounded(uint64_t weight) const { return weight >> shift_; }
+  PerBridge<int16_t> Distances(const SievedGraph& graph, BridgeIndex landmark,
+                               Heading heading) const;
+  void ChooseScale(const SievedGraph& graph, std::span<const BridgeIndex> part);
+  void Measure(const SievedGraph& graph, size_t landmark);
 
-  Sum sum_;
   size_t arcs_at_start_;
   // Weights lose this many bits.
   int shift_ = 0;

@@ -7,7 +7,8 @@ SearchResult Optimiser::Solve(const Graph& graph, const Problem& problem) {
   if (problem.objective == Objective::kWidest) {
     return SolveWidest(graph, problem);
   }
-  return bounded_.Run(graph, problem, OrderOf(problem.objective), work_left_);
+  return bounded_.Run(graph, problem, OrderOf(problem.objective).first,
+                      work_left_);
 }
 
 // One pass keyed on (bandwidth, delay) would be wrong: a wider start may be
@@ -21,8 +22,7 @@ SearchResult Optimiser::SolveWidest(const Graph& graph,
   bool proven = true;
   const auto fastest_with = [&](uint64_t bandwidth_bps) {
     floored.min_bandwidth_bps = bandwidth_bps;
-    SearchResult result =
-        bounded_.Run(graph, floored, OrderOf(kDelay), work_left_);
+    SearchResult result = bounded_.Run(graph, floored, kDelay, work_left_);
     proven &= result.proven;
     return std::move(result.path);
   };

@@ -21,21 +21,31 @@ Order OrderOf(Objective objective) {
   return OrderOf(kHops);
 }
 
-std::optional<Path> Measure(const Graph& graph, std::vector<LinkIndex> hops) {
-  Totals totals{.bandwidth_bps = hops.empty() ? 0 : UINT64_MAX};
+void Path::Append(const LinkIndex& hop, const Metrics& metrics) {
+  totals.bandwidth_bps = std::min(
+      hops.empty() ? UINT64_MAX : totals.bandwidth_bps, metrics.available_bps);
+  totals.sums[kHops] += 1;
+  totals.sums[kDelay] += metrics.delay_us;
+  totals.sums[kCost] += metrics.cost_milli;
+  totals.sums[kLoss] += metrics.loss_weight;
+  totals.defaulted |= metrics.defaulted;
+  hops.push_back(hop);
+}
+
+std::optional<Path> Measure(const Graph& graph,
+                            const std::vector<LinkIndex>& hops) {
   // Otherwise each hop of a long path would wait for memory in turn.
   for (const LinkIndex& hop : hops) {
     if (graph.contains(hop.source)) Prefetch(graph.Out(hop.source));
   }
+  Path path;
+  path.hops.reserve(hops.size());
   for (const LinkIndex& hop : hops) {
     const Metrics* metrics = graph.FindLink(hop);
     if (metrics == nullptr) return std::nullopt;
-    for (const Sum sum : kAllSums) totals.sums[sum] += Weight(*metrics, sum);
-    totals.bandwidth_bps =
-        std::min(totals.bandwidth_bps, metrics->available_bps);
-    totals.defaulted |= metrics->defaulted;
+    path.Append(hop, *metrics);
   }
-  return Path{std::move(hops), totals};
+  return path;
 }
 
 Distance Rank(const Totals& totals, Objective objective) {

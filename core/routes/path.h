@@ -7,7 +7,6 @@
 #include <optional>
 #include <vector>
 
-#include "absl/numeric/int128.h"
 #include "core/base/units.h"
 #include "core/graph/graph.h"
 #include "core/routes/preference.h"
@@ -54,10 +53,10 @@ struct Distance {
     return {first + other.first, second + other.second};
   }
   auto operator<=>(const Distance&) const = default;
-  // As one wide number, which takes no branch.
+  // Without a branch, which a search would often mispredict.
   bool operator<(const Distance& other) const {
-    return absl::MakeUint128(first, second) <
-           absl::MakeUint128(other.first, other.second);
+    return (first < other.first) |
+           ((first == other.first) & (second < other.second));
   }
 };
 
@@ -80,11 +79,13 @@ struct Path {
   std::vector<LinkIndex> hops;
   Totals totals;
 
+  void Append(const LinkIndex& hop, const Metrics& metrics);
   bool operator==(const Path&) const = default;
 };
 
 // Absent if a hop is not usable.
-std::optional<Path> Measure(const Graph& graph, std::vector<LinkIndex> hops);
+std::optional<Path> Measure(const Graph& graph,
+                            const std::vector<LinkIndex>& hops);
 
 // Less is better, and equal is a tie in both criteria.
 Distance Rank(const Totals& totals, Objective objective);

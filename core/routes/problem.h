@@ -49,8 +49,7 @@ struct Problem {
   static Problem Resolve(const Graph& graph, BridgeIndex source,
                          BridgeIndex target, const Preference& preference);
 
-  template <typename AnyArc>
-  bool MayUse(const AnyArc& arc) const {
+  bool MayUse(const Arc& arc) const {
     return avoided.MayUse(arc.network) &&
            arc.metrics.available_bps >= min_bandwidth_bps;
   }

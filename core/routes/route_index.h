@@ -4,10 +4,10 @@
 
 #include <array>
 #include <optional>
-#include <vector>
 
 #include "core/graph/graph_change.h"
 #include "core/routes/landmarks.h"
+#include "core/routes/sieved_graph.h"
 #include "core/routes/slim_graph.h"
 
 namespace pontoon {
@@ -18,11 +18,10 @@ class RouteIndex {
 
   const Graph& graph() const { return graph_; }
   const SlimGraph& slim() const { return slim_; }
-  // For a search in `sum` with no floor and nothing to avoid.
-  const SlimGraph& sieved(Sum sum) const {
-    return guides_[sum] ? guides_[sum]->sieved : slim_;
+  // Both are null until AddLandmarks.
+  const SievedGraph* sieved(Sum sum) const {
+    return guides_[sum] ? &guides_[sum]->sieved : nullptr;
   }
-  // Null if the sum has none.
   const Landmarks* landmarks(Sum sum) const {
     return guides_[sum] ? &guides_[sum]->landmarks : nullptr;
   }
@@ -36,11 +35,9 @@ class RouteIndex {
 
  private:
   struct Guide {
-    SlimGraph sieved;
+    SievedGraph sieved;
     Landmarks landmarks;
   };
-
-  std::vector<BridgeIndex> Resieved(const GraphChange& change, Sum sum) const;
 
   Graph graph_;
   SlimGraph slim_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/prefetch.h"
 #include "core/routes/route_index.h"
 
 namespace pontoon {
@@ -15,9 +16,8 @@ std::optional<uint64_t> WidestSearch::BestBandwidth(const Graph& graph,
   slim_ = use_slim ? &problem.index->slim() : nullptr;
   ceiling_bps_ = UINT64_MAX;
   side_of_.Reset(graph.index_limit());
-  for (const Side side : {kFromSource, kToTarget}) {
-    const BridgeIndex end =
-        side == kFromSource ? problem.source : problem.target;
+  for (const Heading side : {kOut, kIn}) {
+    const BridgeIndex end = side == kOut ? problem.source : problem.target;
     Flood& flood = floods_[side];
     flood.reached.assign(1, end);
     flood.exits.Clear();
@@ -25,10 +25,8 @@ std::optional<uint64_t> WidestSearch::BestBandwidth(const Graph& graph,
     side_of_[end] = side;
   }
   while (true) {
-    const Side side =
-        floods_[kFromSource].waiting() <= floods_[kToTarget].waiting()
-            ? kFromSource
-            : kToTarget;
+    const Heading side =
+        floods_[kOut].waiting() <= floods_[kIn].waiting() ? kOut : kIn;
     Flood& flood = floods_[side];
     if (flood.waiting() == 0) {
       if (flood.exits.empty()) return std::nullopt;
@@ -43,43 +41,47 @@ std::optional<uint64_t> WidestSearch::BestBandwidth(const Graph& graph,
 bool WidestSearch::MayPass(BridgeIndex bridge) const {
   if (bridge == problem_->source || bridge == problem_->target) return true;
   const bool willing =
-      slim_ != nullptr ? slim_->willing(bridge) : graph_->willing(bridge);
+      slim_ != nullptr ? slim_->row(bridge).willing : graph_->willing(bridge);
   return willing && !problem_->avoided.Lists(bridge);
 }
 
-bool WidestSearch::Reach(Side side, BridgeIndex bridge) {
-  if (const Side* owner = side_of_.Find(bridge))
+bool WidestSearch::Reach(Heading side, BridgeIndex bridge) {
+  if (const Heading* owner = side_of_.Find(bridge))
     return *owner != side && MayPass(bridge);
   side_of_[bridge] = side;
   floods_[side].reached.push_back(bridge);
-  if (slim_ != nullptr) slim_->PrefetchRow(bridge);
+  if (slim_ != nullptr) Prefetch(&slim_->row(bridge));
   return false;
 }
 
-bool WidestSearch::ScanNext(Side side) {
-  constexpr size_t kLookAhead = 2;
+bool WidestSearch::ScanNext(Heading side) {
+  constexpr size_t kLookAhead = 6;
   Flood& flood = floods_[side];
   const BridgeIndex bridge = flood.reached[flood.scanned++];
   if (slim_ != nullptr && flood.waiting() > 0) {
     const size_t soon =
         flood.scanned + std::min(kLookAhead, flood.waiting()) - 1;
-    __builtin_prefetch(ArcsOf(*slim_, side, flood.reached[soon]).data());
+    Prefetch<2>(slim_->Arcs(flood.reached[soon], side).data());
   }
   if (!MayPass(bridge)) return false;
-  if (slim_ == nullptr)
-    return Scan(side, bridge, ArcsOf(*graph_, side, bridge));
+  if (slim_ == nullptr) return Scan(side, bridge, graph_->Arcs(bridge, side));
   // The first arc that is too narrow is the widest exit.
-  const std::span<const SlimArc> arcs = ArcsOf(*slim_, side, bridge);
-  const size_t wide = SlimGraph::CountAtLeast(arcs, ceiling_bps_);
+  const std::span<const SlimArc> arcs = slim_->Arcs(bridge, side);
+  const size_t wide =
+      std::ranges::find_if(arcs,
+                           [this](const SlimArc& arc) {
+                             return arc.metrics.available_bps < ceiling_bps_;
+                           }) -
+      arcs.begin();
   return Scan(side, bridge, arcs.first(std::min(wide + 1, arcs.size())));
 }
 
 template <typename AnyArc>
-bool WidestSearch::Scan(Side side, BridgeIndex bridge,
+bool WidestSearch::Scan(Heading side, BridgeIndex bridge,
                         std::span<const AnyArc> arcs) {
   std::optional<uint64_t> widest_exit;
   for (const AnyArc& arc : arcs) {
-    if (!problem_->MayUse(arc)) continue;
+    if (!MayUse(arc)) continue;
     const uint64_t bps = arc.metrics.available_bps;
     if (bps < ceiling_bps_) {
       widest_exit = std::max(widest_exit.value_or(0), bps);

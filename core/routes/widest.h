@@ -44,25 +44,25 @@ class WidestSearch {
 
     size_t waiting() const { return reached.size() - scanned; }
   };
-  enum Side : uint8_t { kFromSource, kToTarget };
 
-  template <typename AnyGraph>
-  static auto ArcsOf(const AnyGraph& graph, Side side, BridgeIndex bridge) {
-    return side == kFromSource ? graph.Out(bridge) : graph.In(bridge);
+  bool MayUse(const Arc& arc) const { return problem_->MayUse(arc); }
+  // These are read only where no network is avoided.
+  bool MayUse(const SlimArc& arc) const {
+    return arc.metrics.available_bps >= problem_->min_bandwidth_bps;
   }
   bool MayPass(BridgeIndex bridge) const;
   // Each returns whether the floods have met.
-  bool Reach(Side side, BridgeIndex bridge);
-  bool ScanNext(Side side);
+  bool Reach(Heading side, BridgeIndex bridge);
+  bool ScanNext(Heading side);
   template <typename AnyArc>
-  bool Scan(Side side, BridgeIndex bridge, std::span<const AnyArc> arcs);
+  bool Scan(Heading side, BridgeIndex bridge, std::span<const AnyArc> arcs);
 
   const Graph* graph_ = nullptr;
   const Problem* problem_ = nullptr;
   const SlimGraph* slim_ = nullptr;
   uint64_t ceiling_bps_ = 0;
   std::array<Flood, 2> floods_;
-  ScratchMap<BridgeIndex, Side> side_of_;
+  ScratchMap<BridgeIndex, Heading> side_of_;
 };
 
 }  // namespace pontoon

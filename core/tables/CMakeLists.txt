@@ -1,4 +1,4 @@
 pontoon_library(pontoon_tables
   SOURCES destination_tree.cc destinations.cc route_table.cc route_tables.cc
-          traffic_class.cc
+          table_arcs.cc traffic_class.cc
   USES pontoon_routes)

@@ -12,10 +12,10 @@ bool ComesFirst(const Graph& graph, NextHop a, NextHop b) {
 
 }  // namespace
 
-void DestinationTree::Build(const TableRule& rule,
+void DestinationTree::Build(const TableArcs& arcs,
                             std::span<const BridgeIndex> roots,
                             Workspace& workspace, BridgeIndex only_for) {
-  entries_ = PerBridge<Entry>(rule.graph().index_limit());
+  entries_ = PerBridge<Entry>(arcs.index_limit());
   single_root_ = roots.size() == 1;
   workspace.queue_.Clear();
   workspace.touched_.clear();
@@ -23,45 +23,70 @@ void DestinationTree::Build(const TableRule& rule,
     entries_[root].rank = TableRank::Arrived();
     workspace.queue_.Push({TableRank::Arrived(), root});
   }
-  Spread(rule, workspace, only_for);
+  Spread(arcs, workspace, only_for);
 }
 
 std::span<const BridgeIndex> DestinationTree::Repair(
-    const TableRule& rule, std::span<const LinkChange> links,
+    const TableArcs& arcs, std::span<const LinkChange> links,
     Workspace& workspace) {
-  entries_.GrowTo(rule.graph().index_limit());
+  entries_.GrowTo(arcs.index_limit());
   workspace.queue_.Clear();
   workspace.touched_.clear();
-  const auto rank_over = [&](const LinkChange& change) {
-    const NextHop next{change.link.target, change.link.network};
-    return std::pair(
-        next, change.after ? RankVia(rule, next, *change.after) : TableRank());
-  };
   for (const LinkChange& change : links) {
-    const Entry& entry = entries_[change.link.source];
-    if (entry.next.bridge != change.link.target) continue;
-    const auto [next, rank] = rank_over(change);
-    if (entry.next == next && entry.rank < rank) {
-      CutOff(rule.graph(), change.link.source, workspace);
+    const LinkIndex& link = change.link;
+    const Entry& entry = entries_[link.source];
+    if (entry.next == NextHop{link.target, link.network} &&
+        entry.rank < RankOver(arcs, change)) {
+      CutOff(arcs, link.source, workspace);
     }
   }
-  Reattach(rule, workspace);
+  Reattach(arcs, workspace);
   for (const LinkChange& change : links) {
-    const auto [next, rank] = rank_over(change);
-    Offer(rule, change.link.source, next, rank, workspace);
+    const LinkIndex& link = change.link;
+    Offer(arcs, link.source, {link.target, link.network},
+          RankOver(arcs, change), workspace);
   }
-  Spread(rule, workspace, kNoBridge);
+  Spread(arcs, workspace, kNoBridge);
   return workspace.touched_;
 }
 
-inline TableRank DestinationTree::RankVia(const TableRule& rule, NextHop next,
-                                          const Metrics& link) const {
-  const TableRank& there = entries_[next.bridge].rank;
-  if (!rule.MayExtend(next.bridge, there)) return {};
-  return rule.Extend(there, next.network, link);
+// Whether a path may go on from `bridge`. Its own end needs no willingness.
+inline bool DestinationTree::MayExtend(const TableArcs& arcs,
+                                       BridgeIndex bridge) const {
+  const TableRank& rank = entries_[bridge].rank;
+  return rank.reachable() && (arcs.row(bridge).willing || rank.hops == 0);
 }
 
-inline void DestinationTree::Offer(const TableRule& rule, BridgeIndex bridge,
+// What the link now offers its source.
+TableRank DestinationTree::RankOver(const TableArcs& arcs,
+                                    const LinkChange& change) const {
+  const TableRule& rule = arcs.rule();
+  const LinkIndex& link = change.link;
+  if (!change.after || !rule.Allows(link.network, *change.after) ||
+      !MayExtend(arcs, link.target))
+    return {};
+  return rule.Extend(entries_[link.target].rank, rule.LengthOf(*change.after));
+}
+
+// Of the next hops for which eligible(next) holds.
+template <typename Eligible>
+DestinationTree::Entry DestinationTree::BestOffer(const TableArcs& arcs,
+                                                  BridgeIndex bridge,
+                                                  Eligible eligible) const {
+  Entry best;
+  for (const TableArc& arc : arcs.Arcs(bridge, kOut)) {
+    const TableRank& there = entries_[arc.neighbour].rank;
+    if (!there.reachable()) continue;
+    const Entry offer{arcs.rule().Extend(there, arc.length),
+                      {arc.neighbour, arc.network}};
+    if (offer.rank < best.rank && MayExtend(arcs, arc.neighbour) &&
+        eligible(offer.next))
+      best = offer;
+  }
+  return best;
+}
+
+inline void DestinationTree::Offer(const TableArcs& arcs, BridgeIndex bridge,
                                    NextHop next, const TableRank& rank,
                                    Workspace& workspace) {
   Entry& entry = entries_[bridge];
@@ -69,21 +94,21 @@ inline void DestinationTree::Offer(const TableRule& rule, BridgeIndex bridge,
     entry = {rank, next};
     workspace.queue_.Push({rank, bridge});
   } else if (rank == entry.rank && rank.reachable() &&
-             ComesFirst(rule.graph(), next, entry.next)) {
+             ComesFirst(arcs.rule().graph(), next, entry.next)) {
     entry.next = next;
     workspace.touched_.push_back(bridge);
   }
 }
 
 // Forgets the path of `top` and of every bridge whose path runs through it.
-void DestinationTree::CutOff(const Graph& graph, BridgeIndex top,
+void DestinationTree::CutOff(const TableArcs& arcs, BridgeIndex top,
                              Workspace& workspace) {
   std::vector<BridgeIndex>& cut = workspace.cut_;
   entries_[top] = {};
   cut.push_back(top);
   for (size_t i = cut.size() - 1; i < cut.size(); ++i) {
     const BridgeIndex parent = cut[i];
-    for (const Arc& arc : graph.Out(parent)) {
+    for (const TableArc& arc : arcs.Arcs(parent, kIn)) {
       if (entries_[arc.neighbour].next.bridge != parent) continue;
       entries_[arc.neighbour] = {};
       cut.push_back(arc.neighbour);
@@ -91,41 +116,41 @@ void DestinationTree::CutOff(const Graph& graph, BridgeIndex top,
   }
 }
 
-void DestinationTree::Reattach(const TableRule& rule, Workspace& workspace) {
+// Those cut off make no offers to one another yet: most would not last.
+void DestinationTree::Reattach(const TableArcs& arcs, Workspace& workspace) {
   for (const BridgeIndex bridge : workspace.cut_) {
-    Entry best;
-    for (const Arc& arc : rule.graph().Out(bridge)) {
-      const TableRank rank = RankVia(rule, NextHop::Over(arc), arc.metrics);
-      if (rank < best.rank) best = {rank, NextHop::Over(arc)};
-    }
+    const Entry best = BestOffer(arcs, bridge, [](NextHop) { return true; });
     if (best.next) {
-      Offer(rule, bridge, best.next, best.rank, workspace);
+      workspace.offers_.emplace_back(bridge, best);
     } else {
       workspace.touched_.push_back(bridge);
     }
   }
+  for (const auto& [bridge, best] : workspace.offers_)
+    Offer(arcs, bridge, best.next, best.rank, workspace);
   workspace.cut_.clear();
+  workspace.offers_.clear();
 }
 
-void DestinationTree::Spread(const TableRule& rule, Workspace& workspace,
+void DestinationTree::Spread(const TableArcs& arcs, Workspace& workspace,
                              BridgeIndex until) {
   while (!workspace.queue_.empty()) {
     const auto [rank, bridge] = workspace.queue_.Pop();
     if (rank != entries_[bridge].rank) continue;
     if (bridge == until) return;
     workspace.touched_.push_back(bridge);
-    if (!rule.MayExtend(bridge, rank)) continue;
-    for (const Arc& arc : rule.graph().In(bridge)) {
+    if (!MayExtend(arcs, bridge)) continue;
+    for (const TableArc& arc : arcs.Arcs(bridge, kIn)) {
       const NextHop next{bridge, arc.network};
-      const TableRank offer = rule.Extend(rank, arc.network, arc.metrics);
+      const TableRank offer = arcs.rule().Extend(rank, arc.length);
       const Entry& entry = entries_[arc.neighbour];
-      if (entry.next == next && entry.rank < offer) {
+      if (!(entry.rank < offer)) {
+        Offer(arcs, arc.neighbour, next, offer, workspace);
+      } else if (entry.next == next) {
         // This bridge turned to a wider but slower path, which only slows a
         // neighbour that has a narrower bottleneck of its own.
-        CutOff(rule.graph(), arc.neighbour, workspace);
-        Reattach(rule, workspace);
-      } else {
-        Offer(rule, arc.neighbour, next, offer, workspace);
+        CutOff(arcs, arc.neighbour, workspace);
+        Reattach(arcs, workspace);
       }
     }
   }
@@ -141,7 +166,7 @@ bool DestinationTree::PathMeets(BridgeIndex from, BridgeIndex bridge) const {
   return from == bridge;
 }
 
-NextHop DestinationTree::Alternate(const TableRule& rule,
+NextHop DestinationTree::Alternate(const TableArcs& arcs,
                                    BridgeIndex bridge) const {
   const NextHop primary = next_hop(bridge);
   if (!primary) return {};
@@ -149,24 +174,18 @@ NextHop DestinationTree::Alternate(const TableRule& rule,
   // both.
   const bool last_hop = single_root_ && entries_[primary.bridge].rank.hops == 0;
   const BridgeIndex shunned = last_hop ? bridge : primary.bridge;
-  Entry best;
-  for (const Arc& arc : rule.graph().Out(bridge)) {
-    const NextHop next = NextHop::Over(arc);
-    const TableRank rank = RankVia(rule, next, arc.metrics);
-    if (rank < best.rank && next != primary &&
-        !PathMeets(next.bridge, shunned)) {
-      best = {rank, next};
-    }
-  }
-  return best.next;
+  const auto safe = [&](NextHop next) {
+    return next != primary && !PathMeets(next.bridge, shunned);
+  };
+  return BestOffer(arcs, bridge, safe).next;
 }
 
 std::span<const BridgeIndex> DestinationTree::AroundRepair(
-    const Graph& graph, Workspace& workspace) const {
+    const TableArcs& arcs, Workspace& workspace) const {
   // `seen_` is true for those whose own path changed, and false for those that
   // only have such a neighbour.
   std::vector<BridgeIndex> rerouted = std::exchange(workspace.touched_, {});
-  workspace.seen_.Reset(graph.index_limit());
+  workspace.seen_.Reset(arcs.index_limit());
   const auto see = [&](BridgeIndex bridge) -> bool& {
     if (!workspace.seen_.contains(bridge)) workspace.touched_.push_back(bridge);
     return workspace.seen_[bridge];
@@ -175,7 +194,7 @@ std::span<const BridgeIndex> DestinationTree::AroundRepair(
     const BridgeIndex bridge = rerouted.back();
     rerouted.pop_back();
     if (std::exchange(see(bridge), true)) continue;
-    for (const Arc& arc : graph.Out(bridge)) {
+    for (const TableArc& arc : arcs.Arcs(bridge, kIn)) {
       if (!see(arc.neighbour) &&
           entries_[arc.neighbour].next.bridge == bridge) {
         rerouted.push_back(arc.neighbour);

@@ -10,23 +10,30 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/base/index.h"
 #include "core/base/min_heap.h"
 #include "core/graph/graph_change.h"
-#include "core/tables/table_rule.h"
+#include "core/tables/table_arcs.h"
 
 namespace pontoon {
 
 class DestinationTree {
+  struct Entry {
+    TableRank rank;
+    NextHop next;
+  };
+
  public:
   // Buffers that any number of trees may share, on one thread at a time.
   class Workspace {
    private:
     friend class DestinationTree;
     struct Queued {
-      TableRank rank;
+      // Lets the bridge use the padding at the rank's end.
+      [[no_unique_address]] TableRank rank;
       BridgeIndex bridge;
 
       bool operator<(const Queued& other) const { return rank < other.rank; }
@@ -34,19 +41,20 @@ class DestinationTree {
 
     MinHeap<Queued> queue_;
     std::vector<BridgeIndex> cut_;
+    std::vector<std::pair<BridgeIndex, Entry>> offers_;
     std::vector<BridgeIndex> touched_;
     ScratchMap<BridgeIndex, bool> seen_;
   };
 
   // The destination is reached at any of `roots`. Given `only_for`, the build
   // stops once that bridge's next hop is known, and cannot be repaired.
-  void Build(const TableRule& rule, std::span<const BridgeIndex> roots,
+  void Build(const TableArcs& arcs, std::span<const BridgeIndex> roots,
              Workspace& workspace, BridgeIndex only_for = kNoBridge);
 
   // `links` are all that changed, and all that lead to a bridge whose
   // willingness did. Returns the bridges whose rank or next hop may have
   // changed, some perhaps twice, valid until the workspace is next used.
-  std::span<const BridgeIndex> Repair(const TableRule& rule,
+  std::span<const BridgeIndex> Repair(const TableArcs& arcs,
                                       std::span<const LinkChange> links,
                                       Workspace& workspace);
 
@@ -58,26 +66,24 @@ class DestinationTree {
   // own path avoids both of them. Anything weaker loops if the next hop's
   // bridge died rather than the link to it. A next hop that is itself the only
   // root need not be avoided, since nothing could be.
-  NextHop Alternate(const TableRule& rule, BridgeIndex bridge) const;
+  NextHop Alternate(const TableArcs& arcs, BridgeIndex bridge) const;
 
   // Given what Repair returned, the bridges whose alternate may have changed
   // through it, each once. Valid until the workspace is next used.
-  std::span<const BridgeIndex> AroundRepair(const Graph& graph,
+  std::span<const BridgeIndex> AroundRepair(const TableArcs& arcs,
                                             Workspace& workspace) const;
 
  private:
-  struct Entry {
-    TableRank rank;
-    NextHop next;
-  };
-
-  TableRank RankVia(const TableRule& rule, NextHop next,
-                    const Metrics& link) const;
-  void Offer(const TableRule& rule, BridgeIndex bridge, NextHop next,
+  bool MayExtend(const TableArcs& arcs, BridgeIndex bridge) const;
+  TableRank RankOver(const TableArcs& arcs, const LinkChange& change) const;
+  template <typename Eligible>
+  Entry BestOffer(const TableArcs& arcs, BridgeIndex bridge,
+                  Eligible eligible) const;
+  void Offer(const TableArcs& arcs, BridgeIndex bridge, NextHop next,
              const TableRank& rank, Workspace& workspace);
-  void CutOff(const Graph& graph, BridgeIndex top, Workspace& workspace);
-  void Reattach(const TableRule& rule, Workspace& workspace);
-  void Spread(const TableRule& rule, Workspace& workspace, BridgeIndex until);
+  void CutOff(const TableArcs& arcs, BridgeIndex top, Workspace& workspace);
+  void Reattach(const TableArcs& arcs, Workspace& workspace);
+  void Spread(const TableArcs& arcs, Workspace& workspace, BridgeIndex until);
   bool PathMeets(BridgeIndex from, BridgeIndex bridge) const;
 
   PerBridge<Entry> entries_;

@@ -46,12 +46,13 @@ PerBridge<Lead> SearchFrom(const TableRule& rule, BridgeIndex source,
     if (!is_news(bridge, lead)) continue;
     latest[bridge] = lead;
     best[bridge] = std::min(best[bridge], lead);
-    if (!rule.MayExtend(bridge, lead.rank)) continue;
+    if (bridge != source && !rule.MayTransit(bridge)) continue;
     const std::span<const Arc> arcs = graph.Out(bridge);
     for (uint32_t i = 0; i < arcs.size(); ++i) {
-      const Lead next{rule.Extend(lead.rank, arcs[i].network, arcs[i].metrics),
+      if (!rule.Allows(arcs[i].network, arcs[i].metrics)) continue;
+      const Lead next{rule.Extend(lead.rank, rule.LengthOf(arcs[i].metrics)),
                       bridge == source ? i : lead.first_arc};
-      if (next.rank.reachable() && is_news(arcs[i].neighbour, next)) {
+      if (is_news(arcs[i].neighbour, next)) {
         queue.Push({next, arcs[i].neighbour});
       }
     }
@@ -80,9 +81,10 @@ void FillFromTrees(const TableRule& rule, BridgeIndex source,
                    const std::function<bool()>& cancelled,
                    std::vector<NextHop>& table) {
   DestinationTree::Workspace workspace;
+  const TableArcs arcs(rule);
   DestinationTree tree;
   for (size_t i = 0; i < table.size() && !(cancelled && cancelled()); ++i) {
-    tree.Build(rule, destinations[i], workspace, source);
+    tree.Build(arcs, destinations[i], workspace, source);
     table[i] = tree.next_hop(source);
   }
 }

@@ -9,10 +9,14 @@ namespace pontoon {
 
 RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
                          const Preference& preference) {
-  tiers_.push_back({preference});
+  *graph_ = graph;
+  const auto add_tier = [&](const Preference& wanted) {
+    tiers_.push_back({wanted, TableArcs(TableRule(*graph_, wanted))});
+  };
+  add_tier(preference);
   if (preference.allow_best_effort &&
       preference.constraints.min_bandwidth_bps > 0) {
-    tiers_.push_back({preference.BestEffort()});
+    add_tier(preference.BestEffort());
   }
   std::vector<DestinationIndex> all;
   all.reserve(destinations.index_limit());
@@ -51,8 +55,12 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
   std::vector<BridgeIndex> everyone;
   if (listener && !moved.empty()) everyone = graph.Bridges();
 
+  std::vector<BridgeIndex> changed = change.bridges;
+  for (const LinkChange& each : links)
+    changed.insert(changed.end(), {each.link.source, each.link.target});
+  SortUnique(changed);
   for (Tier& tier : tiers_) {
-    tier.rule.emplace(*graph_, tier.preference);
+    tier.arcs.Update(TableRule(*graph_, tier.preference), changed);
     tier.trees.GrowTo(destinations.index_limit());
   }
   if (links.empty() && moved.empty()) return;
@@ -63,13 +71,13 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
     const std::vector<BridgeIndex>& roots = destinations[index].roots;
     if (std::ranges::binary_search(moved, index)) {
       tree = {};
-      if (!roots.empty()) tree.Build(*tier.rule, roots, workspace);
+      if (!roots.empty()) tree.Build(tier.arcs, roots, workspace);
       if (listener) listener(index, everyone);
     } else if (!roots.empty() && !links.empty()) {
-      const bool repaired = !tree.Repair(*tier.rule, links, workspace).empty();
+      const bool repaired = !tree.Repair(tier.arcs, links, workspace).empty();
       if (!listener) return;
       listener(index, sources);
-      if (repaired) listener(index, tree.AroundRepair(graph, workspace));
+      if (repaired) listener(index, tree.AroundRepair(tier.arcs, workspace));
     }
   };
   std::atomic<uint32_t> next = 0;
@@ -93,7 +101,7 @@ Forwarding RouteTables::Lookup(BridgeIndex bridge,
   const Tier& preferred = tiers_.front();
   const DestinationTree& tree = preferred.trees[destination];
   if (const NextHop next = tree.next_hop(bridge)) {
-    return {next, tree.Alternate(*preferred.rule, bridge)};
+    return {next, tree.Alternate(preferred.arcs, bridge)};
   }
   // A packet may leave the fallback's tree at any bridge, so that tree cannot
   // vouch for an alternate.

@@ -3,7 +3,6 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -51,7 +50,7 @@ class RouteTables {
   // The preference itself, and then its best-effort fallback if it has one.
   struct Tier {
     Preference preference;
-    std::optional<TableRule> rule;
+    TableArcs arcs;
     IndexedVector<DestinationIndex, DestinationTree> trees;
   };
 

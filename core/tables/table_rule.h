@@ -25,11 +25,11 @@ struct TableRank {
   static TableRank Arrived() { return {0, 0, 0}; }
   bool reachable() const { return hops != UINT32_MAX; }
   auto operator<=>(const TableRank&) const = default;
-  // Mostly decided by the wide comparison, which takes no branch.
+  // Mostly decided by the criteria, whose comparison takes no branch.
   bool operator<(const TableRank& other) const {
-    const absl::uint128 ours = absl::MakeUint128(first, second);
-    const absl::uint128 theirs = absl::MakeUint128(other.first, other.second);
-    return ours == theirs ? hops < other.hops : ours < theirs;
+    if (((first ^ other.first) | (second ^ other.second)) == 0) [[unlikely]]
+      return hops < other.hops;
+    return Distance{first, second} < Distance{other.first, other.second};
   }
 };
 
@@ -55,27 +55,23 @@ class TableRule {
   const Graph& graph() const { return graph_; }
   bool widest() const { return widest_; }
 
-  // Whether a path may go on from `bridge`, where it has this rank. A path's
-  // own end needs no willingness.
-  bool MayExtend(BridgeIndex bridge, const TableRank& rank) const {
-    return rank.hops == 0 ||
-           (rank.reachable() && avoided_.MayTransit(graph_, bridge));
+  bool MayTransit(BridgeIndex bridge) const {
+    return avoided_.MayTransit(graph_, bridge);
+  }
+  // Load is ignored: a table that followed it would chase its own traffic.
+  bool Allows(NetworkIndex network, const Metrics& link) const {
+    return link.bandwidth_bps >= min_bandwidth_bps_ && avoided_.MayUse(network);
   }
 
-  // The rank with one more link, which is unreachable if the link is barred.
-  // Load is ignored: a table that followed it would chase its own traffic.
-  TableRank Extend(const TableRank& rank, NetworkIndex network,
-                   const Metrics& link) const {
-    if (link.bandwidth_bps < min_bandwidth_bps_ || !avoided_.MayUse(network)) {
-      return {};
-    }
-    if (widest_) {
-      return {std::max(rank.first, UINT64_MAX - link.bandwidth_bps),
-              rank.second + link.delay_us, rank.hops + 1};
-    }
-    const Distance length = Length(link, order_);
-    return {rank.first + length.first, rank.second + length.second,
-            rank.hops + 1};
+  Distance LengthOf(const Metrics& link) const {
+    if (widest_) return {UINT64_MAX - link.bandwidth_bps, link.delay_us};
+    return Length(link, order_);
+  }
+  // A reachable rank, with one more link.
+  TableRank Extend(const TableRank& rank, const Distance& length) const {
+    return {widest_ ? std::max(rank.first, length.first)
+                    : rank.first + length.first,
+            rank.second + length.second, rank.hops + 1};
   }
 
  private:

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/prefetch.h"
 #include "core/routes/router.h"
 #include "core/topology/topology.h"
 
@@ -20,7 +21,7 @@ struct RouteAnswer {
     RouteAnswer answer{route.outcome, {}, route.path.totals, route.explanation};
     // Otherwise each name of a long route would wait for memory in turn.
     for (const LinkIndex& hop : route.path.hops)
-      __builtin_prefetch(&topology.graph().id(hop.target));
+      Prefetch(&topology.graph().id(hop.target));
     answer.hops.reserve(route.path.hops.size());
     for (const LinkIndex& hop : route.path.hops) {
       answer.hops.push_back(topology.NameOf(hop));
