@@ -49,7 +49,7 @@ class MinHeap {
   // Of the siblings that begin at `first` and lie below `end`.
   size_t LeastOf(size_t first, size_t end) const {
     const auto lesser = [&](size_t a, size_t b) {
-      return a + (b - a) * static_cast<size_t>(items_[b] < items_[a]);
+      return a ^ ((a ^ b) & -static_cast<size_t>(items_[b] < items_[a]));
     };
     if (first + kArity <= end) {
       return lesser(lesser(first, first + 1), lesser(first + 2, first + 3));

@@ -49,7 +49,7 @@ SearchResult BoundedSearch::Run(const Graph& graph, const Problem& problem,
   SearchResult result{found ? Trace(*found) : best, found || queue_.empty()};
   if (labels_.size() > kMostIdleLabels) {
     labels_ = std::vector<Label>();
-    queue_ = MinHeap<Queued>();
+    queue_ = DistanceQueue<uint32_t>();
   }
   return result;
 }
@@ -60,7 +60,7 @@ std::optional<uint32_t> BoundedSearch::SettleUntilTarget() {
   settled_.Reset(graph_->index_limit());
   Offer({.bridge = problem_->source, .parent = kNone});
   while (!queue_.empty() && work_left_ > 0) {
-    const uint32_t index = queue_.Pop().label;
+    const uint32_t index = queue_.Pop().id;
     const Label label = labels_[index];
     if (label.bridge == problem_->target) return index;
     if (IsDominated(label)) continue;
@@ -90,8 +90,8 @@ void BoundedSearch::Offer(const Label& label) {
     return;
   }
   const Distance so_far{label.sums[order_.first], label.sums[order_.second]};
-  queue_.Push({so_far + *trees_[order_.first].From(label.bridge),
-               static_cast<uint32_t>(labels_.size())});
+  queue_.Push(so_far + *trees_[order_.first].From(label.bridge),
+              labels_.size());
   labels_.push_back(label);
   work_left_ -= kStepsPerLabel;
 }

@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "core/base/index.h"
-#include "core/base/min_heap.h"
+#include "core/routes/distance_queue.h"
 #include "core/routes/path_tree.h"
 #include "core/routes/problem.h"
 #include "core/routes/two_way_search.h"
@@ -48,14 +48,6 @@ class BoundedSearch {
     // The next in its bridge's list of settled labels.
     uint32_t next_settled = kNone;
   };
-  struct Queued {
-    Distance estimate;
-    uint32_t label;
-
-    bool operator<(const Queued& other) const {
-      return estimate < other.estimate;
-    }
-  };
   struct Settled {
     uint32_t first = kNone;
   };
@@ -77,7 +69,7 @@ class BoundedSearch {
   std::array<PathTree, kAllSums.size()> trees_;
   TwoWaySearch unbounded_;
   std::vector<Label> labels_;
-  MinHeap<Queued> queue_;
+  DistanceQueue<uint32_t> queue_;
   ScratchMap<BridgeIndex, Settled> settled_;
 };
 

@@ -24,13 +24,13 @@ inline void PathTree::Offer(BridgeIndex bridge, Distance distance) {
     estimate.first += landmarks_->Between(problem_->source, bridge);
   if (estimate.first > problem_->bounds[sum_]) return;
   label.distance = distance;
-  queue_.Push({estimate, bridge});
+  queue_.Push(estimate, bridge);
 }
 
 void PathTree::GrowTo(BridgeIndex bridge) {
   WithSteps(*graph_, *problem_, sum_, [&](const auto& steps) {
     while (!queue_.empty() && !Settled(bridge)) {
-      const BridgeIndex next = queue_.Pop().bridge;
+      const BridgeIndex next = queue_.Pop().id;
       Label& label = labels_[next];
       if (std::exchange(label.settled, true) || !steps.MayPass(next)) continue;
       steps.ForEach(next, kIn,

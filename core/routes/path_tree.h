@@ -4,8 +4,8 @@
 #pragma once
 
 #include "core/base/index.h"
-#include "core/base/min_heap.h"
 #include "core/graph/graph.h"
+#include "core/routes/distance_queue.h"
 #include "core/routes/landmarks.h"
 #include "core/routes/path.h"
 #include "core/routes/problem.h"
@@ -30,14 +30,6 @@ class PathTree {
     Distance distance = {kInfinity, kInfinity};
     bool settled = false;
   };
-  struct Queued {
-    Distance estimate;
-    BridgeIndex bridge;
-
-    bool operator<(const Queued& other) const {
-      return estimate < other.estimate;
-    }
-  };
 
   bool Settled(BridgeIndex bridge) const {
     const Label* label = labels_.Find(bridge);
@@ -51,7 +43,7 @@ class PathTree {
   Sum sum_ = {};
   const Landmarks* landmarks_ = nullptr;
   ScratchMap<BridgeIndex, Label> labels_;
-  MinHeap<Queued> queue_;
+  DistanceQueue<BridgeIndex> queue_;
 };
 
 }  // namespace pontoon

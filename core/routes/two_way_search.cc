@@ -67,7 +67,7 @@ void TwoWaySearch::Enqueue(Heading heading) {
       first +=
           heading == kOut ? to_target - from_source : from_source - to_target;
     }
-    side.queue.Push({{first, label.distance[heading].second}, index});
+    side.queue.Push({first, label.distance[heading].second}, index);
   }
   side.improved.clear();
 }
@@ -79,14 +79,14 @@ bool TwoWaySearch::Take(const Steps& steps, Heading heading) {
   const size_t batch = landmarks_ != nullptr ? kGuidedBatch : kUnguidedBatch;
   side.taken.clear();
   while (side.taken.size() < batch && !side.queue.empty()) {
-    const Queued next = side.queue.Pop();
-    Label& label = labels_[next.label];
+    const auto [estimate, index] = side.queue.Pop();
+    Label& label = labels_[index];
     if (std::exchange(label.taken[heading], true) ||
         !steps.MayPass(label.bridge))
       continue;
     steps.PrefetchArcs(label.bridge, heading);
-    if (side.taken.empty()) side.least_estimate = next.estimate;
-    side.taken.push_back(next.label);
+    if (side.taken.empty()) side.least_estimate = estimate;
+    side.taken.push_back(index);
   }
   return !side.taken.empty();
 }

@@ -19,7 +19,7 @@
 #include <vector>
 
 #include "core/base/index.h"
-#include "core/base/min_heap.h"
+#include "core/routes/distance_queue.h"
 #include "core/routes/path.h"
 #include "core/routes/problem.h"
 #include "core/routes/route_index.h"
@@ -45,24 +45,17 @@ class TwoWaySearch {
     uint32_t position;
   };
   // The arrays go by Heading: kOut is the side that starts from the source.
-  struct Label {
+  struct alignas(64) Label {
     BridgeIndex bridge;
     std::array<Distance, 2> distance = {kUnreached, kUnreached};
     std::array<Step, 2> last_step = {};
     // Whether the distance has been passed on, or is about to be.
     std::array<bool, 2> taken = {};
   };
-  struct Queued {
-    // The first criterion is doubled, so that half a potential is whole.
-    Distance estimate;
-    LabelIndex label;
-
-    bool operator<(const Queued& other) const {
-      return estimate < other.estimate;
-    }
-  };
   struct Side {
-    MinHeap<Queued> queue;
+    // By estimate, whose first criterion is doubled so that half a potential is
+    // whole.
+    DistanceQueue<LabelIndex> queue;
     // Of this round: what came out of the queue, and what is to go in.
     std::vector<LabelIndex> taken;
     std::vector<LabelIndex> improved;

@@ -5,6 +5,4 @@ target_link_libraries(pontoon_agent PRIVATE spdlog::spdlog)
 
 pontoon_program(pontoon-agent SOURCES main.cc USES pontoon_agent CLI11::CLI11)
 target_compile_definitions(pontoon-agent PRIVATE PONTOON_VERSION="${PROJECT_VERSION}")
-# Flags are parsed once, and CLI11 is slow to optimise.
-target_compile_options(pontoon-agent PRIVATE -O0)
 install(TARGETS pontoon-agent COMPONENT agent)
