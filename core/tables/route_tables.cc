@@ -80,11 +80,17 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
       if (repaired) listener(index, tree.AroundRepair(tier.arcs, workspace));
     }
   };
-  std::atomic<uint32_t> next = 0;
+  // In runs, since a listener's state for neighbouring destinations is likely
+  // to share cache lines.
+  constexpr size_t kRun = 8;
+  std::atomic<size_t> next = 0;
   const auto job = [&] {
     DestinationTree::Workspace workspace;
-    for (uint32_t i = next++; i < destinations.index_limit(); i = next++) {
-      for (Tier& tier : tiers_) update(tier, DestinationIndex{i}, workspace);
+    const size_t count = destinations.index_limit();
+    for (size_t start = 0; (start = next.fetch_add(kRun)) < count;) {
+      for (uint32_t i = start; i < std::min(start + kRun, count); ++i) {
+        for (Tier& tier : tiers_) update(tier, DestinationIndex{i}, workspace);
+      }
     }
   };
   // Waking another thread costs more than it would save on a few small trees.

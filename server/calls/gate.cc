@@ -11,6 +11,7 @@
 #include "grpcpp/security/auth_context.h"
 #include "grpcpp/server_context.h"
 #include "server/calls/api.h"
+#include "server/calls/host.h"
 
 namespace pontoon::server {
 namespace {
@@ -21,10 +22,6 @@ std::string HostOf(const std::string& peer) {
   const size_t start = peer.find(':') + 1;
   return absl::StrReplaceAll(peer.substr(start, peer.rfind(':') - start),
                              {{"%5B", ""}, {"%5D", ""}, {"[", ""}, {"]", ""}});
-}
-
-bool IsLoopback(const std::string& host) {
-  return host.starts_with("127.") || host == "::1";
 }
 
 std::string_view MetadataOf(const grpc::CallbackServerContext& context,

@@ -30,6 +30,10 @@ std::string WithPort(const std::string& address, int port) {
   return address.substr(0, address.rfind(':') + 1) + std::to_string(port);
 }
 
+bool IsLoopback(std::string_view host) {
+  return host.starts_with("127.") || host == "::1";
+}
+
 absl::StatusOr<Reach> ReachOf(const std::string& address) {
   std::string host = address.substr(0, address.rfind(':'));
   if (host.starts_with('[') && host.ends_with(']'))
@@ -49,8 +53,7 @@ absl::StatusOr<Reach> ReachOf(const std::string& address) {
                 nullptr, 0, NI_NUMERICHOST);
     const std::string_view number = text.data();
     if (number == "0.0.0.0" || number == "::") return Reach::kEveryAddress;
-    if (!number.starts_with("127.") && number != "::1")
-      widest = Reach::kOneAddress;
+    if (!IsLoopback(number)) widest = Reach::kOneAddress;
   }
   return widest;
 }

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 
@@ -13,6 +14,9 @@ namespace pontoon::server {
 absl::Status ValidateAddress(const std::string& address);
 
 std::string WithPort(const std::string& address, int port);
+
+// Of a numeric host, without brackets.
+bool IsLoopback(std::string_view host);
 
 enum class Reach { kLoopback, kOneAddress, kEveryAddress };
 // How widely listening on a valid address would reach.

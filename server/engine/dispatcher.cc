@@ -217,6 +217,8 @@ void Dispatcher::OnRoutes(uint32_t traffic_class, const RouteTables& tables,
     }
   }
   std::lock_guard lock(routes_mutex_);
+  for (const auto& [view, now] : found)
+    view->PrefetchRoute(traffic_class, destination);
   for (const auto& [view, now] : found) {
     view->SetRoute(traffic_class, destination, now);
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/prefetch.h"
+
 namespace pontoon::server {
 namespace {
 
@@ -37,6 +39,13 @@ void AgentView::SetRoute(uint32_t traffic_class, DestinationIndex destination,
   // A change of classes marks all routes, so otherwise the numbers agree.
   if (!all_routes_stale_)
     stale_ |= tables_[traffic_class].Set(destination, now);
+}
+
+void AgentView::PrefetchRoute(uint32_t traffic_class,
+                              DestinationIndex destination) const {
+  if (all_routes_stale_) return;
+  const auto& latest = tables_[traffic_class].latest;
+  if (Raw(destination) < latest.size()) Prefetch(&latest[destination]);
 }
 
 Instructions AgentView::CatchUp(MeshPlan& plan, BridgeIndex bridge) {

@@ -26,6 +26,9 @@ class AgentView {
   void MarkAllRoutes() { stale_ = all_routes_stale_ = true; }
   void SetRoute(uint32_t traffic_class, DestinationIndex destination,
                 Forwarding now);
+  // Starts loading what SetRoute will read.
+  void PrefetchRoute(uint32_t traffic_class,
+                     DestinationIndex destination) const;
   void MarkSurroundings() { stale_ = surroundings_stale_ = true; }
   void MarkPrefixes() { stale_ = true; }
   bool stale() const { return stale_; }

@@ -46,8 +46,8 @@ absl::Status CheckAddresses(const ServerOptions& options) {
     return Invalid(
         "refusing to listen on ", Quoted(options.listen),
         " without TLS, since whoever reaches the service can redirect the "
-        "mesh's "
-        "traffic; give --tls DIR, or --insecure on a network that you trust");
+        "mesh's traffic; give --tls DIR, or --insecure on a network that you "
+        "trust");
   }
   const ClusterOptions& cluster = options.cluster;
   if (!cluster.advertise.empty()) return ValidateAddress(cluster.advertise);

@@ -42,7 +42,7 @@ class Agent {
     stream_ = stub_->AsyncAttach(&context_, poller.queue(), &on_written_);
     written_.acquire();
     Say(hello);
-    stream_->Read(&response_, &on_read_);
+    Read();
   }
 
   ~Agent() {
@@ -62,17 +62,26 @@ class Agent {
   size_t TakeRouteCount() { return routes_.exchange(0); }
 
  private:
+  // A thousand agents share one core here. Freeing each message part by part
+  // would take them longer than the service takes to make it.
+  void Read() {
+    arena_.Reset();
+    response_ =
+        google::protobuf::Arena::CreateMessage<v1::AttachResponse>(&arena_);
+    stream_->Read(response_, &on_read_);
+  }
+
   void OnRead(bool ok) {
     if (!ok) {
       ended_.release();
       return;
     }
-    routes_ += response_.routes_size() + response_.removed_routes_size();
-    if (!response_.more()) {
+    routes_ += response_->routes_size() + response_->removed_routes_size();
+    if (!response_->more()) {
       heard_at_ = WallSeconds();
-      revision_ = response_.revision();
+      revision_ = response_->revision();
     }
-    stream_->Read(&response_, &on_read_);
+    Read();
   }
 
   std::unique_ptr<v1::AgentService::Stub> stub_;
@@ -80,7 +89,8 @@ class Agent {
   std::unique_ptr<
       grpc::ClientAsyncReaderWriter<v1::AttachRequest, v1::AttachResponse>>
       stream_;
-  v1::AttachResponse response_;
+  google::protobuf::Arena arena_;
+  v1::AttachResponse* response_ = nullptr;
   Signal written_;
   Signal ended_;
   Poller::Completion on_written_ = [this](bool) { written_.release(); };
