@@ -46,52 +46,70 @@ class ArcRows {
   }
 
  protected:
-  // Calls fill(bridge, arcs) for each of `bridges` in turn. It appends the
-  // bridge's arcs, and returns its Row without the pointer.
+  // Calls fill(bridge, arcs) for each of `bridges`, which differ. It appends
+  // the bridge's arcs, and returns its Row without the pointer.
   template <typename Fill>
   void Rewrite(size_t index_limit, std::span<const BridgeIndex> bridges,
                Fill fill) {
-    const size_t block_count =
-        (index_limit + kRowsPerBlock - 1) / kRowsPerBlock;
     rows_.GrowTo(index_limit);
-    blocks_.GrowTo(block_count);
+    long_rows_.GrowTo(index_limit);
+    blocks_.GrowTo((index_limit + kRowsPerBlock - 1) / kRowsPerBlock);
     std::vector<CompactArc> arcs;
-    std::vector<size_t> starts;
-    std::vector<size_t> blocks;
-    for (const BridgeIndex bridge : bridges) {
-      starts.push_back(arcs.size());
-      blocks.push_back(Raw(bridge) / kRowsPerBlock);
+    for (const BridgeIndex bridge : bridges)
       rows_.Mutable(Raw(bridge)) = fill(bridge, arcs);
-    }
-    for (size_t i = 0; i < bridges.size(); ++i) {
-      rows_.Mutable(Raw(bridges[i])).arcs = arcs.data() + starts[i];
+    std::vector<size_t> blocks;
+    const CompactArc* next = arcs.data();
+    for (const BridgeIndex bridge : bridges) {
+      Row& fresh = rows_.Mutable(Raw(bridge));
+      fresh.arcs = std::exchange(next, next + fresh.size());
+      if (IsLong(fresh)) {
+        long_rows_.Mutable(Raw(bridge)) = Gather({&fresh});
+      } else {
+        if (long_rows_[Raw(bridge)] != nullptr)
+          long_rows_.Mutable(Raw(bridge)) = nullptr;
+        blocks.push_back(Raw(bridge) / kRowsPerBlock);
+      }
     }
     SortUnique(blocks);
-    for (const size_t block : blocks) Gather(block);
+    for (const size_t block : blocks)
+      blocks_.Mutable(block) = Gather(ShortRowsOf(block));
   }
 
  private:
+  using Memory = std::shared_ptr<const CompactArc[]>;
+
   static constexpr size_t kRowsPerBlock = 32;
 
-  // Moves the rows of a block into new memory, wherever they are now.
-  void Gather(size_t block) {
-    const size_t begin = block * kRowsPerBlock;
-    const size_t end = std::min(begin + kRowsPerBlock, rows_.size());
+  // A hub has memory of its own, or each change in its block would copy it.
+  static bool IsLong(const Row& row) { return row.size() > 128; }
+
+  std::vector<Row*> ShortRowsOf(size_t block) {
+    std::vector<Row*> found;
+    found.reserve(kRowsPerBlock);
+    const size_t end = std::min((block + 1) * kRowsPerBlock, rows_.size());
+    for (size_t i = block * kRowsPerBlock; i < end; ++i) {
+      if (!IsLong(rows_[i])) found.push_back(&rows_.Mutable(i));
+    }
+    return found;
+  }
+
+  // Moves the rows' arcs into new memory, wherever they are now.
+  static Memory Gather(const std::vector<Row*>& rows) {
     size_t size = 0;
-    for (size_t i = begin; i < end; ++i) size += rows_[i].size();
+    for (const Row* each : rows) size += each->size();
     auto memory = std::make_shared_for_overwrite<CompactArc[]>(size);
     CompactArc* next = memory.get();
-    for (size_t i = begin; i < end; ++i) {
-      Row& moved = rows_.Mutable(i);
-      const CompactArc* from = std::exchange(moved.arcs, next);
-      next = std::copy_n(from, moved.size(), next);
+    for (Row* each : rows) {
+      const CompactArc* from = std::exchange(each->arcs, next);
+      next = std::copy_n(from, each->size(), next);
     }
-    blocks_.Mutable(block) = std::move(memory);
+    return memory;
   }
 
   CowVector<Row> rows_;
-  // What the rows point into.
-  CowVector<std::shared_ptr<const CompactArc[]>> blocks_;
+  // What the rows point into: by block, and by bridge.
+  CowVector<Memory> blocks_;
+  CowVector<Memory> long_rows_;
 };
 
 }  // namespace pontoon

@@ -18,20 +18,20 @@ SearchResult BoundedSearch::Run(const Graph& graph, const Problem& problem,
                                 Sum minimised, int64_t& work_left) {
   graph_ = &graph;
   problem_ = &problem;
-  const Order order = order_ = OrderOf(minimised);
+  order_ = OrderOf(minimised);
   std::optional<Path> best = unbounded_.BestPath(graph, problem, minimised);
   if (!best || problem.WithinBounds(best->totals.sums)) return {best};
 
   // Each resource's own best path either proves that nothing fits or may serve
   // as the answer if the budget runs out.
   const auto length = [&](const Path& path) {
-    return Distance{path.totals.sums[order.first],
-                    path.totals.sums[order.second]};
+    return Distance{path.totals.sums[order_.first],
+                    path.totals.sums[order_.second]};
   };
   best.reset();
   resources_.clear();
   for (const Sum sum : kAllSums) {
-    if (sum == order.first || problem.bounds[sum] == kInfinity) continue;
+    if (sum == minimised || problem.bounds[sum] == kInfinity) continue;
     resources_.push_back(sum);
     trees_[sum].Start(graph, problem, sum);
     std::optional<Path> least = unbounded_.BestPath(graph, problem, sum);

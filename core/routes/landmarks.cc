@@ -15,14 +15,6 @@ namespace {
 // changed.
 constexpr size_t kArcsPerChange = 4;
 
-// Measuring counts each link a little short. Without that slack, one link that
-// improves would lower every distance behind it; with it, the repair dies out
-// within a few hops.
-constexpr int kSlackBits = 7;
-
-// Past this, a repair has cost about as much as measuring afresh.
-constexpr size_t kMostVisitsPerBridge = 2 * Landmarks::kCount;
-
 // The bridges of the graph's largest part.
 std::vector<BridgeIndex> LargestPart(const SievedGraph& graph) {
   PerBridge<bool> seen(graph.index_limit());
@@ -70,17 +62,16 @@ PerBridge<int16_t> Landmarks::Distances(const SievedGraph& graph,
     const uint64_t here = packed >> 32;
     if (here != static_cast<uint64_t>(distances[bridge])) continue;
     for (const SievedArc& arc : graph.Arcs(bridge, heading)) {
-      lower(arc.neighbour,
-            here + Rounded(arc.first - (arc.first >> kSlackBits)));
+      lower(arc.neighbour, here + Rounded(arc.first));
     }
   }
   return distances;
 }
 
-// Restores the rule across links that improved, in sixteen lanes at once: by
-// lowering the numbers behind them (kOut), or raising those before them (kIn).
-// Bridges wait in a plain queue, as in Bellman and Ford's algorithm, so those
-// next in turn can be loaded early.
+// Brings the numbers at the two ends of each improved link back within its
+// weight, in sixteen lanes at once: by lowering those behind it (kOut), or
+// raising those before it (kIn). Bridges wait in a plain queue, as in Bellman
+// and Ford's algorithm, so those next in turn can be loaded early.
 class Landmarks::Mender {
  public:
   Mender(Landmarks& owner, const SievedGraph& graph, size_t first_lane,
@@ -90,9 +81,9 @@ class Landmarks::Mender {
         first_lane_(first_lane),
         heading_(heading) {}
 
-  // Returns false, with the work undone, once measuring afresh would be
-  // cheaper.
-  bool Mend(std::span<const LinkChange* const> links) {
+  // Returns false, leaving bounds that may be wrong, if it runs out of arcs
+  // that it may read.
+  bool Mend(std::span<const LinkChange* const> links, int64_t& arcs_left) {
     for (const LinkChange* change : links) {
       const LinkIndex& link = change->link;
       const uint32_t weight =
@@ -100,14 +91,15 @@ class Landmarks::Mender {
       heading_ == kOut ? Pull(link.source, link.target, weight)
                        : Pull(link.target, link.source, weight);
     }
-    for (size_t visits = 0; !queue_.empty(); ++visits) {
-      if (visits > kMostVisitsPerBridge * graph_.index_limit()) return false;
+    while (!queue_.empty()) {
+      if (arcs_left < 0) return false;
       LookAhead();
       const BridgeIndex bridge = queue_.front();
       queue_.pop_front();
       waiting_.erase(bridge);
-      for (const SievedArc& arc : graph_.Arcs(bridge, heading_))
-        Pull(bridge, arc.neighbour, arc.first);
+      const std::span<const SievedArc> arcs = graph_.Arcs(bridge, heading_);
+      arcs_left -= std::ssize(arcs);
+      for (const SievedArc& arc : arcs) Pull(bridge, arc.neighbour, arc.first);
     }
     return true;
   }
@@ -233,10 +225,13 @@ void Landmarks::Repair(const SievedGraph& graph,
     if (after < before)
       (before / 4 <= after ? small_gains : large_gains).push_back(&link);
   }
-  const bool mended = Mender(*this, graph, 0, kOut).Mend(large_gains) &&
-                      Mender(*this, graph, 0, kIn).Mend(small_gains) &&
-                      Mender(*this, graph, kCount, kIn).Mend(large_gains) &&
-                      Mender(*this, graph, kCount, kOut).Mend(small_gains);
+  // About as many as measuring afresh reads.
+  auto arcs_left = static_cast<int64_t>(kCount * graph.arc_count());
+  const bool mended =
+      Mender(*this, graph, 0, kOut).Mend(large_gains, arcs_left) &&
+      Mender(*this, graph, 0, kIn).Mend(small_gains, arcs_left) &&
+      Mender(*this, graph, kCount, kIn).Mend(large_gains, arcs_left) &&
+      Mender(*this, graph, kCount, kOut).Mend(small_gains, arcs_left);
   if (!mended) *this = Landmarks(graph);
 }
 

@@ -43,7 +43,7 @@ struct Problem {
   // Inclusive.
   Sums bounds = kUnbounded;
   Avoided avoided;
-  // Of the graph that is searched, or null. It changes only speed.
+  // Of the very revision that is searched, or null. It changes only speed.
   const RouteIndex* index = nullptr;
 
   static Problem Resolve(const Graph& graph, BridgeIndex source,

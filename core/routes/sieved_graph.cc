@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/container/inlined_vector.h"
 #include "core/base/prefetch.h"
@@ -68,6 +67,42 @@ class Detours {
   std::array<uint64_t, kSlots> lengths_ = {};
 };
 
+// Whether going by way of `middle`, and then `rest` further, beats some arc to
+// `end`.
+bool DetourWins(std::span<const SlimArc> arcs, Sum sum, BridgeIndex middle,
+                uint64_t rest, BridgeIndex end) {
+  uint64_t first = kInfinity;
+  uint64_t direct = 0;
+  for (const SlimArc& arc : arcs) {
+    const uint64_t weight = Weight(arc.metrics, sum);
+    first = std::min(first, arc.neighbour == middle ? weight : kInfinity);
+    direct = std::max(direct, arc.neighbour == end ? weight : 0);
+  }
+  return first + rest < direct;
+}
+
+// Appends the bridges that had a winning detour over `link`, when it weighed
+// `was`.
+void AddCorners(const SlimGraph& whole, Sum sum, const LinkIndex& link,
+                uint64_t was, std::vector<BridgeIndex>& corners) {
+  const std::span<const SlimArc> fewer =
+      std::min(whole.Arcs(link.source, kOut), whole.Arcs(link.target, kOut),
+               [](auto a, auto b) { return a.size() < b.size(); });
+  for (const SlimArc& arc : fewer) {
+    const SlimGraph::Row& corner = whole.row(arc.neighbour);
+    if (corner.out_degree <= kMostSievedDegree)
+      Prefetch(std::span(corner.arcs, corner.size()));
+  }
+  for (const SlimArc& arc : fewer) {
+    const SlimGraph::Row& corner = whole.row(arc.neighbour);
+    if (corner.out_degree <= kMostSievedDegree &&
+        (DetourWins(corner.Arcs(kOut), sum, link.source, was, link.target) ||
+         DetourWins(corner.Arcs(kIn), sum, link.target, was, link.source))) {
+      corners.push_back(arc.neighbour);
+    }
+  }
+}
+
 // Whether the link differs in nothing that a SievedArc holds.
 bool SameLengths(const LinkChange& link) {
   return !link.appeared_or_vanished() &&
@@ -91,51 +126,30 @@ void SievedGraph::Update(const SlimGraph& whole, const GraphChange& change) {
 
 // The bridges whose arcs changed, or whose detours did: the neighbours of a
 // changed bridge, and those that had a winning detour over a link that got
-// worse. Each is listed once, beside those that share most of its neighbours.
+// worse.
 std::vector<BridgeIndex> SievedGraph::Affected(
     const SlimGraph& whole, const GraphChange& change) const {
-  std::vector<BridgeIndex> bridges;
-  absl::flat_hash_set<BridgeIndex> listed;
-  const auto add = [&](BridgeIndex bridge) {
-    if (listed.insert(bridge).second) bridges.push_back(bridge);
-  };
-  // Those that reach `end` better by `middle`, and then `rest` further.
-  absl::flat_hash_map<BridgeIndex, uint64_t> direct;
-  const auto add_corners = [&](BridgeIndex middle, BridgeIndex end,
-                               Heading heading, uint64_t rest) {
-    direct.clear();
-    for (const SlimArc& arc : whole.Arcs(end, heading)) {
-      if (const uint64_t weight = Weight(arc.metrics, sum_); weight > rest) {
-        uint64_t& heaviest = direct[arc.neighbour];
-        heaviest = std::max(heaviest, weight);
-      }
-    }
-    for (const SlimArc& arc : whole.Arcs(middle, heading)) {
-      const auto found = direct.find(arc.neighbour);
-      if (found != direct.end() &&
-          Weight(arc.metrics, sum_) + rest < found->second)
-        add(arc.neighbour);
-    }
-  };
+  std::vector<BridgeIndex> bridges = change.bridges;
   for (const BridgeIndex bridge : change.bridges) {
-    add(bridge);
-    for (const SlimArc& arc : whole.Arcs(bridge, kOut)) add(arc.neighbour);
+    for (const SlimArc& arc : whole.Arcs(bridge, kOut))
+      bridges.push_back(arc.neighbour);
   }
   for (const LinkChange& changed : change.links) {
     if (SameLengths(changed)) continue;
-    const LinkIndex& link = changed.link;
-    add(link.source);
-    add(link.target);
+    const auto& [link, before, after] = changed;
+    bridges.insert(bridges.end(), {link.source, link.target});
     // A detour that got no worse still stands.
-    if (!changed.before ||
-        (changed.after &&
-         Weight(*changed.after, sum_) <= Weight(*changed.before, sum_))) {
-      continue;
+    if (before && (!after || Weight(*after, sum_) > Weight(*before, sum_))) {
+      AddCorners(whole, sum_, link, Weight(SlimGraph::Slim(*before), sum_),
+                 bridges);
     }
-    const uint64_t was = Weight(SlimGraph::Slim(*changed.before), sum_);
-    add_corners(link.source, link.target, kIn, was);
-    add_corners(link.target, link.source, kOut, was);
   }
+  // Not by sorting: in this order, those of one link find each other's
+  // neighbours in the cache.
+  absl::flat_hash_set<BridgeIndex> listed;
+  std::erase_if(bridges, [&](BridgeIndex bridge) {
+    return !listed.insert(bridge).second;
+  });
   return bridges;
 }
 

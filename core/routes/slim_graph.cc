@@ -1,5 +1,6 @@
 #include "core/routes/slim_graph.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace pontoon {

@@ -2,9 +2,7 @@
 // search with a bandwidth floor reads only a few.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
-#include <span>
 
 #include "core/routes/arc_rows.h"
 #include "core/routes/path.h"

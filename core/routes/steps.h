@@ -1,13 +1,7 @@
 // The steps that a problem allows from each bridge, read from the smallest copy
 // of the arcs that has them all.
 //
-// Each kind of Steps has:
-//   ForEach(bridge, heading, visit)  calls visit(neighbour, position, length),
-//   where
-//                                the position is that of the arc in the Graph;
-//   MayPass(bridge)              whether a path may go through it, or end
-//   there; PrefetchRow(bridge)          starts loading what the next two read;
-//   PrefetchArcs(bridge, heading)    starts loading what ForEach reads.
+// Each kind of Steps has the functions of GraphSteps.
 #pragma once
 
 #include <cstdint>
@@ -25,6 +19,8 @@ class GraphSteps {
   GraphSteps(const Graph& graph, const Problem& problem, Order order)
       : graph_(graph), problem_(problem), order_(order) {}
 
+  // Calls visit(neighbour, position, length). The position is that of the arc
+  // in the Graph.
   template <typename Visit>
   void ForEach(BridgeIndex bridge, Heading heading, Visit visit) const {
     const std::span<const Arc> arcs = graph_.Arcs(bridge, heading);
@@ -33,10 +29,13 @@ class GraphSteps {
         visit(arcs[i].neighbour, i, Length(arcs[i].metrics, order_));
     }
   }
+  // Whether a path may go through the bridge, or end there.
   bool MayPass(BridgeIndex bridge) const {
     return MayPass(bridge, graph_.willing(bridge));
   }
+  // Starts loading what MayPass and PrefetchArcs read.
   void PrefetchRow(BridgeIndex) const {}
+  // Starts loading what ForEach reads.
   void PrefetchArcs(BridgeIndex bridge, Heading heading) const {
     Prefetch(graph_.Arcs(bridge, heading).data());
   }

@@ -19,7 +19,6 @@ std::optional<Path> TwoWaySearch::BestPath(const Graph& graph,
                                            const Problem& problem, Sum sum) {
   graph_ = &graph;
   problem_ = &problem;
-  order_ = OrderOf(sum);
   landmarks_ = GuideFor(problem, sum);
   if (landmarks_ != nullptr) {
     ends_ = {landmarks_->at(problem.source), landmarks_->at(problem.target)};
@@ -38,7 +37,7 @@ template <typename Steps>
   for (const Heading heading : kHeadings) {
     sides_[heading].queue.Clear();
     sides_[heading].improved.clear();
-    // An end's last step leads from its own label.
+    // An end is reached from its own label.
     Offer(steps, heading, heading == kOut ? problem_->source : problem_->target,
           {}, {heading, 0});
   }
@@ -81,9 +80,12 @@ bool TwoWaySearch::Take(const Steps& steps, Heading heading) {
   while (side.taken.size() < batch && !side.queue.empty()) {
     const auto [estimate, index] = side.queue.Pop();
     Label& label = labels_[index];
-    if (std::exchange(label.taken[heading], true) ||
-        !steps.MayPass(label.bridge))
-      continue;
+    if (!label.waiting[heading] || !steps.MayPass(label.bridge)) continue;
+    if (std::exchange(label.ever_taken[heading], true) && !side.taken.empty()) {
+      side.queue.Push(estimate, index);
+      break;
+    }
+    label.waiting[heading] = false;
     steps.PrefetchArcs(label.bridge, heading);
     if (side.taken.empty()) side.least_estimate = estimate;
     side.taken.push_back(index);
@@ -105,7 +107,7 @@ void TwoWaySearch::Relax(const Steps& steps, Heading heading) {
 
 template <typename Steps>
 void TwoWaySearch::Offer(const Steps& steps, Heading heading,
-                         BridgeIndex bridge, Distance distance, Step step) {
+                         BridgeIndex bridge, Distance distance, Via via) {
   if (!label_of_.contains(bridge)) {
     steps.PrefetchRow(bridge);
     if (landmarks_ != nullptr) Prefetch(&landmarks_->at(bridge));
@@ -116,8 +118,8 @@ void TwoWaySearch::Offer(const Steps& steps, Heading heading,
   Label& label = labels_[index];
   if (!(distance < label.distance[heading])) return;
   label.distance[heading] = distance;
-  label.last_step[heading] = step;
-  label.taken[heading] = false;
+  label.via[heading] = via;
+  label.waiting[heading] = true;
   sides_[heading].improved.push_back(index);
   const Distance through = distance + label.distance[1 - heading];
   if (through < best_ && steps.MayPass(bridge)) {
@@ -131,12 +133,12 @@ Path TwoWaySearch::Trace(LabelIndex meeting) const {
   std::vector<std::pair<BridgeIndex, const Arc*>> arcs;
   arcs.reserve(128);
   const auto walk = [&](Heading heading) {
-    for (LabelIndex at = meeting; labels_[at].last_step[heading].from != at;) {
-      const Step step = labels_[at].last_step[heading];
-      at = step.from;
+    for (LabelIndex at = meeting; labels_[at].via[heading].from != at;) {
+      const Via via = labels_[at].via[heading];
+      at = via.from;
       const BridgeIndex bridge = labels_[at].bridge;
-      arcs.emplace_back(bridge, &graph_->Arcs(bridge, heading)[step.position]);
-      Prefetch(arcs.back().second);
+      arcs.emplace_back(bridge, &graph_->Arcs(bridge, heading)[via.position]);
+      Prefetch<2>(arcs.back().second);
     }
   };
   walk(kOut);

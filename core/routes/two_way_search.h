@@ -6,11 +6,12 @@
 // from its own (Ikeda's average potential).
 //
 // On a large mesh, each bridge that is new to the search is a wait for memory,
-// which takes longer than all the arithmetic. So the search goes in rounds: it
-// takes a few bridges from each queue, asks for all their neighbours at once,
-// and only then offers them the new paths. A bridge that was taken too early is
-// queued again when a better path comes. The first of each round never is, so
-// the work stays within a few times Dijkstra's.
+// which takes longer than all the arithmetic. So the search goes in rounds. It
+// takes a few bridges from each queue, then relaxes all their arcs, then queues
+// all that improved, and each stage starts loading what the next will read. A
+// bridge that was taken too early is queued again when a better path comes, and
+// then waits to be the first of a round, whose distance is final. So none is
+// scanned more than twice a side.
 #pragma once
 
 #include <array>
@@ -40,7 +41,7 @@ class TwoWaySearch {
   using LabelIndex = uint32_t;
 
   // An arc of a labelled bridge, by its place in the Graph.
-  struct Step {
+  struct Via {
     LabelIndex from;
     uint32_t position;
   };
@@ -48,9 +49,9 @@ class TwoWaySearch {
   struct alignas(64) Label {
     BridgeIndex bridge;
     std::array<Distance, 2> distance = {kUnreached, kUnreached};
-    std::array<Step, 2> last_step = {};
-    // Whether the distance has been passed on, or is about to be.
-    std::array<bool, 2> taken = {};
+    std::array<Via, 2> via = {};
+    std::array<bool, 2> waiting = {};
+    std::array<bool, 2> ever_taken = {};
   };
   struct Side {
     // By estimate, whose first criterion is doubled so that half a potential is
@@ -74,12 +75,11 @@ class TwoWaySearch {
   void Relax(const Steps& steps, Heading heading);
   template <typename Steps>
   void Offer(const Steps& steps, Heading heading, BridgeIndex bridge,
-             Distance distance, Step step);
+             Distance distance, Via via);
   Path Trace(LabelIndex meeting) const;
 
   const Graph* graph_ = nullptr;
   const Problem* problem_ = nullptr;
-  Order order_ = {};
   const Landmarks* landmarks_ = nullptr;
   // Of the source and of the target.
   std::array<Landmarks::Position, 2> ends_;

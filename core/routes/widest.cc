@@ -16,7 +16,7 @@ std::optional<uint64_t> WidestSearch::BestBandwidth(const Graph& graph,
   slim_ = use_slim ? &problem.index->slim() : nullptr;
   ceiling_bps_ = UINT64_MAX;
   side_of_.Reset(graph.index_limit());
-  for (const Heading side : {kOut, kIn}) {
+  for (const Heading side : kHeadings) {
     const BridgeIndex end = side == kOut ? problem.source : problem.target;
     Flood& flood = floods_[side];
     flood.reached.assign(1, end);

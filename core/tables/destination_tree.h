@@ -68,8 +68,9 @@ class DestinationTree {
   // root need not be avoided, since nothing could be.
   NextHop Alternate(const TableArcs& arcs, BridgeIndex bridge) const;
 
-  // Given what Repair returned, the bridges whose alternate may have changed
-  // through it, each once. Valid until the workspace is next used.
+  // Straight after Repair, with the same workspace: the bridges whose alternate
+  // may have changed through it, each once. Valid until the workspace is next
+  // used.
   std::span<const BridgeIndex> AroundRepair(const TableArcs& arcs,
                                             Workspace& workspace) const;
 

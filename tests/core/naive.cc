@@ -139,4 +139,27 @@ std::optional<NaivePath> NaiveMesh::Check(
   return std::nullopt;
 }
 
+PerBridge<Distance> NaiveDistances(const Graph& graph, BridgeIndex source,
+                                   Order order, uint64_t min_bandwidth_bps) {
+  PerBridge<Distance> least(graph.index_limit(), {kInfinity, kInfinity});
+  least[source] = {};
+  const std::vector<BridgeIndex> bridges = graph.Bridges();
+  for (bool changed = true; std::exchange(changed, false);) {
+    for (const BridgeIndex bridge : bridges) {
+      if (least[bridge].first == kInfinity ||
+          (bridge != source && !graph.willing(bridge)))
+        continue;
+      for (const Arc& arc : graph.Out(bridge)) {
+        const Distance offer = least[bridge] + Length(arc.metrics, order);
+        if (arc.metrics.available_bps >= min_bandwidth_bps &&
+            std::is_lt(offer <=> least[arc.neighbour])) {
+          least[arc.neighbour] = offer;
+          changed = true;
+        }
+      }
+    }
+  }
+  return least;
+}
+
 }  // namespace pontoon::test

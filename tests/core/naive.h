@@ -1,5 +1,5 @@
-// Routing by trying every path, straight from the records. It shares no code
-// with the graph or the searches that it checks.
+// Routing the slow way. NaiveMesh tries every path, straight from the records,
+// and shares no code with the graph or the searches that it checks.
 #pragma once
 
 #include <cstdint>
@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/routes/path.h"
 #include "core/routes/preference.h"
 #include "core/topology/records.h"
 
@@ -24,6 +25,11 @@ struct NaivePath {
   // Both criteria; less is better.
   std::pair<double, double> Rank(Objective objective) const;
 };
+
+// Bellman and Ford's algorithm, for meshes with too many paths to try. Gives
+// the least length from `source` to each bridge, or kInfinity.
+PerBridge<Distance> NaiveDistances(const Graph& graph, BridgeIndex source,
+                                   Order order, uint64_t min_bandwidth_bps);
 
 class NaiveMesh {
  public:

@@ -146,6 +146,7 @@ TEST(Routes, LandmarksChangeNoAnswerAsTheMeshChanges) {
         ASSERT_EQ(guided.outcome, plain.outcome);
         ASSERT_EQ(Rank(guided.path.totals, objective),
                   Rank(plain.path.totals, objective));
+        ASSERT_EQ(Measure(graph, guided.path.hops), guided.path);
       }
     }
   }

@@ -169,6 +169,39 @@ TEST(Tables, RepairEqualsRecomputationAndReportsEveryChange) {
   }
 }
 
+// A tree's arcs lie in blocks of bridges, and a hub's apart from them.
+TEST(Tables, RepairEqualsRecomputationOnALargerMeshWithAHub) {
+  constexpr int kSize = 90;
+  for (uint64_t seed = 0; seed < 10 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    Records records = RandomRecords(random, kSize);
+    for (int i = 1; i < 66; ++i) {
+      std::ranges::copy(
+          BothWays({{"b0", absl::StrCat("b", i), 1, 3, 2, 0, "hub"}}),
+          std::back_inserter(records.links));
+    }
+    Topology topology = MakeTopology(records);
+    const Preference preference = RandomHopByHopPreference(random, kSize);
+    Destinations destinations;
+    destinations.Update(Topology(), topology);
+    RouteTables tables(topology.graph(), destinations, preference);
+    for (int step = 0; step < 40; ++step) {
+      const Topology before = topology;
+      ASSERT_OK(topology.Apply(RandomUpdate(random, topology, kSize)));
+      tables.Update(topology.graph(), Compare(before.graph(), topology.graph()),
+                    destinations, destinations.Update(before, topology));
+    }
+    const RouteTables fresh(topology.graph(), destinations, preference);
+    for (const BridgeIndex bridge : topology.graph().Bridges()) {
+      for (uint32_t i = 0; i < destinations.index_limit(); ++i) {
+        ASSERT_EQ(tables.Lookup(bridge, DestinationIndex{i}),
+                  fresh.Lookup(bridge, DestinationIndex{i}));
+      }
+    }
+  }
+}
+
 TEST(Destinations, APrefixIsItsOwnDestinationOnlyWhileShared) {
   const Topology one =
       MakeTopology({}, {{.id = "a", .prefixes = {"2001:DB8::/32"}}});
