@@ -10,15 +10,15 @@ void CompareHeadlines(Results& results, int effort) {
     results.comparisons.push_back(compare());
     results.comparisons.back().key = key;
   };
-  add("route", [&] { return CompareRoutes(large, 6 * effort, 1000); });
-  add("widest", [&] { return CompareWidest(large, 2 * effort, 1000); });
-  add("constrained", [&] { return CompareConstrained(small, 100 * effort); });
+  add("route", [&] { return CompareRoutes(large, 3 * effort, 1000); });
+  add("widest", [&] { return CompareWidest(large, effort, 1000); });
+  add("constrained", [&] { return CompareConstrained(small, 50 * effort); });
   add("route_tables", [&] { return CompareTables(small, 300 * effort); });
   add("relay_sets", [&] { return CompareRelays(large, 500 * effort); });
 }
 
 void CompareAlgorithms(Results& results) {
-  CompareHeadlines(results, 3);
+  CompareHeadlines(results, 4);
   std::vector<Comparison>& rows = results.comparisons;
   for (const std::optional<Mesh>& mesh :
        {std::optional(RadioMesh(1'000)), std::optional(B3gMesh(1'000)),

@@ -42,7 +42,8 @@ Comparison CompareUnderChurn(const char* work, const Mesh& mesh,
   Arena arena(mesh);
   const std::array<Peer*, 2> peers = {arena.boost.get(), arena.lemon.get()};
   std::array<double, 2> theirs = {};
-  PONTOON_CHECK(rounds > 1);
+  // Both run these, and the faster goes on alone.
+  const int trial_rounds = (rounds + 2) / 3;
   size_t faster = 0;
   double ours = 0;
   Router router;
@@ -73,10 +74,8 @@ Comparison CompareUnderChurn(const char* work, const Mesh& mesh,
                                    problem.objective));
       }
     });
-    // Both run the first round, and the faster goes on alone.
-    if (round == 1) faster = theirs[0] <= theirs[1] ? 0 : 1;
     for (size_t peer = 0; peer < peers.size(); ++peer) {
-      if (round > 0 && peer != faster) continue;
+      if (round >= trial_rounds && peer != faster) continue;
       Spend(theirs[peer], [&] {
         for (size_t i = 0; i < problems.size(); ++i) {
           PONTOON_CHECK(Ask(*peers[peer], arena.peer_graph, problems[i]) ==
@@ -84,6 +83,7 @@ Comparison CompareUnderChurn(const char* work, const Mesh& mesh,
         }
       });
     }
+    if (round < trial_rounds) faster = theirs[0] <= theirs[1] ? 0 : 1;
   }
   const int queries = rounds * queries_per_round;
   return {work, mesh.name, peers[faster]->name(), theirs[faster] / queries,
