@@ -88,8 +88,11 @@ class Landmarks::Mender {
       const LinkIndex& link = change->link;
       const uint32_t weight =
           Weight(SlimGraph::Slim(*change->after), graph_.sum());
-      heading_ == kOut ? Pull(link.source, link.target, weight)
-                       : Pull(link.target, link.source, weight);
+      if (heading_ == kOut) {
+        Pull(link.source, link.target, weight);
+      } else {
+        Pull(link.target, link.source, weight);
+      }
     }
     while (!queue_.empty()) {
       if (arcs_left < 0) return false;

@@ -6,6 +6,17 @@
 #include "core/base/sorted.h"
 
 namespace pontoon {
+namespace {
+
+std::vector<BridgeIndex> WithEndsOf(const std::vector<LinkChange>& links,
+                                    std::vector<BridgeIndex> bridges) {
+  for (const LinkChange& each : links)
+    bridges.insert(bridges.end(), {each.link.source, each.link.target});
+  SortUnique(bridges);
+  return bridges;
+}
+
+}  // namespace
 
 RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
                          const Preference& preference) {
@@ -55,10 +66,7 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
   std::vector<BridgeIndex> everyone;
   if (listener && !moved.empty()) everyone = graph.Bridges();
 
-  std::vector<BridgeIndex> changed = change.bridges;
-  for (const LinkChange& each : links)
-    changed.insert(changed.end(), {each.link.source, each.link.target});
-  SortUnique(changed);
+  const std::vector<BridgeIndex> changed = WithEndsOf(links, change.bridges);
   for (Tier& tier : tiers_) {
     tier.arcs.Update(TableRule(*graph_, tier.preference), changed);
     tier.trees.GrowTo(destinations.index_limit());

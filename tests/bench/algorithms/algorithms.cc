@@ -11,7 +11,10 @@ void CompareHeadlines(Results& results, int effort) {
     results.comparisons.back().key = key;
   };
   add("route", [&] { return CompareRoutes(large, 3 * effort, 1000); });
-  add("widest", [&] { return CompareWidest(large, effort, 1000); });
+  // The peers take longest over this. A shorter round charges us more upkeep a
+  // query.
+  add("widest",
+      [&] { return CompareWidest(large, effort, effort > 1 ? 1000 : 500); });
   add("constrained", [&] { return CompareConstrained(small, 50 * effort); });
   add("route_tables", [&] { return CompareTables(small, 300 * effort); });
   add("relay_sets", [&] { return CompareRelays(large, 500 * effort); });
