@@ -15,8 +15,8 @@ void Prefetch(const void* start) {
   const auto address = reinterpret_cast<uintptr_t>(start);
 #pragma GCC unroll 8
   for (size_t i = 0; i < kLines; ++i) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not pass its
-    // array.
+    // As a number, since a pointer may not pass the end of its array.
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
     __builtin_prefetch(reinterpret_cast<void*>(address + i * kCacheLineBytes));
   }
   // GCC 12 deems a function that only prefetches to have no effect, and drops
