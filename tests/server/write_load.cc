@@ -45,7 +45,10 @@ void WriteLoad::WriteOnce(const Stubs& stubs, const std::string& mesh) {
   const grpc::Status status =
       stubs.topologies->UpdateTopology(&context, request, &response);
   if (!status.ok()) {
-    EXPECT_EQ(status.error_code(), grpc::UNAVAILABLE) << status.error_message();
+    // gRPC itself cancels a call that reaches it as it shuts down (grpc#41785).
+    EXPECT_TRUE(status.error_code() == grpc::UNAVAILABLE ||
+                status.error_code() == grpc::CANCELLED)
+        << status.error_code() << ": " << status.error_message();
     // A service that is down answers at once, and should not be kept from
     // starting.
     std::this_thread::sleep_for(std::chrono::milliseconds(20));
