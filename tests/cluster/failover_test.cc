@@ -216,6 +216,7 @@ TEST_F(TakeoverTest, TheQuorumIsLostAndComesBack) {
 }
 
 TEST_F(LongLeaseTest, SigtermDoesNotWaitForTheLease) {
+  load.ExpectShutdown();
   AwaitWriteAfter("SIGTERM", [&] {
     instances[owner].Signal(SIGTERM);
     ASSERT_TRUE(Eventually([&] {

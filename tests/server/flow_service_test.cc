@@ -64,11 +64,6 @@ TEST_F(FlowServiceTest, AWatcherSeesACollisionItsEndAndTheReason) {
              {{"a", "t"}, {.used_bps = 10 * kMbps, .dropped_bps = kMbps}}}});
   EXPECT_TRUE(Next(watch).state().congested());
   clock->Advance(std::chrono::milliseconds(250));
-  // The timer may be set only after the watcher has heard of the collision.
-  ASSERT_TRUE(Eventually([&] {
-    clock->Advance({});
-    return !Call(flows, &Flows::ListFlows, "")->states(0).congested();
-  }));
   const v1::FlowState moved = Next(watch).state();
   EXPECT_EQ(Via(moved.route()), "s b t");
   EXPECT_EQ(moved.reason(), v1::MOVE_REASON_COLLISION);

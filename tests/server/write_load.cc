@@ -45,9 +45,8 @@ void WriteLoad::WriteOnce(const Stubs& stubs, const std::string& mesh) {
   const grpc::Status status =
       stubs.topologies->UpdateTopology(&context, request, &response);
   if (!status.ok()) {
-    // gRPC itself cancels a call that reaches it as it shuts down (grpc#41785).
     EXPECT_TRUE(status.error_code() == grpc::UNAVAILABLE ||
-                status.error_code() == grpc::CANCELLED)
+                (shutdown_ && status.error_code() == grpc::CANCELLED))
         << status.error_code() << ": " << status.error_message();
     // A service that is down answers at once, and should not be kept from
     // starting.

@@ -20,6 +20,8 @@ class WriteLoad {
   void Start(const std::vector<std::string>& addresses,
              const std::vector<std::string>& meshes);
   void Stop() { writers_.clear(); }
+  // gRPC itself cancels a call that reaches it as it shuts down (grpc#41785).
+  void ExpectShutdown() { shutdown_ = true; }
 
   // Waits until the mesh has acknowledged so many more writes, begun after
   // this.
@@ -42,6 +44,7 @@ class WriteLoad {
   void ReadOnce(const Stubs& stubs, const std::string& mesh);
 
   std::atomic<uint64_t> begun_ = 0;
+  std::atomic<bool> shutdown_ = false;
   mutable std::mutex mutex_;
   std::vector<Acknowledged> acknowledged_;
   std::vector<std::jthread> writers_;

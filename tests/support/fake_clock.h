@@ -18,13 +18,21 @@ class FakeClock final : public server::Clock {
 
   void At(server::Time when, server::Task task) override {
     std::lock_guard lock(mutex_);
-    if (!stopped_) timers_.emplace(when, std::move(task));
+    if (stopped_) return;
+    // The code under test may set a timer just after the test has moved on.
+    if (when <= now_) {
+      overdue_.Post(std::move(task));
+    } else {
+      timers_.emplace(when, std::move(task));
+    }
   }
 
   void Stop() override {
-    std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     stopped_ = true;
     timers_.clear();
+    lock.unlock();
+    overdue_.Stop();
   }
 
   // Runs the timers that fall due, in order, on the caller's thread.
@@ -46,6 +54,7 @@ class FakeClock final : public server::Clock {
   server::Time now_ = server::Time() + std::chrono::hours(1);
   std::multimap<server::Time, server::Task> timers_;
   bool stopped_ = false;
+  server::ThreadPool overdue_{1};
 };
 
 }  // namespace pontoon::test
