@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 namespace pontoon {
@@ -23,6 +24,7 @@ class IndexedVector {
   decltype(auto) operator[](Index i) { return items_[Raw(i)]; }
   decltype(auto) operator[](Index i) const { return items_[Raw(i)]; }
   size_t size() const { return items_.size(); }
+  std::span<const T> span() const { return items_; }
 
   void GrowTo(size_t size, const T& value = T()) {
     if (size > items_.size()) items_.resize(size, value);

@@ -2,8 +2,14 @@
 
 #include <utility>
 
+#include "core/base/prefetch.h"
+
 namespace pontoon {
 namespace {
+
+// Once this many bridges are cut off, the repair is likely to read much of the
+// tree, which comes sooner in one sweep than entry by entry.
+constexpr size_t kCutWorthPrefetching = 24;
 
 bool ComesFirst(const Graph& graph, NextHop a, NextHop b) {
   return a.bridge != b.bridge ? graph.IdLess(a.bridge, b.bridge)
@@ -54,7 +60,7 @@ std::span<const BridgeIndex> DestinationTree::Repair(
 inline bool DestinationTree::MayExtend(const TableArcs& arcs,
                                        BridgeIndex bridge) const {
   const TableRank& rank = entries_[bridge].rank;
-  return rank.reachable() && (arcs.row(bridge).willing || rank.hops == 0);
+  return rank.reachable() && (arcs.row(bridge).willing || rank.hops() == 0);
 }
 
 // What the link now offers its source.
@@ -65,7 +71,8 @@ TableRank DestinationTree::RankOver(const TableArcs& arcs,
   if (!change.after || !rule.Allows(link.network, *change.after) ||
       !MayExtend(arcs, link.target))
     return {};
-  return rule.Extend(entries_[link.target].rank, rule.LengthOf(*change.after));
+  return arcs.Extend(entries_[link.target].rank,
+                     TableRank::OfLink(rule.LengthOf(*change.after)));
 }
 
 // Of the next hops for which eligible(next) holds.
@@ -75,12 +82,14 @@ DestinationTree::Entry DestinationTree::BestOffer(const TableArcs& arcs,
                                                   Eligible eligible) const {
   Entry best;
   for (const TableArc& arc : arcs.Arcs(bridge, kOut)) {
-    const TableRank& there = entries_[arc.neighbour].rank;
-    if (!there.reachable()) continue;
-    const Entry offer{arcs.rule().Extend(there, arc.length),
+    if (arc.rank.first > best.rank.first) break;
+    const Entry offer{arcs.Extend(entries_[arc.neighbour].rank, arc.rank),
                       {arc.neighbour, arc.network}};
-    if (offer.rank < best.rank && MayExtend(arcs, arc.neighbour) &&
-        eligible(offer.next))
+    const bool better =
+        offer.rank < best.rank ||
+        (offer.rank == best.rank &&
+         ComesFirst(arcs.rule().graph(), offer.next, best.next));
+    if (better && MayExtend(arcs, arc.neighbour) && eligible(offer.next))
       best = offer;
   }
   return best;
@@ -107,6 +116,7 @@ void DestinationTree::CutOff(const TableArcs& arcs, BridgeIndex top,
   entries_[top] = {};
   cut.push_back(top);
   for (size_t i = cut.size() - 1; i < cut.size(); ++i) {
+    if (i == kCutWorthPrefetching) Prefetch(entries_.span());
     const BridgeIndex parent = cut[i];
     for (const TableArc& arc : arcs.Arcs(parent, kIn)) {
       if (entries_[arc.neighbour].next.bridge != parent) continue;
@@ -134,15 +144,17 @@ void DestinationTree::Reattach(const TableArcs& arcs, Workspace& workspace) {
 
 void DestinationTree::Spread(const TableArcs& arcs, Workspace& workspace,
                              BridgeIndex until) {
-  while (!workspace.queue_.empty()) {
-    const auto [rank, bridge] = workspace.queue_.Pop();
-    if (rank != entries_[bridge].rank) continue;
+  const auto current = [this](const RankQueue::Item& item) {
+    return item.rank == entries_[item.bridge].rank;
+  };
+  while (const auto least = workspace.queue_.Pop(current)) {
+    const auto [rank, bridge] = *least;
     if (bridge == until) return;
     workspace.touched_.push_back(bridge);
     if (!MayExtend(arcs, bridge)) continue;
     for (const TableArc& arc : arcs.Arcs(bridge, kIn)) {
       const NextHop next{bridge, arc.network};
-      const TableRank offer = arcs.rule().Extend(rank, arc.length);
+      const TableRank offer = arcs.Extend(rank, arc.rank);
       const Entry& entry = entries_[arc.neighbour];
       if (!(entry.rank < offer)) {
         Offer(arcs, arc.neighbour, next, offer, workspace);
@@ -160,7 +172,8 @@ void DestinationTree::Spread(const TableArcs& arcs, Workspace& workspace,
 // past `bridge`'s.
 bool DestinationTree::PathMeets(BridgeIndex from, BridgeIndex bridge) const {
   const TableRank& rank = entries_[bridge].rank;
-  while (rank.hops < entries_[from].rank.hops && rank < entries_[from].rank) {
+  while (rank.hops() < entries_[from].rank.hops() &&
+         rank < entries_[from].rank) {
     from = entries_[from].next.bridge;
   }
   return from == bridge;
@@ -172,7 +185,8 @@ NextHop DestinationTree::Alternate(const TableArcs& arcs,
   if (!primary) return {};
   // A path that meets `bridge` goes on to its next hop, so one test covers
   // both.
-  const bool last_hop = single_root_ && entries_[primary.bridge].rank.hops == 0;
+  const bool last_hop =
+      single_root_ && entries_[primary.bridge].rank.hops() == 0;
   const BridgeIndex shunned = last_hop ? bridge : primary.bridge;
   const auto safe = [&](NextHop next) {
     return next != primary && !PathMeets(next.bridge, shunned);

@@ -14,8 +14,8 @@
 #include <vector>
 
 #include "core/base/index.h"
-#include "core/base/min_heap.h"
 #include "core/graph/graph_change.h"
+#include "core/tables/rank_queue.h"
 #include "core/tables/table_arcs.h"
 
 namespace pontoon {
@@ -31,15 +31,8 @@ class DestinationTree {
   class Workspace {
    private:
     friend class DestinationTree;
-    struct Queued {
-      // Lets the bridge use the padding at the rank's end.
-      [[no_unique_address]] TableRank rank;
-      BridgeIndex bridge;
 
-      bool operator<(const Queued& other) const { return rank < other.rank; }
-    };
-
-    MinHeap<Queued> queue_;
+    RankQueue queue_;
     std::vector<BridgeIndex> cut_;
     std::vector<std::pair<BridgeIndex, Entry>> offers_;
     std::vector<BridgeIndex> touched_;

@@ -11,16 +11,19 @@ namespace {
 
 using Roots = std::span<const BridgeIndex>;
 
-// A path from the source.
+// A path from the source, which may be too long for a TableRank. The default is
+// none, and worse than any.
 struct Lead {
-  TableRank rank;
+  Distance length = {UINT64_MAX, UINT64_MAX};
+  uint32_t hops = UINT32_MAX;
   // Its first hop's place among the source's arcs.
   uint32_t first_arc = 0;
 
+  bool exists() const { return hops != UINT32_MAX; }
   auto operator<=>(const Lead&) const = default;
   // What still counts once a narrower link has evened out the bandwidth.
   auto PastBottleneck() const {
-    return std::tie(rank.second, rank.hops, first_arc);
+    return std::tie(length.second, hops, first_arc);
   }
 };
 
@@ -36,10 +39,10 @@ PerBridge<Lead> SearchFrom(const TableRule& rule, BridgeIndex source,
   const auto is_news = [&](BridgeIndex bridge, const Lead& lead) {
     const Lead& held = latest[bridge];
     return rule.widest() ? lead.PastBottleneck() < held.PastBottleneck()
-                         : !held.rank.reachable();
+                         : !held.exists();
   };
   MinHeap<std::pair<Lead, BridgeIndex>> queue;
-  queue.Push({{TableRank::Arrived()}, source});
+  queue.Push({{.length = {}, .hops = 0}, source});
   for (size_t step = 0; !queue.empty(); ++step) {
     if (step % kStepsBetweenChecks == 0 && cancelled && cancelled()) break;
     const auto [lead, bridge] = queue.Pop();
@@ -50,7 +53,10 @@ PerBridge<Lead> SearchFrom(const TableRule& rule, BridgeIndex source,
     const std::span<const Arc> arcs = graph.Out(bridge);
     for (uint32_t i = 0; i < arcs.size(); ++i) {
       if (!rule.Allows(arcs[i].network, arcs[i].metrics)) continue;
-      const Lead next{rule.Extend(lead.rank, rule.LengthOf(arcs[i].metrics)),
+      const Distance link = rule.LengthOf(arcs[i].metrics);
+      const Lead next{{rule.ExtendFirst(lead.length.first, link.first),
+                       lead.length.second + link.second},
+                      lead.hops + 1,
                       bridge == source ? i : lead.first_arc};
       if (is_news(arcs[i].neighbour, next)) {
         queue.Push({next, arcs[i].neighbour});
@@ -70,7 +76,7 @@ void FillFromSource(const TableRule& rule, BridgeIndex source,
     for (const BridgeIndex root : destinations[i]) {
       best = std::min(best, leads[root]);
     }
-    if (!table[i] && best.rank.reachable() && best.rank.hops > 0) {
+    if (!table[i] && best.exists() && best.hops > 0) {
       table[i] = NextHop::Over(rule.graph().Out(source)[best.first_arc]);
     }
   }

@@ -1,6 +1,9 @@
 #include "core/tables/table_arcs.h"
 
+#include <algorithm>
 #include <vector>
+
+#include "core/base/status.h"
 
 namespace pontoon {
 
@@ -10,6 +13,7 @@ TableArcs::TableArcs(const TableRule& rule) {
 
 void TableArcs::Update(const TableRule& rule,
                        std::span<const BridgeIndex> bridges) {
+  PONTOON_CHECK(rule.graph().bridge_count() <= TableRank::kMostHops);
   rule_.emplace(rule);
   Rewrite(rule.graph().index_limit(), bridges,
           [&](BridgeIndex bridge, std::vector<TableArc>& kept) {
@@ -17,10 +21,14 @@ void TableArcs::Update(const TableRule& rule,
               uint32_t count = 0;
               for (const Arc& arc : rule.graph().Arcs(bridge, heading)) {
                 if (!rule.Allows(arc.network, arc.metrics)) continue;
-                kept.push_back(
-                    {arc.neighbour, arc.network, rule.LengthOf(arc.metrics)});
+                kept.push_back({arc.neighbour, arc.network,
+                                TableRank::OfLink(rule.LengthOf(arc.metrics))});
                 ++count;
               }
+              std::sort(kept.end() - count, kept.end(),
+                        [](const TableArc& a, const TableArc& b) {
+                          return a.rank < b.rank;
+                        });
               return count;
             };
             return Row{.out_degree = keep_allowed(kOut),

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "core/routes/arc_rows.h"
+#include "core/tables/table_rank.h"
 #include "core/tables/table_rule.h"
 
 namespace pontoon {
@@ -14,10 +15,11 @@ namespace pontoon {
 struct TableArc {
   BridgeIndex neighbour;
   NetworkIndex network;
-  Distance length;
+  TableRank rank;
 };
 
-// The arcs keep the Graph's order. A row is willing if the rule allows transit.
+// Each bridge's arcs come best first. A row is willing if the rule allows
+// transit. The graph has no more than TableRank::kMostHops bridges.
 class TableArcs : public ArcRows<TableArc> {
  public:
   explicit TableArcs(const TableRule& rule);
@@ -27,6 +29,11 @@ class TableArcs : public ArcRows<TableArc> {
   void Update(const TableRule& rule, std::span<const BridgeIndex> bridges);
 
   const TableRule& rule() const { return *rule_; }
+  // The rank of a path with one more link. No path stays unreachable.
+  TableRank Extend(const TableRank& path, const TableRank& link) const {
+    return {rule_->ExtendFirst(path.first, link.first),
+            path.second_and_hops + link.second_and_hops};
+  }
 
  private:
   std::optional<TableRule> rule_;

@@ -2,12 +2,11 @@
 //
 // A path's rank is its two criteria and then its hop count. Each further hop
 // makes it strictly worse, even at zero cost, so following better and better
-// ranks can never loop. Among equals the first arc wins, and arcs are in order
-// of id, so the tables depend on the graph alone.
+// ranks can never loop. Among equals the next hop with the lesser id wins, so
+// the tables depend on the graph alone.
 #pragma once
 
 #include <algorithm>
-#include <compare>
 #include <cstdint>
 
 #include "core/graph/graph.h"
@@ -15,23 +14,6 @@
 #include "core/routes/problem.h"
 
 namespace pontoon {
-
-// Less is better. The default is the rank of no path at all.
-struct TableRank {
-  uint64_t first = UINT64_MAX;
-  uint64_t second = UINT64_MAX;
-  uint32_t hops = UINT32_MAX;
-
-  static TableRank Arrived() { return {0, 0, 0}; }
-  bool reachable() const { return hops != UINT32_MAX; }
-  auto operator<=>(const TableRank&) const = default;
-  // Mostly decided by the criteria, whose comparison takes no branch.
-  bool operator<(const TableRank& other) const {
-    if (((first ^ other.first) | (second ^ other.second)) == 0) [[unlikely]]
-      return hops < other.hops;
-    return Distance{first, second} < Distance{other.first, other.second};
-  }
-};
 
 struct NextHop {
   BridgeIndex bridge = kNoBridge;
@@ -67,11 +49,11 @@ class TableRule {
     if (widest_) return {UINT64_MAX - link.bandwidth_bps, link.delay_us};
     return Length(link, order_);
   }
-  // A reachable rank, with one more link.
-  TableRank Extend(const TableRank& rank, const Distance& length) const {
-    return {widest_ ? std::max(rank.first, length.first)
-                    : rank.first + length.first,
-            rank.second + length.second, rank.hops + 1};
+  // A path's first criterion with one more link, without a branch. UINT64_MAX
+  // stays as it is, so it can stand for no path.
+  uint64_t ExtendFirst(uint64_t path, uint64_t link) const {
+    const uint64_t carried = path & -static_cast<uint64_t>(!widest_);
+    return std::max(path, carried + link);
   }
 
  private:

@@ -1,5 +1,6 @@
 #include <map>
 #include <set>
+#include <tuple>
 
 #include "core/tables/route_table.h"
 #include "core/tables/route_tables.h"
@@ -93,9 +94,32 @@ TEST(Tables, LeadWithoutLoopsAlongOptimalRoutesInAnyOrderOfArrival) {
 
 // There must be an alternate exactly when some neighbour's own walk avoids the
 // bridge and its next hop, and it must be such a neighbour.
-void ExpectSafeAlternate(const Topology& topology, const NextHops& hops,
-                         const std::vector<std::string>& roots,
-                         BridgeIndex bridge, NextHop alternate) {
+// Of `link` and then the tables' path; less is better.
+auto RankFrom(const Topology& topology, Objective objective,
+              const NextHops& hops, const LinkId& link) {
+  const Graph& graph = topology.graph();
+  std::vector<LinkId> path = Walk(hops, link.target);
+  path.push_back(link);
+  uint64_t bandwidth_bps = UINT64_MAX;
+  Distance length;
+  for (const LinkId& hop : path) {
+    for (const Arc& arc : graph.Out(*graph.FindBridge(hop.source))) {
+      if (graph.id(arc.neighbour) != hop.target ||
+          graph.name(arc.network) != hop.network)
+        continue;
+      bandwidth_bps = std::min(bandwidth_bps, arc.metrics.bandwidth_bps);
+      length = length + Length(arc.metrics, OrderOf(objective));
+    }
+  }
+  if (objective == Objective::kWidest) length = {~bandwidth_bps, length.first};
+  return std::tuple(length.first, length.second, path.size(), link.target,
+                    link.network);
+}
+
+void ExpectBestSafeAlternate(const Topology& topology, Objective objective,
+                             const NextHops& hops,
+                             const std::vector<std::string>& roots,
+                             BridgeIndex bridge, NextHop alternate) {
   const Graph& graph = topology.graph();
   const LinkId& primary = hops.at(graph.id(bridge));
   std::set<LinkId> safe;
@@ -113,9 +137,11 @@ void ExpectSafeAlternate(const Topology& topology, const NextHops& hops,
     }
   }
   ASSERT_EQ(static_cast<bool>(alternate), !safe.empty());
-  EXPECT_TRUE(!alternate ||
-              safe.contains(topology.NameOf(
-                  {bridge, alternate.bridge, alternate.network})));
+  if (!alternate) return;
+  EXPECT_EQ(topology.NameOf({bridge, alternate.bridge, alternate.network}),
+            std::ranges::min(safe, {}, [&](const LinkId& link) {
+              return RankFrom(topology, objective, hops, link);
+            }));
 }
 
 TEST(Tables, RepairEqualsRecomputationAndReportsEveryChange) {
@@ -160,7 +186,8 @@ TEST(Tables, RepairEqualsRecomputationAndReportsEveryChange) {
           kept[graph.id(bridge)] = topology.NameOf(
               {bridge, now.next_hop.bridge, now.next_hop.network});
           if (preference.constraints == Constraints()) {
-            ExpectSafeAlternate(topology, fresh, roots, bridge, now.alternate);
+            ExpectBestSafeAlternate(topology, preference.objective, fresh,
+                                    roots, bridge, now.alternate);
           }
         }
         ASSERT_EQ(kept, fresh);
@@ -198,6 +225,35 @@ TEST(Tables, RepairEqualsRecomputationOnALargerMeshWithAHub) {
         ASSERT_EQ(tables.Lookup(bridge, DestinationIndex{i}),
                   fresh.Lookup(bridge, DestinationIndex{i}));
       }
+    }
+  }
+}
+
+TEST(Tables, TellApartTheLongestPathsAtTheGreatestMetrics) {
+  // A chain, but for two links at its start that differ by 1 µs.
+  constexpr uint64_t kLinks = TableRank::kMostHops - 1;
+  for (const uint64_t bandwidth_bps : {uint64_t{1}, UINT64_MAX}) {
+    Records records;
+    const auto join = [&](uint64_t i, const char* network, uint32_t delay_us) {
+      const LinkId id{absl::StrCat(i), absl::StrCat(i + 1), network};
+      const LinkValues values{
+          .bandwidth_bps = bandwidth_bps, .delay_us = delay_us, .cost = 1e9};
+      records.links.push_back({id, values});
+      records.links.push_back({id.Reversed(), values});
+    };
+    for (uint64_t i = 0; i < kLinks; ++i) join(i, "a", UINT32_MAX);
+    join(0, "b", UINT32_MAX - 1);
+    const Graph graph = MakeTopology(records).graph();
+    const BridgeIndex start = *graph.FindBridge("0");
+    const BridgeIndex end = *graph.FindBridge(absl::StrCat(kLinks));
+    for (const Objective objective :
+         {Objective::kWidest, Objective::kMinDelay, Objective::kCheapest}) {
+      const TableArcs arcs(TableRule(graph, {objective}));
+      DestinationTree tree;
+      DestinationTree::Workspace workspace;
+      tree.Build(arcs, {&end, 1}, workspace);
+      EXPECT_EQ(graph.name(tree.next_hop(start).network), "b");
+      EXPECT_EQ(graph.name(tree.Alternate(arcs, start).network), "a");
     }
   }
 }
