@@ -93,6 +93,7 @@ class AgentSession::Attachment final
     hello.Clear();
     hello.set_mesh(mesh_);
     hello.set_bridge(options_.bridge);
+    hello.set_reads_route_groups(true);
     hello.set_holds_routes(state_.revision == 0 ? options_.holds_routes
                                                 : state_.routes.size() > 0 ||
                                                       !state_.flows.empty());

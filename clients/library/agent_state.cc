@@ -87,11 +87,32 @@ void ApplyPrefixes(const v1::AttachResponse& in, AgentState& state,
                                     state.bridge_prefixes, std::equal_to());
 }
 
+// Those that are set, whether singly or in groups.
+template <typename Visit>
+void ForEachRoute(const v1::AttachResponse& in, Visit visit) {
+  for (const v1::AgentRoute& route : in.routes()) visit(route);
+  for (const v1::RouteGroup& group : in.route_groups()) {
+    v1::AgentRoute route;
+    route.set_traffic_class(group.traffic_class());
+    *route.mutable_next_hop() = group.next_hop();
+    if (group.has_alternate()) *route.mutable_alternate() = group.alternate();
+    for (const std::string& bridge : group.bridges()) {
+      route.set_bridge(bridge);
+      visit(route);
+    }
+    for (const std::string& prefix : group.shared_prefixes()) {
+      route.set_shared_prefix(prefix);
+      visit(route);
+    }
+  }
+}
+
 void RemoveRoutesMissingFrom(const v1::AttachResponse& snapshot,
                              AgentState& state, AgentChanges& changes) {
   if (state.routes.size() == 0) return;
   AgentRoutes missing = state.routes;
-  for (const v1::AgentRoute& route : snapshot.routes()) missing.Remove(route);
+  ForEachRoute(snapshot,
+               [&](const v1::AgentRoute& route) { missing.Remove(route); });
   for (const v1::AgentRoute& route : missing.All()) {
     state.routes.Remove(route);
     changes.removed_routes.Set(route);
@@ -107,9 +128,9 @@ void ApplyRoutes(const v1::AttachResponse& in, AgentState& state,
     }
   }
   const bool all_new = state.routes.size() == 0;
-  for (const v1::AgentRoute& route : in.routes()) {
+  ForEachRoute(in, [&](const v1::AgentRoute& route) {
     if (state.routes.Set(route) && !all_new) changes.routes.Set(route);
-  }
+  });
   if (all_new) changes.routes = state.routes;
 }
 

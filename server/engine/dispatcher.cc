@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/container/inlined_vector.h"
+#include "core/base/prefetch.h"
 
 namespace pontoon::server {
 namespace {
@@ -207,20 +207,28 @@ void Dispatcher::OnAllRoutes() {
   for (auto& [id, recipient] : recipients_) recipient.view.MarkAllRoutes();
 }
 
+void Dispatcher::OnTable(uint32_t traffic_class, size_t destinations) {
+  held_ = PerBridge<const Forwarding*>(plan_->graph().index_limit());
+  for (uint32_t i = 0; i < held_.size(); ++i) {
+    if (AgentView* view = ViewOf(BridgeIndex{i}))
+      held_[BridgeIndex{i}] = view->PrepareTable(traffic_class, destinations);
+  }
+}
+
 void Dispatcher::OnRoutes(uint32_t traffic_class, const RouteTables& tables,
                           DestinationIndex destination,
                           std::span<const BridgeIndex> bridges) {
-  absl::InlinedVector<std::pair<AgentView*, Forwarding>, 8> found;
-  for (const BridgeIndex bridge : bridges) {
-    if (AgentView* view = ViewOf(bridge)) {
-      found.emplace_back(view, tables.Lookup(bridge, destination));
-    }
-  }
-  std::lock_guard lock(routes_mutex_);
-  for (const auto& [view, now] : found)
-    view->PrefetchRoute(traffic_class, destination);
-  for (const auto& [view, now] : found) {
-    view->SetRoute(traffic_class, destination, now);
+  constexpr size_t kLookAhead = 8;
+  for (size_t i = 0; i < bridges.size(); ++i) {
+    const BridgeIndex soon =
+        bridges[std::min(i + kLookAhead, bridges.size() - 1)];
+    if (held_[soon] != nullptr) Prefetch(&held_[soon][Raw(destination)]);
+    const Forwarding* held = held_[bridges[i]];
+    if (held == nullptr) continue;
+    const Forwarding now = tables.Lookup(bridges[i], destination);
+    if (now == held[Raw(destination)]) continue;
+    std::lock_guard lock(view_mutexes_[Raw(bridges[i]) % view_mutexes_.size()]);
+    views_[bridges[i]]->SetRoute(traffic_class, destination, now);
   }
 }
 

@@ -2,6 +2,7 @@
 // plan and what that agent holds.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <map>
 #include <memory>
@@ -71,6 +72,7 @@ class Dispatcher final : public Follower, private PlanListener {
 
   void OnReset() override;
   void OnAllRoutes() override;
+  void OnTable(uint32_t traffic_class, size_t destinations) override;
   void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
                 DestinationIndex destination,
                 std::span<const BridgeIndex> bridges) override;
@@ -82,8 +84,11 @@ class Dispatcher final : public Follower, private PlanListener {
   RevisionPtr planned_;
   std::map<std::string, Recipient> recipients_;
   PerBridge<AgentView*> views_;
-  // Guards the views against the plan's crew.
-  std::mutex routes_mutex_;
+  // From AgentView::PrepareTable, for the class under repair. The views lie
+  // scattered over memory, and most already hold what a repair finds.
+  PerBridge<const Forwarding*> held_;
+  // The plan's crew holds one to change a view. With so many, it seldom waits.
+  std::array<std::mutex, 64> view_mutexes_;
   std::vector<Task> after_sending_;
   // Set by the first agent's arrival.
   std::optional<Time> settles_at_;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/base/prefetch.h"
-
 namespace pontoon::server {
 namespace {
 
@@ -24,28 +22,31 @@ std::vector<NeighbourAddresses> AddressesAround(const Topology& topology,
 
 }  // namespace
 
+void AgentView::Table::GrowTo(size_t destinations) {
+  latest.GrowTo(destinations);
+  marked.GrowTo(destinations);
+}
+
 bool AgentView::Table::Set(DestinationIndex destination, Forwarding now) {
-  latest.GrowTo(Raw(destination) + 1);
   const Forwarding before = std::exchange(latest[destination], now);
   if (before == now) return false;
-  marked.GrowTo(latest.size());
   if (!marked[destination]) marks.emplace_back(destination, before);
   marked[destination] = true;
   return true;
 }
 
-void AgentView::SetRoute(uint32_t traffic_class, DestinationIndex destination,
-                         Forwarding now) {
-  // A change of classes marks all routes, so otherwise the numbers agree.
-  if (!all_routes_stale_)
-    stale_ |= tables_[traffic_class].Set(destination, now);
+// A change of classes marks all routes, so otherwise the numbers agree.
+const Forwarding* AgentView::PrepareTable(uint32_t traffic_class,
+                                          size_t destinations) {
+  if (all_routes_stale_) return nullptr;
+  tables_[traffic_class].GrowTo(destinations);
+  return tables_[traffic_class].latest.span().data();
 }
 
-void AgentView::PrefetchRoute(uint32_t traffic_class,
-                              DestinationIndex destination) const {
-  if (all_routes_stale_) return;
-  const auto& latest = tables_[traffic_class].latest;
-  if (Raw(destination) < latest.size()) Prefetch(&latest[destination]);
+void AgentView::SetRoute(uint32_t traffic_class, DestinationIndex destination,
+                         Forwarding now) {
+  if (!all_routes_stale_)
+    stale_ |= tables_[traffic_class].Set(destination, now);
 }
 
 Instructions AgentView::CatchUp(MeshPlan& plan, BridgeIndex bridge) {
@@ -82,7 +83,7 @@ void AgentView::CatchUpTable(MeshPlan& plan, BridgeIndex bridge,
   Table& table = tables_[traffic_class];
   if (all_routes_stale_) {
     const size_t count = plan.destinations().index_limit();
-    table.latest.GrowTo(count);
+    table.GrowTo(count);
     const RouteTables* kept = plan.tables(traffic_class);
     std::vector<NextHop> own;
     if (kept == nullptr) own = plan.TableOf(bridge, traffic_class);

@@ -24,11 +24,11 @@ class AgentView {
   // These follow PlanListener.
   void Reset() { *this = AgentView(std::move(algorithms_)); }
   void MarkAllRoutes() { stale_ = all_routes_stale_ = true; }
+  // Makes room for that many destinations, and returns what SetRoute last gave
+  // each, or null where it has no effect. Setting one route disturbs no other.
+  const Forwarding* PrepareTable(uint32_t traffic_class, size_t destinations);
   void SetRoute(uint32_t traffic_class, DestinationIndex destination,
                 Forwarding now);
-  // Starts loading what SetRoute will read.
-  void PrefetchRoute(uint32_t traffic_class,
-                     DestinationIndex destination) const;
   void MarkSurroundings() { stale_ = surroundings_stale_ = true; }
   void MarkPrefixes() { stale_ = true; }
   bool stale() const { return stale_; }
@@ -46,6 +46,7 @@ class AgentView {
     IndexedVector<DestinationIndex, bool> marked;
     std::vector<std::pair<DestinationIndex, Forwarding>> marks;
 
+    void GrowTo(size_t destinations);
     // Returns whether that is a change.
     bool Set(DestinationIndex destination, Forwarding now);
   };

@@ -64,16 +64,17 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
                              bool kept_trees, PlanListener& listener) {
   const std::vector<DestinationIndex> moved =
       destinations_.Update(before, topology_);
+  const bool matters =
+      !moved.empty() || !change.bridges.empty() ||
+      !std::ranges::all_of(change.links, &LinkChange::only_load_changed);
   if (!KeepsTrees() || !kept_trees) {
     for (auto& tables : tables_) tables = nullptr;
-    if (!moved.empty() || !change.bridges.empty() ||
-        !std::ranges::all_of(change.links, &LinkChange::only_load_changed)) {
-      listener.OnAllRoutes();
-    }
+    if (matters) listener.OnAllRoutes();
     return;
   }
   for (uint32_t i = 0; i < tables_.size(); ++i) {
     if (tables_[i] == nullptr) continue;
+    if (matters) listener.OnTable(i, destinations_.index_limit());
     tables_[i]->Update(
         graph(), change, destinations_, moved,
         [&](DestinationIndex destination, auto bridges) {

@@ -30,6 +30,9 @@ class PlanListener {
   // Indices have lost their meaning: everyone needs a snapshot.
   virtual void OnReset() = 0;
   virtual void OnAllRoutes() = 0;
+  // The calls of OnRoutes that follow are about this class, and destinations
+  // below this limit.
+  virtual void OnTable(uint32_t traffic_class, size_t destinations) = 0;
   // The time to look them up in `tables` is now, while the destination's tree
   // is in the processor's cache. Called from all of the plan's crew at once.
   virtual void OnRoutes(uint32_t traffic_class, const RouteTables& tables,

@@ -29,10 +29,10 @@ void Listen(const CallPtr& call, AgentConversation& conversation) {
 
 absl::Status Attach(const CallPtr& call,
                     const Shared<v1::AttachRequest>& hello) {
-  const auto to_chunks = [hold_time =
-                              call->engine().context().options.hold_time,
-                          term = call->term()](Instructions instructions) {
-    return ToChunks(std::move(instructions), hold_time, term);
+  const StreamTerms terms{call->engine().context().options.hold_time,
+                          call->term(), hello->hello().reads_route_groups()};
+  const auto to_chunks = [terms](Instructions instructions) {
+    return ToChunks(std::move(instructions), terms);
   };
   const auto permit =
       [credentials = call->caller.credentials, mesh = call->mesh](

@@ -1,6 +1,7 @@
 #include "server/wire/agents.h"
 
 #include <algorithm>
+#include <tuple>
 
 #include "core/base/status.h"
 #include "server/wire/flows.h"
@@ -60,6 +61,38 @@ size_t AddRoute(v1::AttachResponse& response, const Instructions& all,
   if (next_hop) Fill(m.mutable_next_hop(), all.graph, next_hop);
   if (alternate) Fill(m.mutable_alternate(), all.graph, alternate);
   return m.ByteSizeLong();
+}
+
+// Routes that have the same belong in one group.
+auto GroupOf(const RouteInstruction& route) {
+  const auto& [next_hop, alternate] = route.forwarding;
+  return std::tuple(route.traffic_class, next_hop.bridge, next_hop.network,
+                    alternate.bridge, alternate.network);
+}
+
+// The routes are in order of group.
+size_t AddToGroup(v1::AttachResponse& response, const Instructions& all,
+                  size_t i) {
+  const RouteInstruction& route = all.routes[i];
+  const auto [next_hop, alternate] = route.forwarding;
+  if (!next_hop) return AddRoute(response, all, route);
+  auto& groups = *response.mutable_route_groups();
+  size_t bytes = 0;
+  if (groups.empty() || GroupOf(route) != GroupOf(all.routes[i - 1])) {
+    v1::RouteGroup& m = *groups.Add();
+    m.set_traffic_class(all.classes->all()[route.traffic_class].name);
+    Fill(m.mutable_next_hop(), all.graph, next_hop);
+    if (alternate) Fill(m.mutable_alternate(), all.graph, alternate);
+    bytes = m.ByteSizeLong();
+  }
+  v1::RouteGroup& group = groups[groups.size() - 1];
+  const Destination& destination = all.destinations[Raw(route.destination)];
+  if (destination.shared_prefix) {
+    group.add_shared_prefixes(destination.name);
+  } else {
+    group.add_bridges(destination.name);
+  }
+  return bytes + destination.name.size();
 }
 
 size_t AddFlow(v1::AttachResponse& response, const FlowEntry& entry) {
@@ -124,9 +157,9 @@ v1::AgentStatus ToProto(const AgentStatus& status) {
 }
 
 Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
-                                    std::chrono::milliseconds hold_time,
-                                    uint64_t owner_term) {
+                                    const StreamTerms& terms) {
   using Response = v1::AttachResponse;
+  if (terms.route_groups) std::ranges::sort(instructions.routes, {}, GroupOf);
   const auto all = Share(std::move(instructions));
   return ChunkBuilder<Response>(kAgentChunkBytes)
       .List(all->relay_roles.size(),
@@ -140,8 +173,9 @@ Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
               return AddPrefixes(out, *all, all->changed_prefixes[i]);
             })
       .List(all->routes.size(),
-            [all](Response& out, size_t i) {
-              return AddRoute(out, *all, all->routes[i]);
+            [all, terms](Response& out, size_t i) {
+              return terms.route_groups ? AddToGroup(out, *all, i)
+                                        : AddRoute(out, *all, all->routes[i]);
             })
       .List(all->flows.size(),
             [all](Response& out, size_t i) {
@@ -152,22 +186,21 @@ Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
               out.add_removed_flow_keys(all->removed_flows[i]);
               return sizeof(FlowKey);
             })
-      .Build(
-          [all, hold_time, owner_term](Response& out, bool first, bool more) {
-            out.set_revision(all->revision);
-            out.set_more(more);
-            if (!first) return;
-            out.set_snapshot(all->snapshot);
-            if (all->snapshot) {
-              out.set_hold_time_ms(hold_time.count());
-              out.set_owner_term(owner_term);
-            }
-            if (all->in_backbone) out.set_in_backbone(*all->in_backbone);
-            if (!all->classes_changed) return;
-            for (const TrafficClass& each : all->classes->all()) {
-              *out.add_traffic_classes() = ToProto(each);
-            }
-          });
+      .Build([all, terms](Response& out, bool first, bool more) {
+        out.set_revision(all->revision);
+        out.set_more(more);
+        if (!first) return;
+        out.set_snapshot(all->snapshot);
+        if (all->snapshot) {
+          out.set_hold_time_ms(terms.hold_time.count());
+          out.set_owner_term(terms.owner_term);
+        }
+        if (all->in_backbone) out.set_in_backbone(*all->in_backbone);
+        if (!all->classes_changed) return;
+        for (const TrafficClass& each : all->classes->all()) {
+          *out.add_traffic_classes() = ToProto(each);
+        }
+      });
 }
 
 }  // namespace pontoon::server

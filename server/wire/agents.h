@@ -17,8 +17,14 @@ absl::StatusOr<Hello> FromProto(const v1::Hello& m);
 std::vector<InstallFailure> FailuresOf(const v1::Acknowledgement& m);
 
 v1::AgentStatus ToProto(const AgentStatus& status);
+
+// What stays the same throughout one stream.
+struct StreamTerms {
+  std::chrono::milliseconds hold_time;
+  uint64_t owner_term = 0;
+  bool route_groups = false;
+};
 Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
-                                    std::chrono::milliseconds hold_time,
-                                    uint64_t owner_term = 0);
+                                    const StreamTerms& terms);
 
 }  // namespace pontoon::server

@@ -62,8 +62,9 @@ void Caller::Received::Take(server::Instructions instructions) {
   const uint64_t before = revision.exchange(instructions.revision);
   PONTOON_CHECK(instructions.revision > before);
   PONTOON_CHECK(before != 0 || instructions.snapshot);
-  const auto chunks =
-      server::ToChunks(std::move(instructions), std::chrono::seconds(30));
+  const auto chunks = server::ToChunks(
+      std::move(instructions),
+      {.hold_time = std::chrono::seconds(30), .route_groups = true});
   for (bool more = true; more;) {
     v1::AttachResponse response;
     more = chunks(response);

@@ -42,6 +42,21 @@ v1::AgentRoute RandomRoute(Random& random, int classes) {
   return route;
 }
 
+void GroupRoutes(v1::AttachResponse& in) {
+  std::map<std::pair<std::string, std::string>, v1::RouteGroup> groups;
+  for (const v1::AgentRoute& route : in.routes()) {
+    v1::RouteGroup& group =
+        groups[{route.traffic_class(), route.next_hop().bridge()}];
+    group.set_traffic_class(route.traffic_class());
+    *group.mutable_next_hop() = route.next_hop();
+    if (route.has_bridge()) group.add_bridges(route.bridge());
+    if (route.has_shared_prefix())
+      group.add_shared_prefixes(route.shared_prefix());
+  }
+  in.clear_routes();
+  for (const auto& [key, group] : groups) *in.add_route_groups() = group;
+}
+
 // Also makes the same change to `expected`.
 v1::AttachResponse RandomInstructions(Random& random, int& classes,
                                       PlainRoutes& expected) {
@@ -65,6 +80,7 @@ v1::AttachResponse RandomInstructions(Random& random, int& classes,
   }
   for (const auto& route : in.removed_routes()) expected.erase(KeyOf(route));
   Put(in.routes(), expected);
+  if (random.Chance(0.5)) GroupRoutes(in);
   return in;
 }
 

@@ -1,5 +1,6 @@
 #include <map>
 
+#include "pontoon/agent_state.h"
 #include "tests/server/agent_stream.h"
 #include "tests/support/process.h"
 
@@ -82,6 +83,46 @@ TEST_F(ServiceTest, StreamedTablesAndRelaySetsEqualAFreshComputation) {
   EXPECT_THAT(Metrics(),
               ::testing::ContainsRegex(
                   "pontoon_update_to_push_seconds_count.to=\"agent\". [1-9]"));
+}
+
+TEST_F(ServiceTest, RouteGroupsSayWhatRoutesDoInFewerBytes) {
+  // Enough behind one next hop for its groups to span chunks.
+  std::vector<Edge> edges = {{"a", "b"}, {"a", "c"}, {"b", "c"}, {"c", "d"}};
+  for (int i = 0; i < 150; ++i)
+    edges.push_back({"b", absl::StrCat(std::string(120, 'n'), i)});
+  Apply({.bridges = {{.id = "c", .prefixes = {"0.0.0.0/0"}},
+                     {.id = "d", .prefixes = {"0.0.0.0/0"}}},
+         .links = BothWays(edges)});
+  const auto routes_of = [](const client::AgentState& state) {
+    std::vector<std::string> routes;
+    for (const v1::AgentRoute& each : state.routes.All())
+      routes.push_back(each.ShortDebugString());
+    return routes;
+  };
+  const auto plain_snapshot = [&] {
+    const v1::AttachResponse snapshot =
+        AgentStream(*agents, "hello { bridge: 'a' }").Next();
+    EXPECT_EQ(snapshot.route_groups_size(), 0);
+    return snapshot;
+  };
+  const v1::AttachResponse first = plain_snapshot();
+  client::AgentState plain;
+  plain.Apply(first);
+
+  AgentStream agent(*agents, "hello { bridge: 'a' reads_route_groups: true }");
+  const v1::AttachResponse snapshot = agent.Next();
+  EXPECT_EQ(snapshot.routes_size(), 0);
+  EXPECT_LT(snapshot.ByteSizeLong(), first.ByteSizeLong());
+  client::AgentState grouped;
+  grouped.Apply(snapshot);
+  EXPECT_EQ(grouped.routes.size(), 4U * 154);
+  EXPECT_EQ(routes_of(grouped), routes_of(plain));
+
+  Apply({.removed_links = {{"a", "b"}, {"c", "d"}}});
+  grouped.Apply(agent.Next());
+  plain.Apply(plain_snapshot());
+  EXPECT_EQ(grouped.routes.size(), 4U * 153);
+  EXPECT_EQ(routes_of(grouped), routes_of(plain));
 }
 
 TEST_F(ServiceTest, ANewClassReachesAgentsWithItsRoutesAlone) {

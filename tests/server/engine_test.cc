@@ -205,19 +205,25 @@ TEST_F(EngineTest, RepairedTablesAreThoseThatANewAgentWouldGet) {
     }
     return held;
   };
-  const Inbox<Instructions> lasting;
-  Attach("b0", {}, lasting);
-  ASSERT_TRUE(lasting.AwaitsAny());
-  const auto at_first = routes_in(lasting);
-  for (int i = 1; i < 10; ++i) Write({{id(i), id(i * 37), 5, 2}});
+  const std::vector<Inbox<Instructions>> lasting(4);
+  for (int i = 0; i < std::ssize(lasting); ++i) {
+    Attach(id(i), {}, lasting[i]);
+    ASSERT_TRUE(lasting[i].AwaitsAny());
+  }
+  const auto at_first = routes_in(lasting[0]);
+  for (int i = 1; i < 10; ++i) {
+    Write({{id(i), id(i * 37), 5, 2}, {id(i), absl::StrCat("new", i)}});
+  }
   ASSERT_OK(Apply({.removed_links = {{"b1", "b2"}}}));
   Flush();
   Flush();  // In case the first found a message in flight.
-  const Inbox<Instructions> fresh;
-  Attach("b0", {}, fresh);
-  ASSERT_TRUE(fresh.AwaitsAny());
-  EXPECT_TRUE(routes_in(lasting) == routes_in(fresh));
-  EXPECT_FALSE(at_first == routes_in(fresh));
+  EXPECT_FALSE(at_first == routes_in(lasting[0]));
+  for (int i = 0; i < std::ssize(lasting); ++i) {
+    const Inbox<Instructions> fresh;
+    Attach(id(i), {}, fresh);
+    ASSERT_TRUE(fresh.AwaitsAny());
+    EXPECT_TRUE(routes_in(lasting[i]) == routes_in(fresh)) << id(i);
+  }
 }
 
 TEST_F(EngineTest, LimitsRefuseAndAreGivenBack) {

@@ -62,6 +62,9 @@ void Take(const Instructions& news, Held& held) {
 struct OneAgent final : server::PlanListener {
   void OnReset() override { view.Reset(); }
   void OnAllRoutes() override { view.MarkAllRoutes(); }
+  void OnTable(uint32_t traffic_class, size_t destinations) override {
+    view.PrepareTable(traffic_class, destinations);
+  }
   void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
                 DestinationIndex destination,
                 std::span<const BridgeIndex> bridges) override {

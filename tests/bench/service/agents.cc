@@ -1,5 +1,4 @@
 #include <atomic>
-#include <cmath>
 #include <condition_variable>
 #include <map>
 #include <mutex>
@@ -76,7 +75,9 @@ class Agent {
       ended_.release();
       return;
     }
-    routes_ += response_->routes_size() + response_->removed_routes_size();
+    routes_ += response_->removed_routes_size();
+    for (const v1::RouteGroup& group : response_->route_groups())
+      routes_ += group.bridges_size();
     if (!response_->more()) {
       heard_at_ = WallSeconds();
       revision_ = response_->revision();
@@ -127,8 +128,10 @@ class Fleet {
     for (const Link& link : records.links) {
       v1::Hello& hello = *hellos[link.id.source].mutable_hello();
       hello.set_bridge(link.id.source);
-      hello.set_holds_routes(
-          true);  // So that each gets one snapshot, of the whole.
+      // So that each gets one snapshot, of the whole.
+      hello.set_holds_routes(true);
+      // As pontoon-agent does.
+      hello.set_reads_route_groups(true);
       *hello.mutable_report()->add_links() = server::ToProto(link);
     }
     for (const auto& [id, hello] : hellos)
@@ -249,18 +252,14 @@ void MeasureAgents(Results& results) {
   }
   const BareServer bare;
   Fleet fleet(bare.address(), records, /*bare=*/true);
-  const auto bare_push = [&](double routes_each) {
-    v1::AttachRequest report = ReportOf(records.links[0], /*lost=*/true);
-    report.mutable_report()->add_links()->set_used_bps(
-        std::lround(routes_each));
-    std::vector<double> pushes(30);
-    for (double& each : pushes) {
-      each = fleet.Time(report, records.links[0].id.source).seconds;
-    }
-    return Quantile(pushes, 0.5);
-  };
-  const double push = bare_push(1);
-  const double tail_routes = Quantile(routes, 0.99);
+  std::vector<double> pushes(30);
+  for (double& each : pushes) {
+    each = fleet
+               .Time(ReportOf(records.links[0], /*lost=*/true),
+                     records.links[0].id.source)
+               .seconds;
+  }
+  const double push = Quantile(pushes, 0.5);
   results.figures.insert(
       results.figures.end(),
       {{"Bare push to 1,000 streams, median", push, "s"},
@@ -274,10 +273,8 @@ void MeasureAgents(Results& results) {
         "agents"},
        {"1,000 agents: routes changed by a break, median",
         Quantile(routes, 0.5), "routes"},
-       {"1,000 agents: routes changed by a break, 99th percentile", tail_routes,
-        "routes"},
-       {"Bare push of that many routes over 1,000 streams, median",
-        bare_push(tail_routes / 1000), "s"},
+       {"1,000 agents: routes changed by a break, 99th percentile",
+        Quantile(routes, 0.99), "routes"},
        {"1,000 agents: peak memory", megabytes, "MB"}});
 }
 

@@ -25,21 +25,17 @@ class BareRouting final : public v1::RoutingService::CallbackService {
 
 // The client asks for a push only once the last has arrived everywhere, and
 // ends no stream before its last push, so no two writes to a stream overlap.
-// The `used_bps` of its report says how many routes each stream is to get.
 class BareAgents final : public v1::AgentService::CallbackService {
- private:
-  void Prepare(int routes) {
-    if (push_.routes_size() == routes) return;
-    push_.Clear();
-    while (push_.routes_size() < routes) {
-      v1::AgentRoute& route = *push_.add_routes();
-      route.set_traffic_class("default");
-      route.set_bridge("n100");
-      route.mutable_next_hop()->set_bridge("n200");
-      route.mutable_next_hop()->set_network("radio");
-    }
+ public:
+  BareAgents() {
+    v1::AgentRoute& route = *push_.add_routes();
+    route.set_traffic_class("default");
+    route.set_bridge("n100");
+    route.mutable_next_hop()->set_bridge("n200");
+    route.mutable_next_hop()->set_network("radio");
   }
 
+ private:
   using Reactor =
       grpc::ServerBidiReactor<v1::AttachRequest, v1::AttachResponse>;
 
@@ -60,9 +56,6 @@ class BareAgents final : public v1::AgentService::CallbackService {
         if (owner_.streams_.insert(this).second) {
           StartWrite(&owner_.push_);
         } else {
-          const auto& links = request_.report().links();
-          owner_.Prepare(links.empty() ? 1
-                                       : static_cast<int>(links[0].used_bps()));
           for (Stream* each : owner_.streams_) each->StartWrite(&owner_.push_);
         }
       }
