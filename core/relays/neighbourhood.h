@@ -21,6 +21,8 @@ struct SymmetricLink {
   BridgeIndex neighbour;
   // Less is better: the delay, or UINT64_MAX less the bandwidth.
   uint64_t penalty;
+
+  bool operator==(const SymmetricLink&) const = default;
 };
 
 // In order of id.

@@ -1,6 +1,7 @@
 #include "core/relays/qans.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace pontoon {
 namespace {
@@ -50,8 +51,21 @@ const std::vector<SymmetricLink>& Qans::Reduced(const Graph& graph,
   return *kept;
 }
 
-void Qans::Forget(BridgeIndex bridge) {
-  if (Raw(bridge) < reduced_.size()) reduced_[bridge].reset();
+// A link that one end keeps, the other does too.
+std::vector<BridgeIndex> Qans::Review(const Graph& graph, BridgeIndex bridge) {
+  reduced_.GrowTo(graph.index_limit());
+  const auto before = std::exchange(reduced_[bridge], std::nullopt);
+  std::vector<BridgeIndex> readers;
+  if (!before) {
+    readers = graph.Neighbours(bridge);
+  } else if (Reduced(graph, bridge) != *before) {
+    for (const SymmetricLink& link : *reduced_[bridge])
+      readers.push_back(link.neighbour);
+  } else {
+    return {};
+  }
+  readers.push_back(bridge);
+  return readers;
 }
 
 std::vector<BridgeIndex> Qans::Select(const Graph& graph, BridgeIndex bridge,

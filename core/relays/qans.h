@@ -23,8 +23,9 @@ class Qans {
                                   Neighbourhood& around);
 
   // Call when the bridge is a corner of a triangle or an end of a link that
-  // changed.
-  void Forget(BridgeIndex bridge);
+  // changed. Returns the bridges whose selection may differ through its links:
+  // mostly none, since most links are needless before and after.
+  std::vector<BridgeIndex> Review(const Graph& graph, BridgeIndex bridge);
 
  private:
   const std::vector<SymmetricLink>& Reduced(const Graph& graph,

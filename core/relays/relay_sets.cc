@@ -1,8 +1,10 @@
 #include "core/relays/relay_sets.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
+#include "core/base/sorted.h"
 #include "core/relays/mpr.h"
 
 namespace pontoon {
@@ -72,47 +74,53 @@ bool RelaySets::Matters(const LinkChange& link) const {
   return false;
 }
 
-// The bridges whose own links or willingness changed, perhaps some twice. For
-// QANS that means reduced links, which depend on whole triangles.
-std::vector<BridgeIndex> RelaySets::Epicentre(const GraphChange& change) {
-  std::vector<BridgeIndex> centre;
-  for (const BridgeIndex bridge : change.bridges) {
-    centre.push_back(bridge);
-    if (!qans_) continue;
-    for (const Arc& arc : graph_.Out(bridge)) centre.push_back(arc.neighbour);
+std::vector<BridgeIndex> RelaySets::WithNeighbours(
+    std::vector<BridgeIndex> bridges) const {
+  SortUnique(bridges);
+  for (size_t i = bridges.size(); i-- > 0;) {
+    for (const Arc& arc : graph_.Out(bridges[i]))
+      bridges.push_back(arc.neighbour);
   }
+  return bridges;
+}
+
+// A bridge selects by its own links and its neighbours'. Some come twice.
+std::vector<BridgeIndex> RelaySets::Stale(const GraphChange& change) const {
+  std::vector<BridgeIndex> centre = change.bridges;
+  for (const LinkChange& changed : change.links) {
+    if (Matters(changed))
+      centre.insert(centre.end(), {changed.link.source, changed.link.target});
+  }
+  return WithNeighbours(std::move(centre));
+}
+
+// Here only reduced links count, but those depend on whole triangles.
+std::vector<BridgeIndex> RelaySets::StaleInQans(const GraphChange& change) {
+  std::vector<BridgeIndex> stale = WithNeighbours(change.bridges);
+  std::vector<BridgeIndex> corners = stale;
   for (const LinkChange& changed : change.links) {
     if (!Matters(changed)) continue;
     const LinkIndex& link = changed.link;
-    centre.insert(centre.end(), {link.source, link.target});
-    if (!qans_) continue;
+    corners.insert(corners.end(), {link.source, link.target});
     seen_.Reset(graph_.index_limit());
     for (const Arc& arc : graph_.Out(link.source)) seen_[arc.neighbour] = true;
     for (const Arc& arc : graph_.Out(link.target)) {
-      if (seen_.contains(arc.neighbour)) centre.push_back(arc.neighbour);
+      if (seen_.contains(arc.neighbour)) corners.push_back(arc.neighbour);
     }
   }
-  return centre;
+  SortUnique(corners);
+  for (const BridgeIndex corner : corners)
+    std::ranges::copy(qans_->Review(graph_, corner), std::back_inserter(stale));
+  return stale;
 }
 
 std::vector<BridgeIndex> RelaySets::Update(Graph graph,
                                            const GraphChange& change) {
   graph_ = std::move(graph);
   relays_.GrowTo(graph_.index_limit());
-  const std::vector<BridgeIndex> centre = Epicentre(change);
-  std::vector<BridgeIndex> stale;
-  // True for a bridge of the centre, and false for a mere neighbour of one.
-  seen_.Reset(graph_.index_limit());
-  const auto forget = [&](BridgeIndex bridge) -> bool& {
-    if (!seen_.contains(bridge)) stale.push_back(bridge);
-    relays_[bridge].reset();
-    return seen_[bridge];
-  };
-  for (const BridgeIndex bridge : centre) {
-    if (std::exchange(forget(bridge), true)) continue;
-    if (qans_) qans_->Forget(bridge);
-    for (const Arc& arc : graph_.Out(bridge)) forget(arc.neighbour);
-  }
+  std::vector<BridgeIndex> stale = qans_ ? StaleInQans(change) : Stale(change);
+  SortUnique(stale);
+  for (const BridgeIndex bridge : stale) relays_[bridge].reset();
   return stale;
 }
 

@@ -41,7 +41,10 @@ class RelaySets {
  private:
   std::vector<BridgeIndex> Select(BridgeIndex bridge);
   bool Matters(const LinkChange& link) const;
-  std::vector<BridgeIndex> Epicentre(const GraphChange& change);
+  std::vector<BridgeIndex> WithNeighbours(
+      std::vector<BridgeIndex> bridges) const;
+  std::vector<BridgeIndex> Stale(const GraphChange& change) const;
+  std::vector<BridgeIndex> StaleInQans(const GraphChange& change);
 
   Graph graph_;
   RelayAlgorithm algorithm_;

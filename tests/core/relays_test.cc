@@ -243,9 +243,39 @@ TEST(Relays, UpdatesEqualRecomputationInAnyOrderOfArrival) {
         const Graph before = topology.graph();
         ASSERT_OK(topology.Apply(RandomUpdate(random, topology, size)));
         sets.Update(topology.graph(), Compare(before, topology.graph()));
+        // So that some updates find sets that nobody has asked for since the
+        // last.
+        if (random.Chance(0.2)) continue;
         ASSERT_EQ(Read(sets, topology.graph()),
                   Select(Shuffled(random, topology), algorithm))
             << "algorithm " << static_cast<int>(algorithm) << ", seed " << seed;
+      }
+    }
+  }
+}
+
+TEST(Relays, AnUpdateNamesAllWhoseRelaysOrSelectorsChanged) {
+  for (const RelayAlgorithm algorithm : kAll) {
+    Random random(1);
+    Topology topology = MakeTopology(RandomRecords(random, 30));
+    RelaySets sets(topology.graph(), algorithm);
+    for (int step = 0; step < 150; ++step) {
+      const Graph before = topology.graph();
+      ASSERT_OK(topology.Apply(RandomUpdate(random, topology, 30)));
+      const Graph& graph = topology.graph();
+      const std::vector<BridgeIndex> named =
+          sets.Update(graph, Compare(before, graph));
+      const auto is_named = [&](BridgeIndex bridge) {
+        return std::ranges::count(named, bridge) > 0;
+      };
+      RelaySets old(before, algorithm);
+      RelaySets fresh(graph, algorithm);
+      for (const BridgeIndex bridge : graph.Bridges()) {
+        ASSERT_EQ(sets.Relays(bridge), fresh.Relays(bridge));
+        if (is_named(bridge)) continue;
+        ASSERT_EQ(old.Relays(bridge), fresh.Relays(bridge));
+        if (std::ranges::any_of(graph.Neighbours(bridge), is_named)) continue;
+        ASSERT_EQ(old.Selectors(bridge), fresh.Selectors(bridge));
       }
     }
   }
