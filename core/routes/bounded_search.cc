@@ -54,44 +54,35 @@ SearchResult BoundedSearch::Run(const Graph& graph, const Problem& problem,
   return result;
 }
 
-std::optional<uint32_t> BoundedSearch::SettleUntilTarget() {
+[[gnu::flatten]] std::optional<uint32_t> BoundedSearch::SettleUntilTarget() {
   labels_.clear();
   queue_.Clear();
-  settled_.Reset(graph_->index_limit());
+  stops_.Reset(graph_->index_limit());
   Offer({.bridge = problem_->source, .parent = kNone});
   while (!queue_.empty() && work_left_ > 0) {
     const uint32_t index = queue_.Pop().id;
     const Label label = labels_[index];
     if (label.bridge == problem_->target) return index;
-    if (IsDominated(label)) continue;
+    if (!IsOfUse(label)) continue;
     Settle(index);
     for (const Arc& arc : graph_->Out(label.bridge)) {
       --work_left_;
       if (!problem_->MayUse(arc)) continue;
-      Label next{label.sums, arc.neighbour, arc.network, index};
-      for (const Sum sum : kAllSums) next.sums[sum] += Weight(arc.metrics, sum);
-      if (next.bridge == problem_->target ||
-          problem_->avoided.MayTransit(*graph_, next.bridge)) {
-        Offer(next);
-      }
+      Offer({Extended(label.sums, arc.metrics), arc.neighbour, arc.network,
+             index});
     }
   }
   return std::nullopt;
 }
 
 void BoundedSearch::Offer(const Label& label) {
-  const auto can_finish = [&](Sum sum) {
-    const Distance* left = trees_[sum].From(label.bridge);
-    return left != nullptr &&
-           label.sums[sum] + left->first <= problem_->bounds[sum];
-  };
-  if (IsDominated(label) || !std::ranges::all_of(resources_, can_finish) ||
-      !can_finish(order_.first)) {
-    return;
-  }
+  if (!IsOfUse(label)) return;
+  const Distance* left = trees_[order_.first].From(label.bridge);
+  if (left == nullptr) return;
   const Distance so_far{label.sums[order_.first], label.sums[order_.second]};
-  queue_.Push(so_far + *trees_[order_.first].From(label.bridge),
-              labels_.size());
+  const Distance estimate = so_far + *left;
+  if (estimate.first > problem_->bounds[order_.first]) return;
+  queue_.Push(estimate, labels_.size());
   labels_.push_back(label);
   work_left_ -= kStepsPerLabel;
 }
@@ -102,19 +93,42 @@ bool BoundedSearch::UsesNoMore(const Label& a, const Label& b) {
       resources_, [&](Sum sum) { return a.sums[sum] <= b.sums[sum]; });
 }
 
-bool BoundedSearch::IsDominated(const Label& label) {
-  for (uint32_t other = settled_[label.bridge].first; other != kNone;
-       other = labels_[other].next_settled) {
-    if (UsesNoMore(labels_[other], label)) return true;
+BoundedSearch::Stop& BoundedSearch::StopAt(BridgeIndex bridge) {
+  if (stops_.contains(bridge)) [[likely]]
+    return stops_[bridge];
+  const bool open = bridge == problem_->source || bridge == problem_->target ||
+                    problem_->avoided.MayTransit(*graph_, bridge);
+  Sums ceiling = kUnbounded;
+  for (const Sum sum : resources_) {
+    const Distance* left = open ? trees_[sum].From(bridge) : nullptr;
+    ceiling[sum] =
+        left != nullptr ? problem_->bounds[sum] - left->first + 1 : 0;
   }
-  return false;
+  return stops_[bridge] = {ceiling};
 }
 
-// Puts the label first in its bridge's list, and unlinks those that can no
-// longer dominate anything that it does not.
+bool BoundedSearch::IsOfUse(const Label& label) {
+  const Stop& stop = StopAt(label.bridge);
+  for (const Sum sum : resources_) {
+    if (label.sums[sum] >= stop.ceiling[sum]) return false;
+  }
+  for (uint32_t other = stop.first_settled; other != kNone;
+       other = labels_[other].next_settled) {
+    if (UsesNoMore(labels_[other], label)) return false;
+  }
+  return true;
+}
+
+// With several resources, puts the label first in its bridge's list, and
+// unlinks those that can no longer dominate anything that it does not.
 void BoundedSearch::Settle(uint32_t index) {
   Label& label = labels_[index];
-  label.next_settled = std::exchange(settled_[label.bridge].first, index);
+  Stop& stop = StopAt(label.bridge);
+  if (resources_.size() == 1) {
+    stop.ceiling[resources_.front()] = label.sums[resources_.front()];
+    return;
+  }
+  label.next_settled = std::exchange(stop.first_settled, index);
   for (uint32_t* link = &label.next_settled; *link != kNone;) {
     Label& other = labels_[*link];
     if (UsesNoMore(label, other)) {

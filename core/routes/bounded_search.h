@@ -5,7 +5,7 @@
 // target is optimal. A label is dropped when the least that it must still add
 // would break a bound, or when one settled earlier at its bridge used no more
 // of any bounded sum: that one is also no longer, by the order of settling.
-// With one bound, that test is a single comparison.
+// With one bound, both tests come to a single comparison.
 //
 // The problem is NP-hard, so the search runs on a budget.
 #pragma once
@@ -48,14 +48,18 @@ class BoundedSearch {
     // The next in its bridge's list of settled labels.
     uint32_t next_settled = kNone;
   };
-  struct Settled {
-    uint32_t first = kNone;
+  // What the search knows of one bridge.
+  struct Stop {
+    // A label is of use here only if each of its sums is below these.
+    Sums ceiling;
+    uint32_t first_settled = kNone;
   };
 
   std::optional<uint32_t> SettleUntilTarget();
   void Offer(const Label& label);
   bool UsesNoMore(const Label& a, const Label& b);
-  bool IsDominated(const Label& label);
+  Stop& StopAt(BridgeIndex bridge);
+  bool IsOfUse(const Label& label);
   void Settle(uint32_t index);
   Path Trace(uint32_t index) const;
 
@@ -70,7 +74,7 @@ class BoundedSearch {
   TwoWaySearch unbounded_;
   std::vector<Label> labels_;
   DistanceQueue<uint32_t> queue_;
-  ScratchMap<BridgeIndex, Settled> settled_;
+  ScratchMap<BridgeIndex, Stop> stops_;
 };
 
 }  // namespace pontoon

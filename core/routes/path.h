@@ -33,6 +33,12 @@ inline uint64_t Weight(const Metrics& metrics, Sum sum) {
   return 1;
 }
 
+// The sums of a path with one more link.
+inline Sums Extended(const Sums& sums, const Metrics& link) {
+  return {sums[kHops] + 1, sums[kDelay] + link.delay_us,
+          sums[kCost] + link.cost_milli, sums[kLoss] + link.loss_weight};
+}
+
 // A criterion, and the one that settles its ties.
 struct Order {
   Sum first;

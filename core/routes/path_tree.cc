@@ -27,7 +27,8 @@ inline void PathTree::Offer(BridgeIndex bridge, Distance distance) {
   queue_.Push(estimate, bridge);
 }
 
-void PathTree::GrowTo(BridgeIndex bridge) {
+// Kept out of its callers, which would otherwise each get a copy in their loop.
+[[gnu::flatten, gnu::noinline]] void PathTree::GrowTo(BridgeIndex bridge) {
   WithSteps(*graph_, *problem_, sum_, [&](const auto& steps) {
     while (!queue_.empty() && !Settled(bridge)) {
       const BridgeIndex next = queue_.Pop().id;
