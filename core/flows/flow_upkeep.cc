@@ -345,7 +345,7 @@ void FlowPlanner::DoubtOptimality() {
     Preference needs = placement.flow.query.preference;
     needs.constraints.min_bandwidth_bps = placement.flow.need_bps();
     if (std::ranges::count(fresh, slot) == 0 &&
-        MayChange({Outcome::kOptimal, {placement.booked}},
+        MayChange(HeldRoute({Outcome::kOptimal, {placement.booked}}),
                   {.preference = std::move(needs)}, change)) {
       Change(slot).status.outcome = Outcome::kFeasible;
     }

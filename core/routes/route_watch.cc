@@ -1,6 +1,7 @@
 #include "core/routes/route_watch.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace pontoon {
 namespace {
@@ -35,27 +36,37 @@ bool OutOfReach(const LinkChange& link, const Route& held, Objective objective,
   const Sum sum = OrderOf(objective).first;
   const Landmarks* landmarks = index->landmarks(sum);
   if (landmarks == nullptr) return false;
-  const auto& source = landmarks->at(held.path.hops.front().source);
-  const auto& target = landmarks->at(held.path.hops.back().target);
-  return landmarks->Around(link.link.source, source, target).from_source +
+  return landmarks->Between(held.path.hops.front().source, link.link.source) +
              Weight(*link.after, sum) +
-             landmarks->Around(link.link.target, source, target).to_target >
+             landmarks->Between(link.link.target,
+                                held.path.hops.back().target) >
          held.path.totals.sums[sum];
 }
 
 }  // namespace
 
-bool MayChange(const Route& held, const RouteQuery& query,
+HeldRoute::HeldRoute(Route route) : route_(std::move(route)) {
+  for (const LinkIndex& hop : route_.path.hops)
+    may_visit_.set(BitOf(hop.source)).set(BitOf(hop.target));
+}
+
+bool HeldRoute::Crosses(const LinkIndex& link) const {
+  const std::vector<LinkIndex>& hops = route_.path.hops;
+  return may_visit_[BitOf(link.source)] && may_visit_[BitOf(link.target)] &&
+         std::ranges::find(hops, link) != hops.end();
+}
+
+bool MayChange(const HeldRoute& held, const RouteQuery& query,
                const GraphChange& change, const RouteIndex* index) {
   if (change.renumbered || !change.bridges.empty()) return true;
-  const std::vector<LinkIndex>& hops = held.path.hops;
+  const Route& route = held.route();
   return std::ranges::any_of(change.links, [&](const LinkChange& link) {
-    if (held.outcome == Outcome::kUnreachable) return !link.before;
+    if (route.outcome == Outcome::kUnreachable) return !link.before;
     // Losing any link may turn "nothing fits" into "nothing joins the ends".
-    if (!held.exists() && !link.after) return true;
-    return std::ranges::find(hops, link.link) != hops.end() ||
+    if (!route.exists() && !link.after) return true;
+    return held.Crosses(link.link) ||
            (Improved(link, query.preference) &&
-            !OutOfReach(link, held, query.preference.objective, index));
+            !OutOfReach(link, route, query.preference.objective, index));
   });
 }
 

@@ -1,16 +1,37 @@
 // Keeps one query's answer current as the graph changes.
 #pragma once
 
+#include <bitset>
+#include <cstddef>
+
 #include "core/graph/graph_change.h"
 #include "core/routes/router.h"
 
 namespace pontoon {
 
+// A route that is compared with one change after another. Most changes lie
+// elsewhere, which it can tell without reading its hops.
+class HeldRoute {
+ public:
+  HeldRoute() = default;
+  explicit HeldRoute(Route route);
+
+  const Route& route() const { return route_; }
+  bool Crosses(const LinkIndex& link) const;
+
+ private:
+  static constexpr size_t kBits = 512;
+  static size_t BitOf(BridgeIndex bridge) { return Raw(bridge) % kBits; }
+
+  std::bitset<kBits> may_visit_;
+  Route route_;
+};
+
 // Whether `held`, the answer before `change`, might not be the answer after it.
 // Links that only got worse matter only to the routes that cross them. Given an
 // index of the graph after the change, links that got better matter only where
 // they lie near enough to the route.
-bool MayChange(const Route& held, const RouteQuery& query,
+bool MayChange(const HeldRoute& held, const RouteQuery& query,
                const GraphChange& change, const RouteIndex* index = nullptr);
 
 // `fresh`, the answer on `graph`, but with `held`'s path if that is as good.

@@ -22,7 +22,7 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
   void Advance(const RevisionPtr& revision, const GraphChange& change,
                const RouteIndex* index, std::optional<Time> arrival) {
     std::lock_guard lock(mutex_);
-    if (!searching_ && !MayChange(route_, query_, change, index)) return;
+    if (!searching_ && !MayChange(held_, query_, change, index)) return;
     if (wanted_ == nullptr) wanted_since_ = arrival;
     wanted_ = revision;
     if (!std::exchange(searching_, true)) PostSearch();
@@ -49,12 +49,12 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
         std::exchange(numbering_, graph.numbering()) == graph.numbering();
     Route route = routes_->Find(*revision, query_);
     if (comparable)
-      route = PreferIncumbent(route_, std::move(route), query_, graph);
+      route = PreferIncumbent(held_.route(), std::move(route), query_, graph);
     RouteNews news{revision->number,
                    RouteAnswer::Of(route, revision->topology)};
 
     lock.lock();
-    route_ = std::move(route);
+    held_ = HeldRoute(std::move(route));
     newest_ = std::move(news);
     searching_ = wanted_ != nullptr;
     if (searching_) PostSearch();
@@ -86,9 +86,9 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
   const Outlet<RouteNews> outlet_;
 
   std::mutex mutex_;
-  // While this is set, `route_` and `numbering_` belong to the search.
+  // While this is set, `held_` and `numbering_` belong to the search.
   bool searching_ = false;
-  Route route_;
+  HeldRoute held_;
   uint64_t numbering_ = 0;
   // The revision to search next, if any.
   RevisionPtr wanted_;

@@ -90,7 +90,8 @@ TEST(Routes, AWatchedRouteStaysOptimalAndMovesOnlyForABetterOne) {
       const Graph before = topology.graph();
       const std::vector<LinkId> old_hops = Hops(topology, held);
       ASSERT_OK(topology.Apply(RandomUpdate(random, topology, 6)));
-      if (MayChange(held, query, Compare(before, topology.graph()))) {
+      if (MayChange(HeldRoute(held), query,
+                    Compare(before, topology.graph()))) {
         held = PreferIncumbent(held, router.Find(topology.graph(), query),
                                query, topology.graph());
       } else {
@@ -168,8 +169,9 @@ TEST(Routes, LandmarksSpareOnlyTheWatchersThatABetterLinkCannotHelp) {
       const Graph& graph = topology.graph();
       const GraphChange change = Compare(index.graph(), graph);
       index.Advance(graph, change);
-      if (MayChange(held, query, change, &index) || !held.fits()) continue;
-      spared += MayChange(held, query, change);
+      if (MayChange(HeldRoute(held), query, change, &index) || !held.fits())
+        continue;
+      spared += MayChange(HeldRoute(held), query, change);
       const Objective objective = query.preference.objective;
       ASSERT_EQ(Rank(router.Find(graph, query).path.totals, objective),
                 Rank(held.path.totals, objective))
