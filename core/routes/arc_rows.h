@@ -46,17 +46,25 @@ class ArcRows {
   }
 
  protected:
-  // Calls fill(bridge, arcs) for each of `bridges`, which differ. It appends
-  // the bridge's arcs, and returns its Row without the pointer.
-  template <typename Fill>
+  // For each of `bridges`, which differ, flags(bridge) gives a Row's flags, and
+  // fill(bridge, heading, arcs) appends its arcs.
+  template <typename Flags, typename Fill>
   void Rewrite(size_t index_limit, std::span<const BridgeIndex> bridges,
-               Fill fill) {
+               Flags flags, Fill fill) {
     rows_.GrowTo(index_limit);
     long_rows_.GrowTo(index_limit);
     blocks_.GrowTo((index_limit + kRowsPerBlock - 1) / kRowsPerBlock);
     std::vector<CompactArc> arcs;
-    for (const BridgeIndex bridge : bridges)
-      rows_.Mutable(Raw(bridge)) = fill(bridge, arcs);
+    for (const BridgeIndex bridge : bridges) {
+      const auto degree = [&](Heading heading) {
+        const size_t before = arcs.size();
+        fill(bridge, heading, arcs);
+        return arcs.size() - before;
+      };
+      Row& fresh = rows_.Mutable(Raw(bridge)) = flags(bridge);
+      fresh.out_degree = degree(kOut);
+      fresh.in_degree = degree(kIn);
+    }
     std::vector<size_t> blocks;
     const CompactArc* next = arcs.data();
     for (const BridgeIndex bridge : bridges) {

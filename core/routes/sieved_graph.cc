@@ -157,26 +157,21 @@ void SievedGraph::Sieve(const SlimGraph& whole,
                         std::span<const BridgeIndex> bridges) {
   arc_count_ = whole.arc_count();
   const Order order = OrderOf(sum_);
-  Rewrite(whole.index_limit(), bridges,
-          [&](BridgeIndex bridge, std::vector<SievedArc>& kept) {
-            const SlimGraph::Row& all = whole.row(bridge);
-            const auto keep_unbeaten = [&](Heading heading) {
-              const Detours detours(whole, sum_, bridge, heading);
-              uint32_t count = 0;
-              for (const SlimArc& arc : all.Arcs(heading)) {
-                if (detours.Beat(arc)) continue;
-                kept.push_back({arc.neighbour, arc.position,
-                                Weight(arc.metrics, order.first),
-                                Weight(arc.metrics, order.second)});
-                ++count;
-              }
-              return count;
-            };
-            return Row{.out_degree = keep_unbeaten(kOut),
-                       .willing = all.willing,
-                       .in_degree = keep_unbeaten(kIn),
-                       .exact = all.exact};
-          });
+  const auto flags = [&](BridgeIndex bridge) {
+    const SlimGraph::Row& all = whole.row(bridge);
+    return Row{.willing = all.willing, .exact = all.exact};
+  };
+  const auto fill = [&](BridgeIndex bridge, Heading heading,
+                        std::vector<SievedArc>& kept) {
+    const Detours detours(whole, sum_, bridge, heading);
+    for (const SlimArc& arc : whole.Arcs(bridge, heading)) {
+      if (detours.Beat(arc)) continue;
+      kept.push_back({arc.neighbour, arc.position,
+                      Weight(arc.metrics, order.first),
+                      Weight(arc.metrics, order.second)});
+    }
+  };
+  Rewrite(whole.index_limit(), bridges, flags, fill);
 }
 
 }  // namespace pontoon

@@ -18,27 +18,26 @@ void SlimGraph::Update(const Graph& before, const Graph& after) {
   std::vector<BridgeIndex> changed;
   after.ForEachChangedBridge(
       before, [&](BridgeIndex bridge) { changed.push_back(bridge); });
-  Rewrite(after.index_limit(), changed,
-          [&](BridgeIndex bridge, std::vector<SlimArc>& arcs) {
-            const auto degree = static_cast<uint32_t>(after.Out(bridge).size());
-            Row row{.out_degree = degree,
-                    .willing = after.willing(bridge),
-                    .in_degree = degree};
-            for (const Heading heading : kHeadings) {
-              uint32_t position = 0;
-              for (const Arc& arc : after.Arcs(bridge, heading)) {
-                arcs.push_back({arc.neighbour, position++, Slim(arc.metrics)});
-                row.exact &= std::max(arc.metrics.delay_us,
-                                      arc.metrics.cost_milli) <= UINT32_MAX;
-              }
-              std::sort(arcs.end() - degree, arcs.end(),
-                        [](const SlimArc& a, const SlimArc& b) {
-                          return a.metrics.available_bps >
-                                 b.metrics.available_bps;
-                        });
-            }
-            return row;
-          });
+  const auto flags = [&](BridgeIndex bridge) {
+    const auto fits = [](const Arc& arc) {
+      return std::max(arc.metrics.delay_us, arc.metrics.cost_milli) <=
+             UINT32_MAX;
+    };
+    return Row{.willing = after.willing(bridge),
+               .exact = std::ranges::all_of(after.Out(bridge), fits) &&
+                        std::ranges::all_of(after.In(bridge), fits)};
+  };
+  const auto fill = [&](BridgeIndex bridge, Heading heading,
+                        std::vector<SlimArc>& arcs) {
+    uint32_t position = 0;
+    for (const Arc& arc : after.Arcs(bridge, heading))
+      arcs.push_back({arc.neighbour, position++, Slim(arc.metrics)});
+    std::sort(arcs.end() - position, arcs.end(),
+              [](const SlimArc& a, const SlimArc& b) {
+                return a.metrics.available_bps > b.metrics.available_bps;
+              });
+  };
+  Rewrite(after.index_limit(), changed, flags, fill);
 }
 
 }  // namespace pontoon
