@@ -240,8 +240,10 @@ void Damper::Adopt(Topology& topology, const LinkId& id) {
 bool Damper::IsOnlyWay(const Graph& graph, const LinkId& id) {
   const std::optional<BridgeIndex> source = graph.FindBridge(id.source);
   const std::optional<BridgeIndex> target = graph.FindBridge(id.target);
-  return !source || !target ||
-         !search_.BestBandwidth(graph, {*source, *target});
+  if (!source || !target) return true;
+  const Problem problem{*source, *target};
+  search_.Start(graph, problem);
+  return !search_.Continue();
 }
 
 void Damper::Settle(Topology& topology, Instant now) {

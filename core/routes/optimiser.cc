@@ -16,8 +16,6 @@ SearchResult Optimiser::Solve(const Graph& graph, const Problem& problem) {
 // comes first, and then the fastest route that has it.
 SearchResult Optimiser::SolveWidest(const Graph& graph,
                                     const Problem& problem) {
-  const std::optional<uint64_t> widest = widest_.BestBandwidth(graph, problem);
-  if (!widest) return {};
   Problem floored = problem;
   bool proven = true;
   const auto fastest_with = [&](uint64_t bandwidth_bps) {
@@ -26,13 +24,27 @@ SearchResult Optimiser::SolveWidest(const Graph& graph,
     proven &= result.proven;
     return std::move(result.path);
   };
-  std::optional<Path> best = fastest_with(*widest);
-  if (best || *widest == problem.min_bandwidth_bps) return {best, proven};
+  widest_.Start(graph, problem);
+  // A ceiling that has held this long is mostly the answer. The search for the
+  // fastest route then proves it, and the floods need not cover the same
+  // ground.
+  constexpr size_t kPatience = 256;
+  auto widest =
+      widest_.Continue(problem.bounds == kUnbounded ? kPatience : SIZE_MAX);
+  if (widest && !widest->reached) {
+    if (auto path = fastest_with(widest->bandwidth_bps))
+      return {std::move(path)};
+    widest = widest_.Continue();
+  }
+  if (!widest) return {};
+  std::optional<Path> best = fastest_with(widest->bandwidth_bps);
+  if (best || widest->bandwidth_bps == problem.min_bandwidth_bps)
+    return {best, proven};
 
   // The bounds cost bandwidth. Bisect for how much, asking every other time
   // whether anything wider than the best so far exists at all.
   best = fastest_with(problem.min_bandwidth_bps);
-  uint64_t ceiling = *widest - 1;
+  uint64_t ceiling = widest->bandwidth_bps - 1;
   for (bool halve = false; best && best->totals.bandwidth_bps < ceiling;
        halve = !halve) {
     const uint64_t held = best->totals.bandwidth_bps;

@@ -7,8 +7,7 @@
 
 namespace pontoon {
 
-std::optional<uint64_t> WidestSearch::BestBandwidth(const Graph& graph,
-                                                    const Problem& problem) {
+void WidestSearch::Start(const Graph& graph, const Problem& problem) {
   graph_ = &graph;
   problem_ = &problem;
   const bool use_slim =
@@ -24,18 +23,23 @@ std::optional<uint64_t> WidestSearch::BestBandwidth(const Graph& graph,
     flood.scanned = 0;
     side_of_[end] = side;
   }
-  while (true) {
+}
+
+std::optional<WidestSearch::Ceiling> WidestSearch::Continue(size_t patience) {
+  for (size_t held = 0; held < patience; ++held) {
     const Heading side =
         floods_[kOut].waiting() <= floods_[kIn].waiting() ? kOut : kIn;
     Flood& flood = floods_[side];
     if (flood.waiting() == 0) {
       if (flood.exits.empty()) return std::nullopt;
       const Exit widest = flood.exits.Pop();
+      if (widest.bandwidth_bps < ceiling_bps_) held = 0;
       ceiling_bps_ = std::min(ceiling_bps_, widest.bandwidth_bps);
       flood.reached.push_back(widest.bridge);
     }
-    if (ScanNext(side)) return ceiling_bps_;
+    if (ScanNext(side)) return Ceiling{ceiling_bps_, true};
   }
+  return Ceiling{ceiling_bps_, false};
 }
 
 bool WidestSearch::MayPass(BridgeIndex bridge) const {

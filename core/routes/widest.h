@@ -4,6 +4,7 @@
 // When either runs dry, nothing wider leaves its side, so the answer drops to
 // its widest way out. The floods meeting proves it. Most arcs never enter a
 // heap, and a narrow end is noticed without a look at the rest of the mesh.
+// Until then, the answer so far is a ceiling.
 #pragma once
 
 #include <array>
@@ -20,10 +21,19 @@ namespace pontoon {
 
 class WidestSearch {
  public:
+  struct Ceiling {
+    // No path is wider.
+    uint64_t bandwidth_bps;
+    // Whether one is known to be as wide.
+    bool reached;
+  };
+
   // Heeds the floor and the avoid lists, but no bound on a sum. The ends
-  // differ.
-  std::optional<uint64_t> BestBandwidth(const Graph& graph,
-                                        const Problem& problem);
+  // differ. Both references must outlive the search.
+  void Start(const Graph& graph, const Problem& problem);
+  // Goes on until the floods meet, or the ceiling has held for `patience` more
+  // bridges. Absent if there is no path.
+  std::optional<Ceiling> Continue(size_t patience = SIZE_MAX);
 
  private:
   // A bridge with arcs that were too narrow when it was scanned.

@@ -157,6 +157,47 @@ TEST(RouteIndex, StaysExactAsTheMeshChangesAndSoDoItsEarlierCopies) {
 
 // In one direction, each link's gain undoes all the repairs before it, until
 // measuring afresh takes over.
+// Between the ends of one ring, a ceiling that has held for long is the answer.
+// Between rings it is not: what joins them is narrower, or missing.
+TEST(RouteIndex, WidestRoutesStayExactWhereTheCeilingHoldsForLong) {
+  constexpr uint64_t kRing = 1000;
+  Random random(1);
+  std::vector<Edge> edges = {{"b0", BridgeNumber(kRing), 2}};
+  for (uint64_t i = 0; i < 3 * kRing; ++i) {
+    const auto ahead = [&](uint64_t steps) {
+      return BridgeNumber(i / kRing * kRing + (i + steps) % kRing);
+    };
+    const auto ms = static_cast<uint32_t>(random.Between(1, 9));
+    edges.push_back({BridgeNumber(i), ahead(1), 4, ms});
+    edges.push_back({BridgeNumber(i), ahead(3), random.Between(1, 5), ms});
+  }
+  const Graph graph = MakeTopology(edges).graph();
+  const RouteIndex index(graph);
+  const std::vector<BridgeIndex> bridges = graph.Bridges();
+  Router router;
+  std::set<uint64_t> answers;
+  for (int i = 0; i < 40; ++i) {
+    const Problem problem{.source = random.Pick(bridges),
+                          .target = random.Pick(bridges),
+                          .objective = Objective::kWidest,
+                          .index = i % 2 == 0 ? &index : nullptr};
+    Totals expected;
+    for (uint64_t mbps = 1; mbps <= 5; ++mbps) {
+      const Distance least = NaiveDistances(
+          graph, problem.source, OrderOf(kDelay), mbps * kMbps)[problem.target];
+      if (least.first == kInfinity) break;
+      expected.bandwidth_bps = mbps * kMbps;
+      expected.sums[kDelay] = least.first;
+    }
+    const Totals found =
+        router.Search(graph, problem).path.value_or(Path()).totals;
+    EXPECT_EQ(found.bandwidth_bps, expected.bandwidth_bps);
+    EXPECT_EQ(found.sums[kDelay], expected.sums[kDelay]);
+    answers.insert(found.bandwidth_bps / kMbps);
+  }
+  EXPECT_THAT(answers, ::testing::IsSupersetOf({0, 2, 4}));
+}
+
 TEST(RouteIndex, BoundsSurviveEveryLinkOfALineImprovingAtOnce) {
   constexpr uint32_t kHopCount = 400;
   const auto line = [](uint32_t ms) {
