@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace pontoon {
@@ -75,6 +76,25 @@ class ScratchMap {
 
   IndexedVector<Index, Slot> slots_;
   uint32_t generation_ = 0;
+};
+
+// The same for a set, which lists its members in the order that they came.
+template <typename Index>
+class ScratchSet {
+ public:
+  void Reset(size_t size) {
+    held_.Reset(size);
+    members_.clear();
+  }
+
+  void Add(Index i) {
+    if (!std::exchange(held_[i], true)) members_.push_back(i);
+  }
+  const std::vector<Index>& members() const { return members_; }
+
+ private:
+  ScratchMap<Index, bool> held_;
+  std::vector<Index> members_;
 };
 
 }  // namespace pontoon

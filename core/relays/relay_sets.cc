@@ -1,10 +1,8 @@
 #include "core/relays/relay_sets.h"
 
 #include <algorithm>
-#include <iterator>
 #include <utility>
 
-#include "core/base/sorted.h"
 #include "core/relays/mpr.h"
 
 namespace pontoon {
@@ -74,54 +72,50 @@ bool RelaySets::Matters(const LinkChange& link) const {
   return false;
 }
 
-std::vector<BridgeIndex> RelaySets::WithNeighbours(
-    std::vector<BridgeIndex> bridges) const {
-  SortUnique(bridges);
-  for (size_t i = bridges.size(); i-- > 0;) {
-    for (const Arc& arc : graph_.Out(bridges[i]))
-      bridges.push_back(arc.neighbour);
+// The bridges whose own links or willingness changed. For QANS that means
+// reduced links, which depend on whole triangles.
+void RelaySets::FindEpicentre(const GraphChange& change) {
+  centre_.Reset(graph_.index_limit());
+  for (const BridgeIndex bridge : change.bridges) {
+    centre_.Add(bridge);
+    if (!qans_) continue;
+    for (const Arc& arc : graph_.Out(bridge)) centre_.Add(arc.neighbour);
   }
-  return bridges;
-}
-
-// A bridge selects by its own links and its neighbours'. Some come twice.
-std::vector<BridgeIndex> RelaySets::Stale(const GraphChange& change) const {
-  std::vector<BridgeIndex> centre = change.bridges;
-  for (const LinkChange& changed : change.links) {
-    if (Matters(changed))
-      centre.insert(centre.end(), {changed.link.source, changed.link.target});
-  }
-  return WithNeighbours(std::move(centre));
-}
-
-// Here only reduced links count, but those depend on whole triangles.
-std::vector<BridgeIndex> RelaySets::StaleInQans(const GraphChange& change) {
-  std::vector<BridgeIndex> stale = WithNeighbours(change.bridges);
-  std::vector<BridgeIndex> corners = stale;
   for (const LinkChange& changed : change.links) {
     if (!Matters(changed)) continue;
     const LinkIndex& link = changed.link;
-    corners.insert(corners.end(), {link.source, link.target});
+    centre_.Add(link.source);
+    centre_.Add(link.target);
+    if (!qans_) continue;
     seen_.Reset(graph_.index_limit());
     for (const Arc& arc : graph_.Out(link.source)) seen_[arc.neighbour] = true;
     for (const Arc& arc : graph_.Out(link.target)) {
-      if (seen_.contains(arc.neighbour)) corners.push_back(arc.neighbour);
+      if (seen_.contains(arc.neighbour)) centre_.Add(arc.neighbour);
     }
   }
-  SortUnique(corners);
-  for (const BridgeIndex corner : corners)
-    std::ranges::copy(qans_->Review(graph_, corner), std::back_inserter(stale));
-  return stale;
 }
 
 std::vector<BridgeIndex> RelaySets::Update(Graph graph,
                                            const GraphChange& change) {
   graph_ = std::move(graph);
   relays_.GrowTo(graph_.index_limit());
-  std::vector<BridgeIndex> stale = qans_ ? StaleInQans(change) : Stale(change);
-  SortUnique(stale);
-  for (const BridgeIndex bridge : stale) relays_[bridge].reset();
-  return stale;
+  FindEpicentre(change);
+  stale_.Reset(graph_.index_limit());
+  const auto add_around = [&](BridgeIndex bridge) {
+    stale_.Add(bridge);
+    for (const Arc& arc : graph_.Out(bridge)) stale_.Add(arc.neighbour);
+  };
+  for (const BridgeIndex bridge : change.bridges) add_around(bridge);
+  for (const BridgeIndex bridge : centre_.members()) {
+    if (qans_) {
+      for (const BridgeIndex reader : qans_->Review(graph_, bridge))
+        stale_.Add(reader);
+    } else {
+      add_around(bridge);
+    }
+  }
+  for (const BridgeIndex bridge : stale_.members()) relays_[bridge].reset();
+  return stale_.members();
 }
 
 }  // namespace pontoon

@@ -41,10 +41,7 @@ class RelaySets {
  private:
   std::vector<BridgeIndex> Select(BridgeIndex bridge);
   bool Matters(const LinkChange& link) const;
-  std::vector<BridgeIndex> WithNeighbours(
-      std::vector<BridgeIndex> bridges) const;
-  std::vector<BridgeIndex> Stale(const GraphChange& change) const;
-  std::vector<BridgeIndex> StaleInQans(const GraphChange& change);
+  void FindEpicentre(const GraphChange& change);
 
   Graph graph_;
   RelayAlgorithm algorithm_;
@@ -53,6 +50,8 @@ class RelaySets {
   std::optional<Qans> qans_;
   Mprq mprq_;
   ScratchMap<BridgeIndex, bool> seen_;
+  ScratchSet<BridgeIndex> centre_;
+  ScratchSet<BridgeIndex> stale_;
 };
 
 }  // namespace pontoon

@@ -29,7 +29,8 @@ class TableArcs : public ArcRows<TableArc> {
   void Update(const TableRule& rule, std::span<const BridgeIndex> bridges);
 
   const TableRule& rule() const { return *rule_; }
-  // The rank of a path with one more link. No path stays unreachable.
+  // The rank of a path with one more link. If the path is not reachable,
+  // neither is the result, which must then stay on the left of `<`.
   TableRank Extend(const TableRank& path, const TableRank& link) const {
     return {rule_->ExtendFirst(path.first, link.first),
             path.second_and_hops + link.second_and_hops};

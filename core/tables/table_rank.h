@@ -6,6 +6,7 @@
 // over kMostHops links, and for their count below it.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 
 #include "core/routes/path.h"
@@ -14,6 +15,7 @@ namespace pontoon {
 
 struct TableRank {
   static constexpr uint64_t kMostHops = (1 << 15) - 1;
+  static_assert(33 + 2 * std::bit_width(kMostHops) <= 64);
 
   // The default is the rank of no path at all.
   uint64_t first = UINT64_MAX;

@@ -74,13 +74,14 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
   }
   for (uint32_t i = 0; i < tables_.size(); ++i) {
     if (tables_[i] == nullptr) continue;
-    if (matters) listener.OnTable(i, destinations_.index_limit());
-    tables_[i]->Update(
-        graph(), change, destinations_, moved,
-        [&](DestinationIndex destination, auto bridges) {
-          listener.OnRoutes(i, *tables_[i], destination, bridges);
-        },
-        crew_);
+    RouteTables::Listener on_routes;
+    if (matters) {
+      listener.OnTable(i, destinations_.index_limit());
+      on_routes = [&](DestinationIndex destination, auto bridges) {
+        listener.OnRoutes(i, *tables_[i], destination, bridges);
+      };
+    }
+    tables_[i]->Update(graph(), change, destinations_, moved, on_routes, crew_);
   }
 }
 
@@ -97,6 +98,9 @@ void MeshPlan::AdvanceSurroundings(const Topology& before,
       listener.OnSurroundings(bridge);
       tell_neighbours(bridge);
     }
+  }
+  for (const LinkChange& link : change.links) {
+    if (link.appeared_or_vanished()) listener.OnSurroundings(link.link.source);
   }
   bool prefixes_changed = false;
   topology_.ForEachChangedEntry(before, [&](BridgeIndex bridge) {

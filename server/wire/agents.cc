@@ -63,7 +63,7 @@ size_t AddRoute(v1::AttachResponse& response, const Instructions& all,
   return m.ByteSizeLong();
 }
 
-// Routes that have the same belong in one group.
+// What the routes of one group have in common.
 auto GroupOf(const RouteInstruction& route) {
   const auto& [next_hop, alternate] = route.forwarding;
   return std::tuple(route.traffic_class, next_hop.bridge, next_hop.network,

@@ -92,8 +92,6 @@ TEST(Tables, LeadWithoutLoopsAlongOptimalRoutesInAnyOrderOfArrival) {
   }
 }
 
-// There must be an alternate exactly when some neighbour's own walk avoids the
-// bridge and its next hop, and it must be such a neighbour.
 // Of `link` and then the tables' path; less is better.
 auto RankFrom(const Topology& topology, Objective objective,
               const NextHops& hops, const LinkId& link) {
@@ -116,6 +114,8 @@ auto RankFrom(const Topology& topology, Objective objective,
                     link.network);
 }
 
+// There must be an alternate exactly when some neighbour's own walk avoids the
+// bridge and its next hop, and it must be the best such neighbour.
 void ExpectBestSafeAlternate(const Topology& topology, Objective objective,
                              const NextHops& hops,
                              const std::vector<std::string>& roots,

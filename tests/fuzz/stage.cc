@@ -62,13 +62,15 @@ void Caller::Received::Take(server::Instructions instructions) {
   const uint64_t before = revision.exchange(instructions.revision);
   PONTOON_CHECK(instructions.revision > before);
   PONTOON_CHECK(before != 0 || instructions.snapshot);
-  const auto chunks = server::ToChunks(
-      std::move(instructions),
-      {.hold_time = std::chrono::seconds(30), .route_groups = true});
-  for (bool more = true; more;) {
-    v1::AttachResponse response;
-    more = chunks(response);
-    PONTOON_CHECK(SurvivesTheWire(response));
+  for (const bool route_groups : {false, true}) {
+    const auto chunks = server::ToChunks(
+        instructions,
+        {.hold_time = std::chrono::seconds(30), .route_groups = route_groups});
+    for (bool more = true; more;) {
+      v1::AttachResponse response;
+      more = chunks(response);
+      PONTOON_CHECK(SurvivesTheWire(response));
+    }
   }
 }
 

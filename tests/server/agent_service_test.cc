@@ -112,6 +112,8 @@ TEST_F(ServiceTest, RouteGroupsSayWhatRoutesDoInFewerBytes) {
   AgentStream agent(*agents, "hello { bridge: 'a' reads_route_groups: true }");
   const v1::AttachResponse snapshot = agent.Next();
   EXPECT_EQ(snapshot.routes_size(), 0);
+  for (const v1::RouteGroup& group : snapshot.route_groups())
+    EXPECT_LT(group.bridges_size(), 150);
   EXPECT_LT(snapshot.ByteSizeLong(), first.ByteSizeLong());
   client::AgentState grouped;
   grouped.Apply(snapshot);

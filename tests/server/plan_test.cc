@@ -137,5 +137,26 @@ TEST(Plan, DifferencesAddUpToAFreshSnapshot) {
   }
 }
 
+TEST(Plan, ALinkThatChangesNoRelaySetStillBringsAndTakesItsAddresses) {
+  Topology topology = MakeTopology(
+      {{"b0", "b1"}, {"b1", "b2"}},
+      {{.id = "b2",
+        .interfaces = {{.network = "x", .addresses = {"fe80::2"}}}}});
+  const auto classes = std::make_shared<TrafficClasses>();
+  MeshPlan plan;
+  OneAgent agent;
+  agent.view = AgentView({RelayAlgorithm::kQansDelay});
+  const auto has_address_after = [&](const TopologyUpdate& update) {
+    EXPECT_OK(topology.Apply(update));
+    plan.Advance(topology, {}, classes, agent);
+    agent.CatchUp(plan);
+    return agent.held.contains("at b2/x");
+  };
+  EXPECT_FALSE(has_address_after({}));
+  EXPECT_TRUE(has_address_after(
+      {.links = BothWays({{"b0", "b2", 10, 10, 1, 0, "x"}})}));
+  EXPECT_FALSE(has_address_after({.removed_links = {{"b0", "b2", "x"}}}));
+}
+
 }  // namespace
 }  // namespace pontoon::test
