@@ -43,22 +43,22 @@ void Stage::Wait(server::Duration time) {
 }
 
 Caller::Caller(server::Engine& engine)
-    : conversation_(engine,
-                    {[received = received_](server::Instructions instructions,
-                                            const server::Task& ready) {
-                       received->Take(std::move(instructions));
-                       ready();
-                     },
-                     [received = received_](const absl::Status& why) {
-                       received->End(why);
-                     }}) {}
+    : conversation_(engine, {[received = received_](
+                                 const server::Instructions& instructions,
+                                 const server::Task& ready) {
+                               received->Take(instructions);
+                               ready();
+                             },
+                             [received = received_](const absl::Status& why) {
+                               received->End(why);
+                             }}) {}
 
 void Caller::Say(const v1::AttachRequest& request) {
   if (const absl::Status status = conversation_.Hear(request); !status.ok())
     received_->End(status);
 }
 
-void Caller::Received::Take(server::Instructions instructions) {
+void Caller::Received::Take(const server::Instructions& instructions) {
   const uint64_t before = revision.exchange(instructions.revision);
   PONTOON_CHECK(instructions.revision > before);
   PONTOON_CHECK(before != 0 || instructions.snapshot);

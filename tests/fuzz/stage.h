@@ -45,7 +45,7 @@ class Caller {
 
  private:
   struct Received {
-    void Take(server::Instructions instructions);
+    void Take(const server::Instructions& instructions);
     void End(const absl::Status& why);
 
     std::atomic<uint64_t> revision = 0;
