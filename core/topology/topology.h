@@ -122,6 +122,7 @@ class Topology {
   std::vector<Peer> Peers(BridgeIndex bridge) const;
   std::optional<Metrics> MetricsOf(const LinkIndex& link) const;
   bool PatchArcs(const LinkIndex& link);
+  void RebuildArcs(const std::vector<BridgeIndex>& bridges);
   void RebuildArcs(BridgeIndex bridge);
   absl::Status CheckSize() const;
 

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/base/sorted.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
@@ -77,7 +78,12 @@ Records Topology::AllRecords() const {
 }
 
 void Topology::SettleRecords() {
-  SortUnique(touched_);
+  // An import names each bridge dozens of times, too many to sort.
+  absl::flat_hash_set<BridgeIndex> listed;
+  std::erase_if(touched_, [&](BridgeIndex bridge) {
+    return !listed.insert(bridge).second;
+  });
+  std::ranges::sort(touched_);
   for (const BridgeIndex bridge : std::vector(touched_)) SettleBridge(bridge);
 }
 
@@ -94,8 +100,25 @@ void Topology::SettleArcs() {
     if (!PatchArcs(link))
       rebuilt.insert(rebuilt.end(), {link.source, link.target});
   }
-  SortUnique(rebuilt);
-  for (const BridgeIndex bridge : rebuilt) RebuildArcs(bridge);
+  RebuildArcs(rebuilt);
+}
+
+// Each reads its neighbours' entries. In a large import those are in the cache
+// only if the work spreads from neighbour to neighbour.
+void Topology::RebuildArcs(const std::vector<BridgeIndex>& bridges) {
+  absl::flat_hash_set<BridgeIndex> waiting;
+  for (const BridgeIndex bridge : bridges) waiting.insert(bridge);
+  std::vector<BridgeIndex> front;
+  for (const BridgeIndex start : bridges) {
+    if (waiting.erase(start) == 0) continue;
+    front.assign(1, start);
+    for (size_t next = 0; next < front.size(); ++next) {
+      RebuildArcs(front[next]);
+      for (const Arc& arc : graph_.Out(front[next])) {
+        if (waiting.erase(arc.neighbour) > 0) front.push_back(arc.neighbour);
+      }
+    }
+  }
 }
 
 // The usual change: a link that was usable and still is. Finding its arcs takes
