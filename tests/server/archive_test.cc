@@ -10,7 +10,7 @@
 namespace pontoon::test {
 namespace {
 
-class ArchiveTest : public ::testing::Test, public server::Observer {
+class ArchiveTest : public ::testing::Test {
  protected:
   using Result = std::future<absl::StatusOr<uint64_t>>;
 
@@ -65,8 +65,9 @@ class ArchiveTest : public ::testing::Test, public server::Observer {
   std::atomic<int> commits = 0;
   std::atomic<uint64_t> stored_moves = 0;
   std::shared_ptr<FakeClock> clock = std::make_shared<FakeClock>();
+  server::Observer nobody;
   server::Engine engine{
-      {.max_meshes = 1, .clock = clock}, *this, [this](const std::string&) {
+      {.max_meshes = 1, .clock = clock}, nobody, [this](const std::string&) {
         return std::make_unique<Disk>(*this);
       }};
 };

@@ -84,10 +84,16 @@ auto HasDelay(uint64_t ms) {
   };
 }
 
-class EngineTest : public ::testing::Test, public server::Observer {
- protected:
+// Not the fixture itself, whose destructor begins before the engine has
+// stopped.
+struct SearchCounter final : server::Observer {
   void OnWatchedRouteSearch() override { ++searches; }
 
+  std::atomic<int> searches = 0;
+};
+
+class EngineTest : public ::testing::Test {
+ protected:
   absl::StatusOr<uint64_t> Apply(const TopologyUpdate& update,
                                  const std::string& mesh = "") {
     const auto result =
@@ -126,10 +132,10 @@ class EngineTest : public ::testing::Test, public server::Observer {
     return (*engine.Latest(""))->graph().arc_count();
   }
 
-  std::atomic<int> searches = 0;
+  SearchCounter counter;
   std::shared_ptr<FakeClock> clock = std::make_shared<FakeClock>();
   server::Engine engine{{.max_meshes = 2, .max_watchers = 3, .clock = clock},
-                        *this};
+                        counter};
 };
 
 TEST_F(EngineTest, AStalledWatcherSkipsToTheNewestAnswerAndDelaysNobody) {
@@ -159,7 +165,7 @@ TEST_F(EngineTest, ABrokenLinkSearchesOnlyForTheRoutesThatCrossIt) {
   ASSERT_TRUE(spared.AwaitsAny() && affected.Awaits(HasDelay(2)));
   ASSERT_OK(Apply({.removed_links = {{"a", "b"}}}));
   ASSERT_TRUE(affected.Awaits(HasDelay(5)));
-  EXPECT_EQ(searches, 3);
+  EXPECT_EQ(counter.searches, 3);
 }
 
 TEST_F(EngineTest, ReadersSeeWholeRevisionsUnderConcurrentWrites) {
