@@ -87,6 +87,18 @@ double WeightToLoss(uint64_t weight) {
   return static_cast<double>(steps) / kLossSteps;
 }
 
+uint64_t AirtimeWeight(uint64_t bandwidth_bps, double loss, double loss_back) {
+  // 2^11 × 3^4 × 5^10 × 7 × 11 × 13, which the usual rates divide, so that two
+  // hops of 12 Mbit/s tie exactly with one of 6.
+  constexpr double kWeightOfOneBps = 1.62162e15;
+  // Keeps the longest path under kInfinity.
+  constexpr double kHeaviest = 2.3e13;
+  const double delivered_bps =
+      static_cast<double>(bandwidth_bps) * ((1 - loss) * (1 - loss_back));
+  return std::llround(
+      std::clamp(kWeightOfOneBps / delivered_bps, 1.0, kHeaviest));
+}
+
 std::string FormatBandwidth(uint64_t bps) {
   if (bps >= 1'000'000'000) return Decimal(bps, 9) + "Gbit/s";
   if (bps >= 1'000'000) return Decimal(bps, 6) + "Mbit/s";

@@ -25,6 +25,11 @@ double WeightToLoss(uint64_t weight);
 // The largest sum that is within an inclusive bound in [0, 1].
 uint64_t LossBoundToWeight(double max_loss);
 
+// Airtime counts as 1 / (bandwidth × (1 - loss) × (1 - loss of the way back)),
+// the expected transmission time of Draves, Padhye and Zill. It resolves to a
+// millionth at 1 Gbit/s, and links that deliver under 70 bit/s weigh alike.
+uint64_t AirtimeWeight(uint64_t bandwidth_bps, double loss, double loss_back);
+
 // These drop no digit, so that a value shown can be given back as a bound.
 std::string FormatBandwidth(uint64_t bps);    // "2.5Mbit/s"
 std::string FormatDelay(uint64_t us);         // "15ms"

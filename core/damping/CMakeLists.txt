@@ -1,1 +1,2 @@
-pontoon_library(pontoon_damping SOURCES damper.cc flap_counter.cc USES pontoon_routes)
+pontoon_library(pontoon_damping SOURCES damper.cc drift.cc flap_counter.cc loss_holds.cc
+  USES pontoon_routes)

@@ -41,7 +41,7 @@ void Damper::History::GoUp(const DampingOptions& options, Instant now) {
   if (std::exchange(up, true)) return;
   since = now;
   const int excess = std::min(failures - options.free_failures, 20);
-  if (excess > 0) {
+  if (excess > 0 && options.holds) {
     held_until = now + std::min(options.first_hold * (1 << (excess - 1)),
                                 options.longest_hold);
   }
@@ -76,31 +76,34 @@ absl::Status Damper::ApplyReport(Topology& topology, const std::string& id,
   Report damped{report.complete, report.bridge};
   if (report.bridge && adopted != nullptr)
     damped.bridge = Steadied(*adopted, *report.bridge);
+  if (report.bridge || report.complete) {
+    AwaitBridge(
+        id, damped.bridge != report.bridge ? report.bridge : std::nullopt, now);
+  }
   for (const auto& [link, values] : said) {
     LinkState& state = reporter.links[link];
-    if (values == nullptr || IsDown(*values)) {
+    if (values == nullptr) {
       OnDown(link, state, now);
-      if (values != nullptr) {
-        damped.links.push_back({link, *values});
-        continue;
-      }
+      damped.lost_links.push_back(link);
+    } else if (IsDown(*values)) {
+      OnDown(link, state, now);
+      damped.links.emplace_back(link, *values).values.hold = Hold::kNone;
     } else {
       state.latest = *values;
-      const bool news = state.history.up ? OnValues(topology, link, state, now)
-                                         : OnUp(reporter, link, state, now);
-      if (!news && !report.complete) continue;
-    }
-    if (state.adopted) {
-      damped.links.push_back({link, *state.adopted});
-    } else {
-      damped.lost_links.push_back(link);
+      const bool returned = !state.history.up;
+      if (returned) OnUp(reporter, link, state, now);
+      if (returned || OnValues(topology, link, state, now) || report.complete)
+        damped.links.push_back(Damped(link, state));
     }
   }
   const bool silent = !damped.complete && !damped.bridge &&
                       damped.links.empty() && damped.lost_links.empty();
   if (silent && adopted != nullptr) return absl::OkStatus();
   absl::Status status = topology.ApplyReport(id, damped);
-  if (!status.ok()) Realign(topology, reporter);
+  if (!status.ok()) {
+    AwaitBridge(id, std::nullopt, now);
+    Realign(topology, reporter, now);
+  }
   return status;
 }
 
@@ -120,20 +123,37 @@ Bridge Damper::Steadied(const Bridge& adopted, Bridge latest) const {
   return latest;
 }
 
+// Bridges' figures are settings, so those that stay the same have lasted.
+void Damper::AwaitBridge(const std::string& id, std::optional<Bridge> latest,
+                         Instant now) {
+  Reporter& reporter = reporters_.at(id);
+  if (reporter.latest == latest) return;
+  bridge_timers_.erase({reporter.latest_due, id});
+  reporter.latest = std::move(latest);
+  reporter.latest_due = now + options_.adopt_small_after;
+  if (reporter.latest) bridge_timers_.emplace(reporter.latest_due, id);
+}
+
 // After a refusal: believes of each link only what the topology holds.
-void Damper::Realign(const Topology& topology, Reporter& reporter) {
+void Damper::Realign(const Topology& topology, Reporter& reporter,
+                     Instant now) {
   for (auto& [id, link] : reporter.links) {
     const std::optional<LinkIndex> index = topology.IndexOf(id);
     const LinkEntry* entry =
         index ? topology.entry(index->source)
                     .FindLink({index->target, index->network})
               : nullptr;
+    const History history = link.history;
+    OnDown(id, link, now);
+    link.history = history;
     link.history.up =
         entry != nullptr && entry->reported && !IsDown(*entry->reported);
-    link.adopted =
-        link.history.up ? std::optional(*entry->reported) : std::nullopt;
-    held_.erase(id);
-    SetDue(id, link, kNever);
+    if (!link.history.up) continue;
+    link.adopted = link.latest = *entry->reported;
+    NoteLoss(id, link);
+    // Its hold is decided afresh.
+    if (link.adopted.hold != Hold::kNone) link.release_due = now;
+    SetTimer(id, link);
   }
 }
 
@@ -141,30 +161,32 @@ void Damper::ExpireReports(Topology& topology, const std::string& id,
                            Instant now) {
   Reporter& reporter = reporters_[id];
   reporter.history.GoDown(options_, now);
+  AwaitBridge(id, std::nullopt, now);
   for (auto& [link, state] : reporter.links) OnDown(link, state, now);
   topology.ExpireReports(id);
 }
 
 void Damper::OnDown(const LinkId& id, LinkState& link, Instant now) {
   link.history.GoDown(options_, now);
-  link.adopted.reset();
-  held_.erase(id);
-  SetDue(id, link, kNever);
+  link.drift.reset();
+  link.large_due = link.small_due = link.release_due = kNever;
+  SetTimer(id, link);
+  flapping_.erase(id);
+  lossy_.Forget(id);
 }
 
-bool Damper::OnUp(const Reporter& reporter, const LinkId& id, LinkState& link,
+void Damper::OnUp(const Reporter& reporter, const LinkId& id, LinkState& link,
                   Instant now) {
   link.history.GoUp(options_, now);
+  link.adopted = link.latest;
+  NoteLoss(id, link);
   const Instant release =
       std::max(link.history.held_until, reporter.history.held_until);
-  if (release <= now) {
-    link.adopted = link.latest;
-  } else {
-    held_.insert(id);
-    checked_.reset();
-    SetDue(id, link, release);
-  }
-  return true;
+  if (release <= now) return;
+  flapping_.insert(id);
+  checked_.reset();
+  link.release_due = release;
+  SetTimer(id, link);
 }
 
 bool Damper::IsJitter(const LinkValues& adopted,
@@ -173,18 +195,16 @@ bool Damper::IsJitter(const LinkValues& adopted,
          Near(adopted.delay_us, latest.delay_us, options_.jitter,
               options_.delay_jitter_us) &&
          Near(adopted.cost, latest.cost, options_.jitter) &&
-         Near(adopted.loss, latest.loss, 0, options_.loss_jitter);
+         Near(adopted.loss, latest.loss, 0, options_.loss_jitter) &&
+         Near(adopted.multicast_loss, latest.multicast_loss, 0,
+              options_.loss_jitter);
 }
 
 bool Damper::OnValues(const Topology& topology, const LinkId& id,
                       LinkState& link, Instant now) {
-  if (!link.adopted) return false;
-  LinkValues& adopted = *link.adopted;
+  LinkValues& adopted = link.adopted;
   const LinkValues& latest = link.latest;
-  SetDue(id, link,
-         IsJitter(adopted, latest)
-             ? kNever
-             : std::min(link.due, now + options_.adopt_after));
+  TimeChanges(id, link, now);
 
   const std::optional<LinkIndex> index = topology.IndexOf(id);
   const Metrics* metrics = index ? topology.graph().FindLink(*index) : nullptr;
@@ -201,40 +221,93 @@ bool Damper::OnValues(const Topology& topology, const LinkId& id,
   return true;
 }
 
-void Damper::SetDue(const LinkId& id, LinkState& link, Instant due) {
-  if (link.due == due) return;
-  timers_.erase({link.due, id});
-  link.due = due;
+void Damper::TimeChanges(const LinkId& id, LinkState& link, Instant now) {
+  link.large_due = IsJitter(link.adopted, link.latest)
+                       ? kNever
+                       : std::min(link.large_due, now + options_.adopt_after);
+  if (SameDampedMetrics(link.adopted, link.latest)) {
+    link.drift.reset();
+    link.small_due = kNever;
+  } else if (link.drift) {
+    link.drift->Add(link.latest);
+  } else {
+    link.drift.emplace(link.latest);
+    link.small_due = now + options_.adopt_small_after;
+  }
+  SetTimer(id, link);
+}
+
+void Damper::SetTimer(const LinkId& id, LinkState& link) {
+  const Instant due =
+      std::min({link.large_due, link.small_due, link.release_due});
+  if (link.timer == due) return;
+  timers_.erase({link.timer, id});
+  link.timer = due;
   if (due != kNever) timers_.emplace(due, id);
 }
 
 Instant Damper::NextDue() const {
-  return timers_.empty() ? kNever : timers_.begin()->first;
+  const auto first = [](const auto& timers) {
+    return timers.empty() ? kNever : timers.begin()->first;
+  };
+  return std::min({first(timers_), first(bridge_timers_), lossy_.NextDue()});
 }
 
-// Of a link in use, only the metrics that moved are taken: the others' jitter
-// must not slip in beside them.
-void Damper::Adopt(Topology& topology, const LinkId& id) {
-  LinkState& link = reporters_.at(id.source).links.at(id);
-  LinkValues values = link.adopted.value_or(link.latest);
-  const auto take_if_moved = [&](auto LinkValues::* metric) {
-    LinkValues probe = values;
-    probe.*metric = link.latest.*metric;
-    if (!IsJitter(values, probe)) values = probe;
-  };
-  take_if_moved(&LinkValues::bandwidth_bps);
-  take_if_moved(&LinkValues::delay_us);
-  take_if_moved(&LinkValues::cost);
-  take_if_moved(&LinkValues::loss);
-  // A held link can be refused if the mesh has filled up meanwhile. It then
-  // counts as down, so that its next report tries again.
-  if (topology.ApplyReport(id.source, {.links = {{id, values}}}).ok()) {
-    link.adopted = values;
-  } else if (!link.adopted) {
-    link.history.up = false;
+size_t Damper::held_count() const {
+  return lossy_.held_count() +
+         std::ranges::count_if(
+             flapping_, [&](const LinkId& id) { return !lossy_.holds(id); });
+}
+
+// Only the metrics that moved are taken: the others' jitter must not slip in
+// beside them.
+void Damper::OnTimer(Topology& topology, const LinkId& id, Instant now) {
+  LinkState& link = StateOf(id);
+  const LinkValues before = link.adopted;
+  if (link.large_due <= now) {
+    ForEachDampedMetric([&](auto metric) {
+      LinkValues probe = link.adopted;
+      probe.*metric = link.latest.*metric;
+      if (!IsJitter(link.adopted, probe)) link.adopted = probe;
+    });
   }
-  held_.erase(id);
-  SetDue(id, link, kNever);
+  if (link.small_due <= now) {
+    link.adopted = link.drift->Apply(link.adopted, link.latest);
+    link.drift.reset();
+  }
+  TimeChanges(id, link, now);
+  NoteLoss(id, link);
+  if (link.release_due <= now) {
+    EndFlapHold(topology, id);
+  } else if (link.adopted != before) {
+    Publish(topology, id);
+  }
+}
+
+void Damper::EndFlapHold(Topology& topology, const LinkId& id) {
+  LinkState& link = StateOf(id);
+  link.release_due = kNever;
+  SetTimer(id, link);
+  flapping_.erase(id);
+  Publish(topology, id);
+}
+
+void Damper::NoteLoss(const LinkId& id, const LinkState& link) {
+  if (options_.holds) lossy_.SetLoss(id, link.adopted.loss);
+}
+
+Link Damper::Damped(const LinkId& id, const LinkState& link) const {
+  Link damped{id, link.adopted};
+  damped.values.hold = lossy_.holds(id)         ? Hold::kLossy
+                       : flapping_.contains(id) ? Hold::kFlapping
+                                                : Hold::kNone;
+  return damped;
+}
+
+// The topology has the link already, so no limit can refuse it.
+void Damper::Publish(Topology& topology, const LinkId& id) {
+  topology.ApplyReport(id.source, {.links = {Damped(id, StateOf(id))}})
+      .IgnoreError();
 }
 
 bool Damper::IsOnlyWay(const Graph& graph, const LinkId& id) {
@@ -246,19 +319,35 @@ bool Damper::IsOnlyWay(const Graph& graph, const LinkId& id) {
   return !search_.Continue();
 }
 
-void Damper::Settle(Topology& topology, Instant now) {
-  while (NextDue() <= now) Adopt(topology, LinkId(timers_.begin()->second));
-  if (!held_.empty() &&
+void Damper::ReleaseOnlyWays(Topology& topology) {
+  if (!flapping_.empty() &&
       (!checked_ || BreaksWays(Compare(*checked_, topology.graph())))) {
-    for (const LinkId& id : std::set(held_)) {
-      if (!held_.contains(id) || !IsOnlyWay(topology.graph(), id)) continue;
-      Adopt(topology, id);
+    for (const LinkId& id : std::set(flapping_)) {
+      if (!flapping_.contains(id) || !IsOnlyWay(topology.graph(), id)) continue;
+      EndFlapHold(topology, id);
       // Both directions together, so that one way is opened and not half of
       // two.
-      if (held_.contains(id.Reversed())) Adopt(topology, id.Reversed());
+      if (flapping_.contains(id.Reversed()))
+        EndFlapHold(topology, id.Reversed());
     }
   }
-  checked_ = held_.empty() ? std::nullopt : std::optional(topology.graph());
+  checked_ = flapping_.empty() ? std::nullopt : std::optional(topology.graph());
+}
+
+void Damper::Settle(Topology& topology, Instant now) {
+  while (!timers_.empty() && timers_.begin()->first <= now)
+    OnTimer(topology, LinkId(timers_.begin()->second), now);
+  while (!bridge_timers_.empty() && bridge_timers_.begin()->first <= now) {
+    const std::string id = bridge_timers_.begin()->second;
+    topology.ApplyReport(id, {.bridge = reporters_.at(id).latest})
+        .IgnoreError();
+    AwaitBridge(id, std::nullopt, now);
+  }
+  // Holds for loss keep every pair of bridges joined by themselves, so those
+  // for flapping are judged on what they leave.
+  lossy_.Settle(topology, now,
+                [&](const LinkId& id) { Publish(topology, id); });
+  ReleaseOnlyWays(topology);
 }
 
 // What has been down for this long starts afresh, and costs no memory

@@ -1,12 +1,13 @@
 // Stands between agents' reports and the topology, so that routes follow what
 // lasts and ignore what does not.
 //
-//   - A metric that stays near its adopted value changes nothing.
-//   - One that moves further is adopted once it has stayed away for a while.
+//   - A metric that jitters near its adopted value changes nothing.
+//   - One that moves is adopted once it has stayed away for a while: a short
+//     one if it moved far, and a long one if not.
 //   - A failure passes at once, and so does a real change of load.
-//   - A link or bridge that keeps failing must stay up for a growing time
-//   before
-//     it is believed, unless nothing else joins its ends.
+//   - A link or bridge that keeps failing is held out of use until it has
+//     stayed up for a growing time, unless nothing else joins its ends.
+//   - A link that loses much is held while there is a good way round it.
 #pragma once
 
 #include <map>
@@ -16,45 +17,31 @@
 
 #include "absl/status/status.h"
 #include "core/base/time.h"
+#include "core/damping/drift.h"
+#include "core/damping/loss_holds.h"
+#include "core/damping/options.h"
 #include "core/routes/widest.h"
 #include "core/topology/topology.h"
 
 namespace pontoon {
 
-struct DampingOptions {
-  // Jitter, as a share of the adopted bandwidth, delay or cost.
-  double jitter = 0.1;
-  // Delays this close are jitter too, however short they are.
-  uint32_t delay_jitter_us = 200;
-  double loss_jitter = 0.02;
-  // As a share of the link's bandwidth.
-  double load_jitter = 0.02;
-  Micros adopt_after = std::chrono::seconds(1);
-
-  // Failures count together while each follows the last return by less than
-  // `steady_after`. Past `free_failures` of them, the hold doubles each time.
-  int free_failures = 2;
-  Micros first_hold = std::chrono::seconds(5);
-  Micros longest_hold = std::chrono::seconds(80);
-  Micros steady_after = std::chrono::seconds(120);
-};
-
 class Damper {
  public:
-  explicit Damper(const DampingOptions& options = {}) : options_(options) {}
+  explicit Damper(const DampingOptions& options = {})
+      : options_(options), lossy_(options.hold_loss) {}
 
   // In place of Topology::ApplyReport and Topology::ExpireReports.
   absl::Status ApplyReport(Topology& topology, const std::string& id,
                            const Report& report, Instant now);
   void ExpireReports(Topology& topology, const std::string& id, Instant now);
 
-  // Lets through what is due, and any held link that has become the only way.
+  // Adopts what is due, and holds and releases links.
   // Call it whenever the topology has changed, and when NextDue() has come.
   void Settle(Topology& topology, Instant now);
   Instant NextDue() const;
 
-  // Links that are reported up and are being kept out.
-  size_t held_count() const { return held_.size(); }
+  // Directions that are the cause of a hold.
+  size_t held_count() const;
 
  private:
   struct History {
@@ -69,37 +56,59 @@ class Damper {
   };
   struct LinkState {
     History history;
-    // Absent while the link is down or held.
-    std::optional<LinkValues> adopted;
+    // Both count only while the link is up. Neither says whether it is held.
+    LinkValues adopted;
     LinkValues latest;
-    // When the link is released, or `latest` adopted.
-    Instant due = kNever;
+    // Set while the two differ.
+    std::optional<Drift> drift;
+    // When to adopt large changes, and small ones, and to end a hold for
+    // flapping. The earliest is in `timers_`.
+    Instant large_due = kNever;
+    Instant small_due = kNever;
+    Instant release_due = kNever;
+    Instant timer = kNever;
   };
   struct Reporter {
     History history;
+    // The bridge as reported, while it differs from what was adopted.
+    std::optional<Bridge> latest;
+    Instant latest_due = kNever;
     std::map<LinkId, LinkState> links;
   };
 
   Bridge Steadied(const Bridge& adopted, Bridge latest) const;
-  void Realign(const Topology& topology, Reporter& reporter);
+  void AwaitBridge(const std::string& id, std::optional<Bridge> latest,
+                   Instant now);
+  void Realign(const Topology& topology, Reporter& reporter, Instant now);
   void OnDown(const LinkId& id, LinkState& link, Instant now);
-  // Each returns whether the topology must hear of it.
-  bool OnUp(const Reporter& reporter, const LinkId& id, LinkState& link,
+  void OnUp(const Reporter& reporter, const LinkId& id, LinkState& link,
             Instant now);
+  // Returns whether the topology must hear of it.
   bool OnValues(const Topology& topology, const LinkId& id, LinkState& link,
                 Instant now);
   bool IsJitter(const LinkValues& adopted, const LinkValues& latest) const;
-  void SetDue(const LinkId& id, LinkState& link, Instant due);
-  void Adopt(Topology& topology, const LinkId& id);
+  void TimeChanges(const LinkId& id, LinkState& link, Instant now);
+  void SetTimer(const LinkId& id, LinkState& link);
+  void OnTimer(Topology& topology, const LinkId& id, Instant now);
+  void EndFlapHold(Topology& topology, const LinkId& id);
+  void ReleaseOnlyWays(Topology& topology);
+  void NoteLoss(const LinkId& id, const LinkState& link);
+  Link Damped(const LinkId& id, const LinkState& link) const;
+  void Publish(Topology& topology, const LinkId& id);
+  LinkState& StateOf(const LinkId& id) {
+    return reporters_.at(id.source).links.at(id);
+  }
   bool IsOnlyWay(const Graph& graph, const LinkId& id);
   void ForgetOldFailures(Instant now);
 
   DampingOptions options_;
   std::map<std::string, Reporter> reporters_;
   std::set<std::pair<Instant, LinkId>> timers_;
-  std::set<LinkId> held_;
-  // The graph on which every held link had a way round, if there is one.
+  std::set<std::pair<Instant, std::string>> bridge_timers_;
+  std::set<LinkId> flapping_;
+  // The graph on which every flapping link had a way round, if there is one.
   std::optional<Graph> checked_;
+  LossHolds lossy_;
   Instant next_sweep_ = kLongAgo;
   WidestSearch search_;
 };

@@ -14,11 +14,10 @@ void ForEachLostLink(const Graph& before, const Graph& after, Visit visit) {
     return a.neighbour == b.neighbour && a.network == b.network;
   };
   after.ForEachChangedBridge(before, [&](BridgeIndex bridge) {
-    if (!before.contains(bridge) ||
-        std::ranges::equal(before.Out(bridge), after.Out(bridge), same_link)) {
-      return;
-    }
-    for (const Arc& arc : before.Out(bridge)) {
+    if (!before.contains(bridge)) return;
+    const std::span<const Arc> had = before.AllArcs(bridge, kOut);
+    if (std::ranges::equal(had, after.AllArcs(bridge, kOut), same_link)) return;
+    for (const Arc& arc : had) {
       if (before.IdLess(bridge, arc.neighbour) &&
           after.FindLink({bridge, arc.neighbour, arc.network}) == nullptr) {
         visit(LinkId{before.id(bridge), before.id(arc.neighbour),

@@ -130,10 +130,9 @@ absl::Status FlowPlanner::Reoptimise(const FlowContext& context,
   if (!best.fits()) return absl::OkStatus();
   if (At(slot).stage == Stage::kPlaced && !At(slot).colliding()) {
     const Objective objective = At(slot).flow.query.preference.objective;
-    const Path held = *pontoon::Measure(without.room(), At(slot).booked);
-    if (Rank(held.totals, objective) <= Rank(best.path.totals, objective)) {
-      best.path = held;
-    }
+    const Path present = *pontoon::Measure(without.room(), At(slot).booked);
+    if (IsAsGood(present.totals, best.path.totals, objective))
+      best.path = present;
   }
   Move(context, slot, best, MoveReason::kOperator);
   Settle(context);

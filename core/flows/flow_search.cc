@@ -60,10 +60,18 @@ Route FlowSearch::Best(const Flow& flow) const {
   return route;
 }
 
-// The paper gives the choice to the last bridge before the overflow that has
-// one. So try each in turn, backwards, with what is left of the bounds.
 std::optional<Route> FlowSearch::Detour(
     const Flow& flow, std::span<const LinkIndex> start) const {
+  std::optional<Route> detour = DetourAmongArcs(room, flow, start);
+  if (detour || !room.has_held_links()) return detour;
+  return DetourAmongArcs(room.WithHeldLinks(), flow, start);
+}
+
+// The paper gives the choice to the last bridge before the overflow that has
+// one. So try each in turn, backwards, with what is left of the bounds.
+std::optional<Route> FlowSearch::DetourAmongArcs(
+    const Graph& graph, const Flow& flow,
+    std::span<const LinkIndex> start) const {
   const Problem whole = Restricted(flow, *NeedsOf(room, flow));
   for (size_t kept = start.size() + 1; kept-- > 0;) {
     std::vector<LinkIndex> hops(start.begin(), start.begin() + kept);
@@ -76,7 +84,7 @@ std::optional<Route> FlowSearch::Detour(
       rest.avoided.Add(hop.source);
       rest.source = hop.target;
     }
-    const auto [path, proven] = router.Search(room, rest, work_limit);
+    const auto [path, proven] = router.Search(graph, rest, work_limit);
     if (!path) continue;
     hops.insert(hops.end(), path->hops.begin(), path->hops.end());
     return Route{proven && kept == 0 ? Outcome::kOptimal : Outcome::kFeasible,

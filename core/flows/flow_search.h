@@ -47,6 +47,8 @@ struct FlowSearch {
 
  private:
   Problem Restricted(const Flow& flow, Problem needs) const;
+  std::optional<Route> DetourAmongArcs(const Graph& graph, const Flow& flow,
+                                       std::span<const LinkIndex> start) const;
 };
 
 }  // namespace pontoon

@@ -239,10 +239,12 @@ bool FlowPlanner::EndOneBackoff(const FlowContext& context) {
 bool FlowPlanner::UseNewRoom(const FlowContext& context) {
   const GraphChange change = Compare(inspected_, ledger_->room());
   inspected_ = ledger_->room();
-  room_appeared_ |=
-      !change.bridges.empty() || std::ranges::any_of(change.links, MakesRoom);
+  room_appeared_ |= !change.bridges.empty() ||
+                    std::ranges::any_of(change.links, MakesRoom) ||
+                    std::ranges::any_of(change.held_links, MakesRoom);
   const auto is_needy = [](const Placement& each) {
     return each.stage == Stage::kWaiting ||
+           (each.stage == Stage::kPlaced && each.status.totals.held) ||
            (each.colliding() && !each.flow.reserve);
   };
   room_appeared_ = room_appeared_ && !Select(is_needy).empty();
@@ -260,7 +262,7 @@ bool FlowPlanner::UseNewRoom(const FlowContext& context) {
     const Slot slot = retrying_.back();
     retrying_.pop_back();
     if (slots_[slot] == nullptr || !is_needy(At(slot))) continue;
-    if (At(slot).colliding()) {
+    if (At(slot).colliding() && !At(slot).flow.reserve) {
       StartBackoff(context, slot);
     } else {
       Retry(context, slot);
@@ -272,13 +274,19 @@ bool FlowPlanner::UseNewRoom(const FlowContext& context) {
   return true;
 }
 
-// A best-effort path is kept like any other, until one that fits appears.
+// A best-effort path is kept like any other, until one that fits appears. A
+// held link is left for any path that serves as well.
 void FlowPlanner::Retry(const FlowContext& context, Slot slot) {
   const Ledger without = Without(slot);
   const Route route = Search(context, without).Best(At(slot).flow);
-  if (route.fits() || At(slot).booked.empty()) {
+  const Placement& placement = At(slot);
+  const bool waiting = placement.stage == Stage::kWaiting;
+  if (waiting && (route.fits() || placement.booked.empty())) {
     Move(context, slot, route, MoveReason::kRoomAppeared);
-  } else {
+  } else if (placement.status.totals.held && !route.path.totals.held &&
+             (waiting ? route.exists() : route.fits())) {
+    Move(context, slot, route, MoveReason::kLinkDown);
+  } else if (waiting) {
     Change(slot).status.explanation = route.explanation;
   }
 }
@@ -345,7 +353,8 @@ void FlowPlanner::DoubtOptimality() {
     Preference needs = placement.flow.query.preference;
     needs.constraints.min_bandwidth_bps = placement.flow.need_bps();
     if (std::ranges::count(fresh, slot) == 0 &&
-        MayChange(HeldRoute({Outcome::kOptimal, {placement.booked}}),
+        MayChange(HeldRoute({Outcome::kOptimal,
+                             {placement.booked, placement.status.totals}}),
                   {.preference = std::move(needs)}, change)) {
       Change(slot).status.outcome = Outcome::kFeasible;
     }

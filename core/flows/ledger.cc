@@ -95,7 +95,8 @@ void Ledger::Follow(const Topology& topology, Instant now,
   for (const BridgeIndex bridge : changed) {
     Audit(bridge, now);
     touched_.push_back(bridge);
-    for (const Arc& arc : graph.Out(bridge)) around.push_back(arc.neighbour);
+    for (const Arc& arc : graph.AllArcs(bridge, kOut))
+      around.push_back(arc.neighbour);
   }
   SortUnique(around);
   for (const BridgeIndex bridge : around) Refresh(bridge);
@@ -155,14 +156,14 @@ void Ledger::Refresh(BridgeIndex bridge) {
     return account != nullptr ? account->Load() : Traffic(link);
   };
   std::map<NetworkIndex, Radio> radios;
-  for (const Arc& arc : graph.Out(bridge)) {
+  for (const Arc& arc : graph.AllArcs(bridge, kOut)) {
     const Account* account = Find({bridge, arc.neighbour, arc.network});
     Radio& radio = radios[arc.network];
     radio.load_bps += load_of(arc);
     radio.carries_flow |= account != nullptr &&
                           std::ranges::any_of(account->stays, &Stay::booked);
   }
-  for (const Arc& arc : graph.Out(bridge)) {
+  for (const Arc& arc : graph.AllArcs(bridge, kOut)) {
     const LinkIndex link{bridge, arc.neighbour, arc.network};
     const Radio& radio = radios[arc.network];
     const absl::int128 own = arc.metrics.bandwidth_bps - load_of(arc);

@@ -4,12 +4,28 @@
 #include <utility>
 
 namespace pontoon {
+namespace {
+
+Arc* FindArc(std::span<Arc> arcs, BridgeIndex neighbour, NetworkIndex network) {
+  for (Arc& arc : arcs) {
+    if (arc.neighbour == neighbour && arc.network == network) return &arc;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Graph Graph::WithHeldLinks() const {
+  Graph all = *this;
+  all.shows_held_ = true;
+  return all;
+}
 
 std::vector<BridgeIndex> Graph::Bridges() const {
   std::vector<BridgeIndex> bridges;
   bridges.reserve(bridge_count_);
   for (uint32_t i = 0; i < index_limit(); ++i) {
-    if (nodes_[i].present) bridges.push_back(BridgeIndex{i});
+    if (nodes_[i].present != 0) bridges.push_back(BridgeIndex{i});
   }
   std::ranges::sort(bridges, [&](auto a, auto b) { return IdLess(a, b); });
   return bridges;
@@ -26,20 +42,11 @@ std::vector<BridgeIndex> Graph::Neighbours(BridgeIndex bridge) const {
   return neighbours;
 }
 
-std::optional<size_t> Graph::Position(const LinkIndex& link) const {
-  if (!contains(link.source)) return std::nullopt;
-  const std::span<const Arc> arcs = Out(link.source);
-  for (size_t i = 0; i < arcs.size(); ++i) {
-    if (arcs[i].neighbour == link.target && arcs[i].network == link.network) {
-      return i;
-    }
-  }
-  return std::nullopt;
-}
-
 const Metrics* Graph::FindLink(const LinkIndex& link) const {
-  const std::optional<size_t> position = Position(link);
-  return position ? &Out(link.source)[*position].metrics : nullptr;
+  if (!contains(link.source)) return nullptr;
+  const Arc* arc =
+      FindArc(node(link.source).All(kOut), link.target, link.network);
+  return arc != nullptr ? &arc->metrics : nullptr;
 }
 
 std::optional<BridgeIndex> Graph::FindBridge(std::string_view id) const {
@@ -65,21 +72,27 @@ void Graph::SetBridge(BridgeIndex bridge, int willingness,
     return a.neighbour != b.neighbour ? IdLess(a.neighbour, b.neighbour)
                                       : name(a.network) < name(b.network);
   });
-  const size_t degree = links.size();
-  Node fresh{.arcs = std::make_shared<Arc[]>(2 * degree),
-             .degree = static_cast<uint32_t>(degree),
-             .willingness = static_cast<uint8_t>(willingness),
-             .present = true};
-  for (size_t i = 0; i < degree; ++i) {
-    fresh.arcs[i] = {links[i].neighbour, links[i].network, links[i].out};
-    fresh.arcs[degree + i] = {links[i].neighbour, links[i].network,
-                              links[i].in};
+  const auto held = static_cast<uint32_t>(std::ranges::count_if(
+      links, [](const Adjacency& link) { return link.out.held; }));
+  Node fresh{.degree = static_cast<uint32_t>(links.size()) - held,
+             .held = held,
+             .willingness = static_cast<uint32_t>(willingness),
+             .present = 1};
+  fresh.arcs = std::make_shared<Arc[]>(fresh.size());
+  for (const Heading heading : kHeadings) {
+    auto in_use = fresh.InUse(heading).begin();
+    auto all = fresh.All(heading).begin();
+    for (const Adjacency& link : links) {
+      const Arc arc{link.neighbour, link.network,
+                    heading == kOut ? link.out : link.in};
+      if (held > 0) *all++ = arc;
+      if (!arc.metrics.held) *in_use++ = arc;
+    }
   }
   // Keeping equal arcs shared spares every later comparison a look at them.
   const Node& old = node(bridge);
-  if (old.degree == degree &&
-      std::equal(old.arcs.get(), old.arcs.get() + 2 * degree,
-                 fresh.arcs.get())) {
+  if (std::ranges::equal(std::span(old.arcs.get(), old.size()),
+                         std::span(fresh.arcs.get(), fresh.size()))) {
     fresh.arcs = old.arcs;
   }
   Replace(bridge, std::move(fresh));
@@ -90,17 +103,13 @@ void Graph::Replace(BridgeIndex bridge, Node replacement) {
   Node& slot = nodes_.Mutable(Raw(bridge));
   bridge_count_ = bridge_count_ - slot.present + replacement.present;
   arc_count_ = arc_count_ - slot.degree + replacement.degree;
+  held_count_ = held_count_ - slot.held + replacement.held;
   slot = std::move(replacement);
 }
 
 void Graph::SetMetrics(const LinkIndex& link, const Metrics& metrics) {
-  const auto set = [&](BridgeIndex end, size_t position) {
-    if (node(end).arcs[position].metrics == metrics) return;
-    MutableArc(end, position).metrics = metrics;
-  };
-  set(link.source, *Position(link));
-  set(link.target, node(link.target).degree +
-                       *Position({link.target, link.source, link.network}));
+  SetArc(link.source, kOut, {link.target, link.network, metrics});
+  SetArc(link.target, kIn, {link.source, link.network, metrics});
 }
 
 void Graph::Adopt(const Graph& other, std::span<const BridgeIndex> bridges) {
@@ -110,15 +119,21 @@ void Graph::Adopt(const Graph& other, std::span<const BridgeIndex> bridges) {
   for (const BridgeIndex bridge : bridges) Replace(bridge, other.node(bridge));
 }
 
-Arc& Graph::MutableArc(BridgeIndex bridge, size_t position) {
+void Graph::SetArc(BridgeIndex bridge, Heading heading, const Arc& arc) {
+  const auto among = [&](std::span<Arc> arcs) {
+    return FindArc(arcs, arc.neighbour, arc.network);
+  };
+  const Arc* old = among(node(bridge).All(heading));
+  if (*old == arc) return;
+  const ptrdiff_t position = old - node(bridge).arcs.get();
   Node& slot = nodes_.Mutable(Raw(bridge));
   if (!OwnsAlone(slot.arcs)) {
-    const size_t count = size_t{2} * slot.degree;
-    auto arcs = std::make_shared<Arc[]>(count);
-    std::copy_n(slot.arcs.get(), count, arcs.get());
+    auto arcs = std::make_shared<Arc[]>(slot.size());
+    std::copy_n(slot.arcs.get(), slot.size(), arcs.get());
     slot.arcs = std::move(arcs);
   }
-  return slot.arcs[position];
+  slot.arcs[position] = arc;
+  if (slot.held > 0 && !arc.metrics.held) *among(slot.InUse(heading)) = arc;
 }
 
 }  // namespace pontoon

@@ -6,6 +6,10 @@
 // Indices follow the order in which names arrived, so no result may depend on
 // them. Ties go by id instead: each bridge's arcs are kept in order of id, and
 // IdLess compares any two bridges.
+//
+// A held link works, but is kept out of use: it is not among a bridge's arcs,
+// so algorithms need not know of it. Whoever finds no route without such links
+// turns to WithHeldLinks().
 #pragma once
 
 #include <array>
@@ -40,11 +44,14 @@ struct Metrics {
   uint64_t delay_us = 0;
   uint64_t cost_milli = 0;
   uint64_t loss_weight = 0;
+  uint64_t airtime = 0;
   uint64_t bandwidth_bps = 0;
   // Bandwidth less load.
   uint64_t available_bps = 0;
   // Whether bandwidth, delay or cost is a default rather than a known value.
   bool defaulted = false;
+  // Alike in both directions.
+  bool held = false;
 
   bool operator==(const Metrics&) const = default;
 };
@@ -90,7 +97,11 @@ class Graph {
   // without arcs, and has it again if it returns.
   size_t index_limit() const { return nodes_.size(); }
   size_t bridge_count() const { return bridge_count_; }
+  // Held links do not count.
   size_t arc_count() const { return arc_count_; }
+  bool has_held_links() const { return held_count_ > 0; }
+  // For searching only: the same graph, with its held links among the arcs.
+  Graph WithHeldLinks() const;
 
   // Graphs that descend from one another agree on what each index means
   // exactly if this is equal. State that is kept by index starts afresh when
@@ -98,7 +109,7 @@ class Graph {
   uint64_t numbering() const { return numbering_; }
 
   bool contains(BridgeIndex bridge) const {
-    return Raw(bridge) < index_limit() && node(bridge).present;
+    return Raw(bridge) < index_limit() && node(bridge).present != 0;
   }
   // Every bridge that is present, in order of id.
   std::vector<BridgeIndex> Bridges() const;
@@ -112,8 +123,13 @@ class Graph {
   // In order of the neighbour's id and then the network's name, so parallel
   // links are adjacent. In(b)[i] is the opposite direction of Out(b)[i].
   std::span<const Arc> Arcs(BridgeIndex bridge, Heading heading) const {
-    const Node& at = node(bridge);
-    return {at.arcs.get() + size_t{heading} * at.degree, at.degree};
+    if (shows_held_) [[unlikely]]
+      return AllArcs(bridge, heading);
+    return node(bridge).InUse(heading);
+  }
+  // Held links too, in the same order.
+  std::span<const Arc> AllArcs(BridgeIndex bridge, Heading heading) const {
+    return node(bridge).All(heading);
   }
   std::span<const Arc> Out(BridgeIndex bridge) const {
     return Arcs(bridge, kOut);
@@ -123,7 +139,7 @@ class Graph {
   }
   // Each neighbour once, in order of id.
   std::vector<BridgeIndex> Neighbours(BridgeIndex bridge) const;
-  // Null if the link is not usable.
+  // Null if the link is not usable. It may be held.
   const Metrics* FindLink(const LinkIndex& link) const;
 
   const std::string& id(BridgeIndex bridge) const { return ids_[bridge]; }
@@ -148,7 +164,8 @@ class Graph {
   void SetBridge(BridgeIndex bridge, int willingness,
                  std::vector<Adjacency> links);
   void RemoveBridge(BridgeIndex bridge) { Replace(bridge, Node()); }
-  // Changes one direction of a usable link, at both its ends.
+  // Changes one direction of a usable link, at both its ends. Only SetBridge
+  // can change whether it is held.
   void SetMetrics(const LinkIndex& link, const Metrics& metrics);
   // Takes the names of `other`, which has the same numbering, and these bridges
   // as it has them. As with SetBridge, the ends of each link must come to
@@ -168,26 +185,39 @@ class Graph {
 
  private:
   struct Node {
-    // `degree` outgoing arcs, then as many incoming.
+    // `degree` outgoing arcs, then as many incoming. If some links are held,
+    // both lists follow again with those among them.
     std::shared_ptr<Arc[]> arcs;
     uint32_t degree = 0;
-    uint8_t willingness = kWillNever;
-    bool present = false;
+    uint32_t held : 28 = 0;
+    uint32_t willingness : 3 = kWillNever;
+    uint32_t present : 1 = 0;
 
+    std::span<Arc> InUse(Heading heading) const {
+      return {arcs.get() + size_t{heading} * degree, degree};
+    }
+    std::span<Arc> All(Heading heading) const {
+      if (held == 0) return InUse(heading);
+      const size_t all = size_t{degree} + held;
+      return {arcs.get() + size_t{2} * degree + heading * all, all};
+    }
+    size_t size() const {
+      return size_t{2} * degree + (held == 0 ? 0 : 2 * All(kOut).size());
+    }
     bool operator==(const Node&) const = default;
   };
 
   const Node& node(BridgeIndex bridge) const { return nodes_[Raw(bridge)]; }
   void Replace(BridgeIndex bridge, Node replacement);
-  // Where the link lies among its source's arcs.
-  std::optional<size_t> Position(const LinkIndex& link) const;
-  Arc& MutableArc(BridgeIndex bridge, size_t position);
+  void SetArc(BridgeIndex bridge, Heading heading, const Arc& arc);
 
   NameTable<BridgeIndex> ids_;
   NameTable<NetworkIndex> networks_;
   CowVector<Node> nodes_;
   size_t bridge_count_ = 0;
   size_t arc_count_ = 0;
+  size_t held_count_ = 0;
+  bool shows_held_ = false;
   uint64_t numbering_ = 0;
 };
 

@@ -35,6 +35,15 @@ void CompareArcs(const Graph& names, BridgeIndex bridge,
   }
 }
 
+std::vector<Arc> HeldArcs(const Graph& graph, BridgeIndex bridge) {
+  std::vector<Arc> held;
+  if (!graph.has_held_links() || !graph.contains(bridge)) return held;
+  for (const Arc& arc : graph.AllArcs(bridge, kOut)) {
+    if (arc.metrics.held) held.push_back(arc);
+  }
+  return held;
+}
+
 }  // namespace
 
 bool LinkChange::only_load_changed() const {
@@ -42,7 +51,8 @@ bool LinkChange::only_load_changed() const {
          before->bandwidth_bps == after->bandwidth_bps &&
          before->delay_us == after->delay_us &&
          before->cost_milli == after->cost_milli &&
-         before->loss_weight == after->loss_weight;
+         before->loss_weight == after->loss_weight &&
+         before->airtime == after->airtime;
 }
 
 GraphChange Compare(const Graph& before, const Graph& after) {
@@ -57,6 +67,8 @@ GraphChange Compare(const Graph& before, const Graph& after) {
     CompareArcs(after, bridge,
                 existed ? before.Out(bridge) : std::span<const Arc>(),
                 after.Out(bridge), change.links);
+    CompareArcs(after, bridge, HeldArcs(before, bridge),
+                HeldArcs(after, bridge), change.held_links);
   });
   return change;
 }

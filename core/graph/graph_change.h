@@ -12,7 +12,7 @@ namespace pontoon {
 
 struct LinkChange {
   LinkIndex link;
-  // Absent where the link is not usable.
+  // Absent where the link is not there.
   std::optional<Metrics> before;
   std::optional<Metrics> after;
 
@@ -29,8 +29,14 @@ struct GraphChange {
   std::vector<BridgeIndex> bridges;
   // Each direction that changed, a vanished bridge's included.
   std::vector<LinkChange> links;
+  // The same of held links. One that is taken out of use vanishes from the list
+  // above and appears in this one.
+  std::vector<LinkChange> held_links;
 
-  bool empty() const { return !renumbered && bridges.empty() && links.empty(); }
+  bool empty() const {
+    return !renumbered && bridges.empty() && links.empty() &&
+           held_links.empty();
+  }
 };
 
 // `after` descends from `before`, or `before` is an empty Graph(). Takes time

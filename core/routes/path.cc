@@ -1,6 +1,7 @@
 #include "core/routes/path.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/base/prefetch.h"
 
@@ -15,19 +16,27 @@ Order OrderOf(Objective objective) {
       return OrderOf(kCost);
     case Objective::kMostReliable:
       return OrderOf(kLoss);
+    case Objective::kLeastAirtime:
+      return OrderOf(kAirtime);
     case Objective::kFewestHops:
       break;
   }
   return OrderOf(kHops);
 }
 
+bool Totals::operator==(const Totals& other) const {
+  const auto alike = [&](Sum sum) {
+    return sum == kAirtime || sums[sum] == other.sums[sum];
+  };
+  return std::ranges::all_of(kAllSums, alike) &&
+         bandwidth_bps == other.bandwidth_bps && defaulted == other.defaulted;
+}
+
 void Path::Append(const LinkIndex& hop, const Metrics& metrics) {
   totals.bandwidth_bps = std::min(
       hops.empty() ? UINT64_MAX : totals.bandwidth_bps, metrics.available_bps);
-  totals.sums[kHops] += 1;
-  totals.sums[kDelay] += metrics.delay_us;
-  totals.sums[kCost] += metrics.cost_milli;
-  totals.sums[kLoss] += metrics.loss_weight;
+  totals.sums = Extended(totals.sums, metrics);
+  totals.held |= metrics.held;
   totals.defaulted |= metrics.defaulted;
   hops.push_back(hop);
 }
@@ -54,6 +63,11 @@ Distance Rank(const Totals& totals, Objective objective) {
   }
   const Order order = OrderOf(objective);
   return {totals.sums[order.first], totals.sums[order.second]};
+}
+
+bool IsAsGood(const Totals& path, const Totals& other, Objective objective) {
+  return std::pair(path.held, Rank(path, objective)) <=
+         std::pair(other.held, Rank(other, objective));
 }
 
 }  // namespace pontoon

@@ -14,10 +14,11 @@
 namespace pontoon {
 
 // The metrics that add. Bandwidth is the one that does not.
-enum Sum : uint8_t { kHops, kDelay, kCost, kLoss };
-inline constexpr std::array kAllSums = {kHops, kDelay, kCost, kLoss};
+enum Sum : uint8_t { kHops, kDelay, kCost, kLoss, kAirtime };
+inline constexpr std::array kAllSums = {kHops, kDelay, kCost, kLoss, kAirtime};
 using Sums = std::array<uint64_t, kAllSums.size()>;
-inline constexpr Sums kUnbounded = {kInfinity, kInfinity, kInfinity, kInfinity};
+inline constexpr Sums kUnbounded = {kInfinity, kInfinity, kInfinity, kInfinity,
+                                    kInfinity};
 
 inline uint64_t Weight(const Metrics& metrics, Sum sum) {
   switch (sum) {
@@ -27,6 +28,8 @@ inline uint64_t Weight(const Metrics& metrics, Sum sum) {
       return metrics.cost_milli;
     case kLoss:
       return metrics.loss_weight;
+    case kAirtime:
+      return metrics.airtime;
     case kHops:
       break;
   }
@@ -36,7 +39,8 @@ inline uint64_t Weight(const Metrics& metrics, Sum sum) {
 // The sums of a path with one more link.
 inline Sums Extended(const Sums& sums, const Metrics& link) {
   return {sums[kHops] + 1, sums[kDelay] + link.delay_us,
-          sums[kCost] + link.cost_milli, sums[kLoss] + link.loss_weight};
+          sums[kCost] + link.cost_milli, sums[kLoss] + link.loss_weight,
+          sums[kAirtime] + link.airtime};
 }
 
 // A criterion, and the one that settles its ties.
@@ -77,8 +81,11 @@ struct Totals {
   // The least available on any hop.
   uint64_t bandwidth_bps = 0;
   bool defaulted = false;
+  // Whether a hop is held.
+  bool held = false;
 
-  bool operator==(const Totals&) const = default;
+  // Of what clients are shown, which is neither airtime nor `held`.
+  bool operator==(const Totals& other) const;
 };
 
 struct Path {
@@ -95,5 +102,7 @@ std::optional<Path> Measure(const Graph& graph,
 
 // Less is better, and equal is a tie in both criteria.
 Distance Rank(const Totals& totals, Objective objective);
+// As by Rank, but any path without a held link beats any with one.
+bool IsAsGood(const Totals& path, const Totals& other, Objective objective);
 
 }  // namespace pontoon

@@ -16,6 +16,7 @@ enum class Objective {
   kMinDelay,      // Then fewest hops.
   kCheapest,      // Then least delay.
   kMostReliable,  // Then least delay.
+  kLeastAirtime,  // Then least delay.
 };
 
 struct Constraints {

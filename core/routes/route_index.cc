@@ -7,7 +7,7 @@ RouteIndex::RouteIndex(const Graph& graph) : graph_(graph) {
 }
 
 void RouteIndex::AddLandmarks(Sum sum) {
-  if (sum == kLoss || guides_[sum]) return;
+  if (!IsIndexed(sum) || guides_[sum]) return;
   const SievedGraph sieved(slim_, sum);
   guides_[sum] = {sieved, Landmarks(sieved)};
 }

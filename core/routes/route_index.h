@@ -26,7 +26,7 @@ class RouteIndex {
     return guides_[sum] ? &guides_[sum]->landmarks : nullptr;
   }
 
-  // Does nothing if the sum has them, or is loss, which is zero on most links.
+  // Does nothing if the sum has them, or is not one that IsIndexed.
   void AddLandmarks(Sum sum);
   // `change` leads from graph() to `graph`, and is no renumbering.
   void Advance(const Graph& graph, const GraphChange& change);

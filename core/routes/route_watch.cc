@@ -23,14 +23,17 @@ bool Improved(const LinkChange& link, const Preference& preference) {
   return after.delay_us < before.delay_us ||
          (heeds_bandwidth && after.available_bps > before.available_bps) ||
          (heeds_cost && after.cost_milli < before.cost_milli) ||
-         (heeds_loss && after.loss_weight < before.loss_weight);
+         (heeds_loss && after.loss_weight < before.loss_weight) ||
+         (preference.objective == Objective::kLeastAirtime &&
+          after.airtime < before.airtime);
 }
 
 // Whether landmarks prove every route over the link worse than the one held.
 bool OutOfReach(const LinkChange& link, const Route& held, Objective objective,
                 const RouteIndex* index) {
   if (index == nullptr || held.outcome != Outcome::kOptimal ||
-      held.path.hops.empty() || objective == Objective::kWidest) {
+      held.path.hops.empty() || held.path.totals.held ||
+      objective == Objective::kWidest) {
     return false;
   }
   const Sum sum = OrderOf(objective).first;
@@ -60,6 +63,8 @@ bool MayChange(const HeldRoute& held, const RouteQuery& query,
                const GraphChange& change, const RouteIndex* index) {
   if (change.renumbered || !change.bridges.empty()) return true;
   const Route& route = held.route();
+  if (!change.held_links.empty() && (!route.fits() || route.path.totals.held))
+    return true;
   return std::ranges::any_of(change.links, [&](const LinkChange& link) {
     if (route.outcome == Outcome::kUnreachable) return !link.before;
     // Losing any link may turn "nothing fits" into "nothing joins the ends".
@@ -80,8 +85,7 @@ Route PreferIncumbent(const Route& held, Route fresh, const RouteQuery& query,
       fresh.outcome == Outcome::kBestEffort ? query.preference.BestEffort()
                                             : query.preference);
   if (problem.Admits(graph, *incumbent) &&
-      Rank(incumbent->totals, problem.objective) <=
-          Rank(fresh.path.totals, problem.objective)) {
+      IsAsGood(incumbent->totals, fresh.path.totals, problem.objective)) {
     fresh.path = *std::move(incumbent);
   }
   return fresh;

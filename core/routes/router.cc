@@ -8,6 +8,8 @@ namespace {
 
 constexpr char kOutOfWork[] =
     "the search reached its work limit; fewer or tighter bounds shorten it";
+constexpr char kOnHeldLink[] =
+    "the route crosses a held link, since no other route fits";
 
 }  // namespace
 
@@ -33,6 +35,25 @@ Route Router::Find(const Graph& graph, const RouteQuery& query,
 
 Route Router::Find(const Graph& graph, const Problem& problem,
                    bool allow_best_effort, int64_t work_limit) {
+  Route route = FindAmongArcs(graph, problem, allow_best_effort, work_limit);
+  if (route.fits() || !graph.has_held_links()) return route;
+  Problem unindexed = problem;
+  unindexed.index = nullptr;
+  Route other = FindAmongArcs(graph.WithHeldLinks(), unindexed,
+                              allow_best_effort, work_limit);
+  if (other.outcome == Outcome::kBestEffort && route.exists()) {
+    other.path = std::move(route.path);
+  } else if (other.outcome == Outcome::kOptimal && other.path.totals.held) {
+    // A route that avoids them may exist, if the first search gave up.
+    if (route.explanation == kOutOfWork) other.outcome = Outcome::kFeasible;
+    other.explanation =
+        other.outcome == Outcome::kOptimal ? kOnHeldLink : kOutOfWork;
+  }
+  return other;
+}
+
+Route Router::FindAmongArcs(const Graph& graph, const Problem& problem,
+                            bool allow_best_effort, int64_t work_limit) {
   auto [path, proven] = Search(graph, problem, work_limit);
   if (path && proven) return {Outcome::kOptimal, *std::move(path)};
   if (path) return {Outcome::kFeasible, *std::move(path), kOutOfWork};

@@ -38,7 +38,8 @@ inline constexpr int64_t kDefaultWorkLimit = 30'000'000;
 // A workspace: reuse it from one query to the next, on one thread at a time.
 class Router {
  public:
-  // The query is valid. An end that is not in the graph is unreachable.
+  // The query is valid. An end that is not in the graph is unreachable. The
+  // route crosses held links only if nothing fits without them.
   Route Find(const Graph& graph, const RouteQuery& query,
              int64_t work_limit = kDefaultWorkLimit,
              const RouteIndex* index = nullptr);
@@ -49,6 +50,9 @@ class Router {
                       int64_t work_limit = kDefaultWorkLimit);
 
  private:
+  Route FindAmongArcs(const Graph& graph, const Problem& problem,
+                      bool allow_best_effort, int64_t work_limit);
+
   Optimiser optimiser_;
 };
 

@@ -24,7 +24,10 @@ struct SlimArc {
   Metrics metrics;
 };
 
-// Of any sum but loss.
+// Loss is zero on most links, and airtime does not fit in 32 bits.
+inline bool IsIndexed(Sum sum) { return sum != kLoss && sum != kAirtime; }
+
+// Of a sum that is indexed.
 inline uint32_t Weight(const SlimArc::Metrics& metrics, Sum sum) {
   return sum == kDelay  ? metrics.delay_us
          : sum == kCost ? metrics.cost_milli

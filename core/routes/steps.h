@@ -93,7 +93,8 @@ template <typename Use>
 void WithSteps(const Graph& graph, const Problem& problem, Sum sum, Use use) {
   const GraphSteps plain(graph, problem, OrderOf(sum));
   const RouteIndex* index = problem.index;
-  if (index == nullptr || sum == kLoss || !problem.avoided.networks.empty()) {
+  if (index == nullptr || !IsIndexed(sum) ||
+      !problem.avoided.networks.empty()) {
     use(plain);
   } else if (index->sieved(sum) != nullptr && problem.min_bandwidth_bps == 0 &&
              problem.avoided.empty()) {

@@ -5,6 +5,7 @@
 
 #include "core/base/min_heap.h"
 #include "core/tables/destination_tree.h"
+#include "core/tables/table_tier.h"
 
 namespace pontoon {
 namespace {
@@ -90,6 +91,7 @@ void FillFromTrees(const TableRule& rule, BridgeIndex source,
   const TableArcs arcs(rule);
   DestinationTree tree;
   for (size_t i = 0; i < table.size() && !(cancelled && cancelled()); ++i) {
+    if (table[i]) continue;
     tree.Build(arcs, destinations[i], workspace, source);
     table[i] = tree.next_hop(source);
   }
@@ -103,17 +105,15 @@ std::vector<NextHop> RouteTable(const Graph& graph, BridgeIndex source,
                                 const std::function<bool()>& cancelled,
                                 size_t most_bridges_for_trees) {
   std::vector<NextHop> table(destinations.size());
-  const TableRule rule(graph, preference);
-  if (rule.widest() && graph.bridge_count() <= most_bridges_for_trees) {
-    FillFromTrees(rule, source, destinations, cancelled, table);
-  } else {
-    FillFromSource(rule, source, destinations, cancelled, table);
-  }
-  // A packet on the fallback stays on it until it meets a bridge with a real
-  // route, and never returns to it, so the two together cannot loop either.
-  if (preference.allow_best_effort) {
-    FillFromSource(TableRule(graph, preference.BestEffort()), source,
-                   destinations, cancelled, table);
+  for (const TableTier& tier : TiersOf(preference)) {
+    if (tier.with_held_links && !graph.has_held_links()) continue;
+    const Graph view = tier.View(graph);
+    const TableRule rule(view, tier.preference);
+    if (rule.widest() && graph.bridge_count() <= most_bridges_for_trees) {
+      FillFromTrees(rule, source, destinations, cancelled, table);
+    } else {
+      FillFromSource(rule, source, destinations, cancelled, table);
+    }
   }
   return table;
 }

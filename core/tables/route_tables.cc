@@ -16,35 +16,19 @@ std::vector<BridgeIndex> WithEndsOf(const std::vector<LinkChange>& links,
   return bridges;
 }
 
-}  // namespace
-
-RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
-                         const Preference& preference) {
-  *graph_ = graph;
-  const auto add_tier = [&](const Preference& wanted) {
-    tiers_.push_back({wanted, TableArcs(TableRule(*graph_, wanted))});
-  };
-  add_tier(preference);
-  if (preference.allow_best_effort &&
-      preference.constraints.min_bandwidth_bps > 0) {
-    add_tier(preference.BestEffort());
-  }
-  std::vector<DestinationIndex> all;
-  all.reserve(destinations.index_limit());
-  for (uint32_t i = 0; i < destinations.index_limit(); ++i) {
-    all.push_back(DestinationIndex{i});
-  }
-  Update(graph, {}, destinations, all);
-}
-
-std::vector<LinkChange> RouteTables::LinksToRepair(
-    const GraphChange& change) const {
+std::vector<LinkChange> LinksToRepair(const Graph& graph,
+                                      const GraphChange& change,
+                                      bool with_held_links) {
   std::vector<LinkChange> links;
-  for (const LinkChange& link : change.links) {
-    if (!link.only_load_changed()) links.push_back(link);
-  }
+  const auto add = [&](const std::vector<LinkChange>& changes) {
+    for (const LinkChange& link : changes) {
+      if (!link.only_load_changed()) links.push_back(link);
+    }
+  };
+  add(change.links);
+  if (with_held_links) add(change.held_links);
   for (const BridgeIndex bridge : change.bridges) {
-    for (const Arc& arc : graph_->In(bridge)) {
+    for (const Arc& arc : graph.In(bridge)) {
       links.push_back(
           {{arc.neighbour, bridge, arc.network}, arc.metrics, arc.metrics});
     }
@@ -52,40 +36,64 @@ std::vector<LinkChange> RouteTables::LinksToRepair(
   return links;
 }
 
+}  // namespace
+
+RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
+                         const Preference& preference) {
+  for (TableTier& rule : TiersOf(preference))
+    tiers_.push_back({std::move(rule)});
+  Update(graph, {}, destinations, {});
+}
+
+void RouteTables::Tier::Prepare(const Graph& latest, const GraphChange& change,
+                                size_t destinations) {
+  is_new = !arcs && (!rule.with_held_links || latest.has_held_links());
+  if (!arcs && !is_new) return;
+  *graph = rule.View(latest);
+  trees.GrowTo(destinations);
+  if (is_new) {
+    arcs.emplace(TableRule(*graph, rule.preference));
+    return;
+  }
+  links = LinksToRepair(*graph, change, rule.with_held_links);
+  arcs->Update(TableRule(*graph, rule.preference),
+               WithEndsOf(links, change.bridges));
+  // A link that no tree uses may still be, or become, its source's alternate.
+  sources.clear();
+  for (const LinkChange& link : links) sources.push_back(link.link.source);
+  SortUnique(sources);
+}
+
 void RouteTables::Update(const Graph& graph, const GraphChange& change,
                          const Destinations& destinations,
                          const std::vector<DestinationIndex>& moved,
                          const Listener& listener, const Crew& crew) {
-  *graph_ = graph;
-  const std::vector<LinkChange> links = LinksToRepair(change);
-  // A link that no tree uses may still be, or become, its source's alternate.
-  std::vector<BridgeIndex> sources;
-  sources.reserve(links.size());
-  for (const LinkChange& link : links) sources.push_back(link.link.source);
-  SortUnique(sources);
-  std::vector<BridgeIndex> everyone;
-  if (listener && !moved.empty()) everyone = graph.Bridges();
-
-  const std::vector<BridgeIndex> changed = WithEndsOf(links, change.bridges);
+  bool builds = !moved.empty();
+  bool repairs = false;
   for (Tier& tier : tiers_) {
-    tier.arcs.Update(TableRule(*graph_, tier.preference), changed);
-    tier.trees.GrowTo(destinations.index_limit());
+    tier.Prepare(graph, change, destinations.index_limit());
+    builds |= tier.is_new;
+    repairs |= !tier.links.empty();
   }
-  if (links.empty() && moved.empty()) return;
+  if (!builds && !repairs) return;
+  std::vector<BridgeIndex> everyone;
+  if (listener && builds) everyone = graph.Bridges();
 
   const auto update = [&](Tier& tier, DestinationIndex index,
                           DestinationTree::Workspace& workspace) {
+    if (!tier.arcs) return;
+    const TableArcs& arcs = *tier.arcs;
     DestinationTree& tree = tier.trees[index];
     const std::vector<BridgeIndex>& roots = destinations[index].roots;
-    if (std::ranges::binary_search(moved, index)) {
+    if (tier.is_new || std::ranges::binary_search(moved, index)) {
       tree = {};
-      if (!roots.empty()) tree.Build(tier.arcs, roots, workspace);
+      if (!roots.empty()) tree.Build(arcs, roots, workspace);
       if (listener) listener(index, everyone);
-    } else if (!roots.empty() && !links.empty()) {
-      const bool repaired = !tree.Repair(tier.arcs, links, workspace).empty();
+    } else if (!roots.empty() && !tier.links.empty()) {
+      const bool repaired = !tree.Repair(arcs, tier.links, workspace).empty();
       if (!listener) return;
-      listener(index, sources);
-      if (repaired) listener(index, tree.AroundRepair(tier.arcs, workspace));
+      listener(index, tier.sources);
+      if (repaired) listener(index, tree.AroundRepair(arcs, workspace));
     }
   };
   // In runs, since a listener's state for neighbouring destinations is likely
@@ -108,6 +116,7 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
   } else {
     job();
   }
+  for (Tier& tier : tiers_) tier.links = std::vector<LinkChange>();
 }
 
 Forwarding RouteTables::Lookup(BridgeIndex bridge,
@@ -115,11 +124,16 @@ Forwarding RouteTables::Lookup(BridgeIndex bridge,
   const Tier& preferred = tiers_.front();
   const DestinationTree& tree = preferred.trees[destination];
   if (const NextHop next = tree.next_hop(bridge)) {
-    return {next, tree.Alternate(preferred.arcs, bridge)};
+    return {next, tree.Alternate(*preferred.arcs, bridge)};
   }
-  // A packet may leave the fallback's tree at any bridge, so that tree cannot
+  // A packet may leave a later tier's tree at any bridge, so that tree cannot
   // vouch for an alternate.
-  return {tiers_.back().trees[destination].next_hop(bridge)};
+  for (const Tier& tier : std::span(tiers_).subspan(1)) {
+    if (!tier.arcs) continue;
+    if (const NextHop next = tier.trees[destination].next_hop(bridge))
+      return {next};
+  }
+  return {};
 }
 
 }  // namespace pontoon

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "core/routes/preference.h"
 #include "core/tables/destination_tree.h"
 #include "core/tables/destinations.h"
+#include "core/tables/table_tier.h"
 
 namespace pontoon {
 
@@ -47,17 +49,23 @@ class RouteTables {
   Forwarding Lookup(BridgeIndex bridge, DestinationIndex destination) const;
 
  private:
-  // The preference itself, and then its best-effort fallback if it has one.
   struct Tier {
-    Preference preference;
-    TableArcs arcs;
+    TableTier rule;
+    // Behind a pointer, since the arcs refer to it.
+    std::unique_ptr<Graph> graph = std::make_unique<Graph>();
+    // A tier with held links has neither until the graph first has such a link.
+    std::optional<TableArcs> arcs;
     IndexedVector<DestinationIndex, DestinationTree> trees;
+
+    // Of the update in progress.
+    bool is_new = false;
+    std::vector<LinkChange> links;
+    std::vector<BridgeIndex> sources;
+
+    void Prepare(const Graph& latest, const GraphChange& change,
+                 size_t destinations);
   };
 
-  std::vector<LinkChange> LinksToRepair(const GraphChange& change) const;
-
-  // Behind a pointer, since the rules refer to it.
-  std::unique_ptr<Graph> graph_ = std::make_unique<Graph>();
   std::vector<Tier> tiers_;
 };
 

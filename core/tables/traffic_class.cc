@@ -14,7 +14,7 @@ TrafficClasses::TrafficClasses()
     : classes_{{"AF41", {34}, {Objective::kWidest}},
                {"CS1", {8}, {Objective::kCheapest}},
                {"EF", {46}, {Objective::kMinDelay}},
-               {kDefault, {}, {Objective::kFewestHops}}} {}
+               {kDefault, {}, {Objective::kLeastAirtime}}} {}
 
 absl::Status TrafficClasses::Validate(const TrafficClass& wanted) const {
   RETURN_IF_ERROR(ValidateId("name", wanted.name));

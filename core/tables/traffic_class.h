@@ -26,7 +26,7 @@ class TrafficClasses {
   // Each costs a table on every bridge.
   static constexpr size_t kMost = 16;
 
-  // EF fastest, AF41 widest, CS1 cheapest, and the rest fewest hops.
+  // EF fastest, AF41 widest, CS1 cheapest, and the rest least airtime.
   TrafficClasses();
 
   // In order of name.

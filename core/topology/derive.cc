@@ -34,6 +34,7 @@ std::optional<uint64_t> OfferedBps(const Interface* interface) {
 }
 
 std::optional<Metrics> DeriveMetrics(const LinkValues& values,
+                                     const LinkValues& back,
                                      const Bridge& source, const Bridge& target,
                                      const std::string& network) {
   const Interface* out = source.InterfaceOn(network);
@@ -48,14 +49,19 @@ std::optional<Metrics> DeriveMetrics(const LinkValues& values,
   const Known cost = values.cost
                          ? CostToMilli(*values.cost)
                          : FromEnds(CostOf(out), CostOf(in), std::plus());
-  if (values.disabled || values.loss >= 1 || bandwidth == 0U) {
+  if (values.disabled || values.loss >= 1 || back.loss >= 1 ||
+      bandwidth == 0U) {
     return std::nullopt;
   }
-  Metrics metrics{.delay_us = delay.value_or(kDefaultDelayUs),
-                  .cost_milli = cost.value_or(kDefaultCostMilli),
-                  .loss_weight = LossToWeight(values.loss),
-                  .bandwidth_bps = bandwidth.value_or(kDefaultBandwidthBps),
-                  .defaulted = !bandwidth || !delay || !cost};
+  Metrics metrics{
+      .delay_us = delay.value_or(kDefaultDelayUs),
+      .cost_milli = cost.value_or(kDefaultCostMilli),
+      .loss_weight = LossToWeight(values.loss),
+      .bandwidth_bps = bandwidth.value_or(kDefaultBandwidthBps),
+      .defaulted = !bandwidth || !delay || !cost,
+      .held = values.hold != Hold::kNone || back.hold != Hold::kNone};
+  metrics.airtime =
+      AirtimeWeight(metrics.bandwidth_bps, values.loss, back.loss);
   metrics.available_bps = metrics.bandwidth_bps -
                           std::min(metrics.bandwidth_bps, values.traffic_bps());
   return metrics;

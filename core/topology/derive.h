@@ -19,9 +19,11 @@ inline constexpr uint64_t kDefaultCostMilli = 1'000;
 // Capacity times share, if the interface exists and declares a capacity.
 std::optional<uint64_t> OfferedBps(const Interface* interface);
 
-// Absent if this direction is down. Where only one end declares a value, the
+// Of the direction that has `values`; `back` is the other. Absent if this one
+// is down or the other loses all. Where only one end declares a value, the
 // derived metric is that value.
 std::optional<Metrics> DeriveMetrics(const LinkValues& values,
+                                     const LinkValues& back,
                                      const Bridge& source, const Bridge& target,
                                      const std::string& network);
 

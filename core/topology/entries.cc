@@ -76,6 +76,8 @@ LinkValues LinkEntry::Merged() const {
   if (reported != nullptr) {
     OverlayMetrics(*reported, values);
     values.loss = reported->loss;
+    values.multicast_loss = reported->multicast_loss;
+    values.hold = reported->hold;
     values.used_bps = reported->used_bps;
     values.dropped_bps = reported->dropped_bps;
   }

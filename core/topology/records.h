@@ -50,6 +50,9 @@ struct LinkId {
   auto operator<=>(const LinkId&) const = default;
 };
 
+// Why the damper keeps a reported link out of use.
+enum class Hold : uint8_t { kNone, kFlapping, kLossy };
+
 struct LinkValues {
   std::optional<uint64_t> bandwidth_bps;
   std::optional<uint32_t> delay_us;
@@ -58,6 +61,9 @@ struct LinkValues {
   uint64_t used_bps = 0;
   uint64_t dropped_bps = 0;
   bool disabled = false;
+  // On either direction, it holds both.
+  Hold hold = Hold::kNone;
+  std::optional<double> multicast_loss;
 
   // Used and dropped together, or as much of that as a uint64_t holds.
   uint64_t traffic_bps() const {

@@ -142,6 +142,8 @@ void Topology::Write(SourceIndex source, const std::vector<Bridge>& bridges,
 
 void Topology::WriteLink(SourceIndex source, const LinkIndex& link,
                          LinkValues values) {
+  // What operators write is never held, though it be an export of what was.
+  values.hold = Hold::kNone;
   for (const BridgeIndex end : {link.source, link.target}) {
     if (!entry(end).written.Has(source)) Touch(end).written.Set(source, {});
   }

@@ -120,7 +120,7 @@ class Topology {
   bool IsPresent(BridgeIndex bridge) const;
   bool FullyConnected(const LinkIndex& link) const;
   std::vector<Peer> Peers(BridgeIndex bridge) const;
-  std::optional<Metrics> MetricsOf(const LinkIndex& link) const;
+  std::optional<Adjacency> AdjacencyOf(const LinkIndex& link) const;
   bool PatchArcs(const LinkIndex& link);
   void RebuildArcs(const std::vector<BridgeIndex>& bridges);
   void RebuildArcs(BridgeIndex bridge);

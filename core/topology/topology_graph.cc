@@ -93,7 +93,8 @@ void Topology::SettleArcs() {
   std::vector<BridgeIndex> rebuilt;
   for (const BridgeIndex bridge : std::exchange(changed_, {})) {
     rebuilt.push_back(bridge);
-    for (const Arc& arc : graph_.Out(bridge)) rebuilt.push_back(arc.neighbour);
+    for (const Arc& arc : graph_.AllArcs(bridge, kOut))
+      rebuilt.push_back(arc.neighbour);
     for (const Peer& peer : Peers(bridge)) rebuilt.push_back(peer.bridge);
   }
   for (const LinkIndex& link : std::exchange(touched_links_, {})) {
@@ -125,14 +126,17 @@ void Topology::RebuildArcs(const std::vector<BridgeIndex>& bridges) {
 // a scan, so a hub, many of whose links may be changing, is rebuilt instead.
 bool Topology::PatchArcs(const LinkIndex& link) {
   constexpr size_t kMostArcsToScan = 1024;
-  if (graph_.Out(link.source).size() + graph_.Out(link.target).size() >
-          kMostArcsToScan ||
-      graph_.FindLink(link) == nullptr) {
-    return false;
-  }
-  const std::optional<Metrics> metrics = MetricsOf(link);
-  if (metrics) graph_.SetMetrics(link, *metrics);
-  return metrics.has_value();
+  const size_t arcs = graph_.AllArcs(link.source, kOut).size() +
+                      graph_.AllArcs(link.target, kOut).size();
+  const Metrics* before =
+      arcs <= kMostArcsToScan ? graph_.FindLink(link) : nullptr;
+  if (before == nullptr) return false;
+  const std::optional<Adjacency> now = AdjacencyOf(link);
+  if (!now || now->out.held != before->held) return false;
+  graph_.SetMetrics(link, now->out);
+  // Its airtime counts this direction's loss.
+  graph_.SetMetrics({link.target, link.source, link.network}, now->in);
+  return true;
 }
 
 void Topology::SettleBridge(BridgeIndex bridge) {
@@ -236,11 +240,21 @@ std::vector<Peer> Topology::Peers(BridgeIndex bridge) const {
   return peers;
 }
 
-std::optional<Metrics> Topology::MetricsOf(const LinkIndex& link) const {
-  const std::optional<LinkValues> values = FindLink(link);
-  if (!values && !FullyConnected(link)) return std::nullopt;
-  return DeriveMetrics(values.value_or(LinkValues()), *FindBridge(link.source),
-                       *FindBridge(link.target), graph_.name(link.network));
+// Absent unless both directions are up.
+std::optional<Adjacency> Topology::AdjacencyOf(const LinkIndex& link) const {
+  const std::optional<LinkValues> forth = FindLink(link);
+  const std::optional<LinkValues> back =
+      FindLink({link.target, link.source, link.network});
+  if (!(forth && back) && !FullyConnected(link)) return std::nullopt;
+  const LinkValues out_values = forth.value_or(LinkValues());
+  const LinkValues in_values = back.value_or(LinkValues());
+  const Bridge& here = *FindBridge(link.source);
+  const Bridge& there = *FindBridge(link.target);
+  const std::string& network = graph_.name(link.network);
+  const auto out = DeriveMetrics(out_values, in_values, here, there, network);
+  const auto in = DeriveMetrics(in_values, out_values, there, here, network);
+  if (!out || !in) return std::nullopt;
+  return Adjacency{link.target, link.network, *out, *in};
 }
 
 void Topology::RebuildArcs(BridgeIndex bridge) {
@@ -251,9 +265,8 @@ void Topology::RebuildArcs(BridgeIndex bridge) {
   }
   std::vector<Adjacency> usable;
   for (const auto& [neighbour, network] : Peers(bridge)) {
-    const std::optional<Metrics> out = MetricsOf({bridge, neighbour, network});
-    const std::optional<Metrics> in = MetricsOf({neighbour, bridge, network});
-    if (out && in) usable.push_back({neighbour, network, *out, *in});
+    if (const auto link = AdjacencyOf({bridge, neighbour, network}))
+      usable.push_back(*link);
   }
   graph_.SetBridge(bridge,
                    static_cast<int>(record->willingness.value_or(kWillDefault)),

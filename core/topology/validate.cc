@@ -66,7 +66,8 @@ absl::Status ValidateFields(const Bridge& bridge) {
 }
 
 absl::Status ValidateFields(const LinkId& id, std::optional<double> cost,
-                            std::optional<double> loss) {
+                            std::optional<double> loss,
+                            std::optional<double> multicast_loss) {
   RETURN_IF_ERROR(ValidateId("source", id.source));
   RETURN_IF_ERROR(ValidateId("target", id.target));
   RETURN_IF_ERROR(ValidateName("network", id.network));
@@ -74,12 +75,14 @@ absl::Status ValidateFields(const LinkId& id, std::optional<double> cost,
     return Invalid("target is the source: a bridge cannot link to itself");
   }
   RETURN_IF_ERROR(ValidateNumber("cost", cost, kMaxCost));
-  return ValidateNumber("loss", loss, 1);
+  RETURN_IF_ERROR(ValidateNumber("loss", loss, 1));
+  return ValidateNumber("multicast_loss", multicast_loss, 1);
 }
 
 absl::Status ValidateLink(const LinkId& id, std::optional<double> cost = {},
-                          std::optional<double> loss = {}) {
-  const absl::Status status = ValidateFields(id, cost, loss);
+                          std::optional<double> loss = {},
+                          std::optional<double> multicast_loss = {}) {
+  const absl::Status status = ValidateFields(id, cost, loss, multicast_loss);
   return status.ok() ? status : Within("link " + Describe(id), status);
 }
 
@@ -122,7 +125,8 @@ absl::Status Validate(const Bridge& bridge) {
 }
 
 absl::Status Validate(const Link& link) {
-  return ValidateLink(link.id, link.values.cost, link.values.loss);
+  return ValidateLink(link.id, link.values.cost, link.values.loss,
+                      link.values.multicast_loss);
 }
 
 absl::Status Validate(const Records& records) {

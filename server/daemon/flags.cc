@@ -153,6 +153,13 @@ void AddTimerFlags(CLI::App& app, EngineOptions& engine) {
               "How long a larger change must last");
   AddDuration(app, "--flap-hold", engine.damping.first_hold,
               "How long a flapping link is first held out");
+  app.add_option("--hold-loss", engine.damping.hold_loss,
+                 "Share of packets that a link must lose to be held out while "
+                 "there is a good way round it")
+      ->check(CLI::Range(0.001, 1.0));
+  app.add_flag_callback(
+      "--no-holds", [&engine] { engine.damping.holds = false; },
+      "Never hold a link out, for flapping or for loss");
   AddDuration(app, "--flow-answer-time", engine.flows.rollout.answer_within,
               "How long an agent has to confirm a flow's next hop");
   AddDuration(app, "--flow-drain-time", engine.flows.rollout.drain,

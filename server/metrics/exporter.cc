@@ -59,7 +59,8 @@ class MeshSeries {
         revision.graph().bridge_count());
     Set("pontoon_mesh_usable_links", "Link directions that can carry traffic.",
         revision.graph().arc_count());
-    Set("pontoon_mesh_held_links", "Link directions kept out for flapping.",
+    Set("pontoon_mesh_held_links",
+        "Link directions held out of use, for flapping or loss.",
         revision.held_links);
     Set("pontoon_mesh_link_losses_total",
         "Times that a link stopped being usable.", figures.link_losses);

@@ -117,7 +117,8 @@ ServiceMetrics::ServiceMetrics()
                     "Changes of a flow's route.", {{"reason", kReasons[i]}});
   }
   constexpr std::array<const char*, kObjectives> kObjectiveLabels = {
-      "fewest_hops", "widest", "min_delay", "cheapest", "most_reliable"};
+      "fewest_hops", "widest",        "min_delay",
+      "cheapest",    "most_reliable", "least_airtime"};
   constexpr std::array<const char*, kOutcomes> kOutcomeLabels = {
       "optimal",    "feasible",    "best_effort",
       "infeasible", "unreachable", "undecided"};

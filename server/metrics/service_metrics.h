@@ -60,7 +60,7 @@ class ServiceMetrics final : public Observer {
 
  private:
   static constexpr size_t kObjectives =
-      static_cast<size_t>(Objective::kMostReliable) + 1;
+      static_cast<size_t>(Objective::kLeastAirtime) + 1;
   static constexpr size_t kOutcomes =
       static_cast<size_t>(Outcome::kUndecided) + 1;
 

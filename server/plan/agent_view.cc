@@ -9,7 +9,7 @@ namespace {
 std::vector<NeighbourAddresses> AddressesAround(const Topology& topology,
                                                 BridgeIndex bridge) {
   std::vector<NeighbourAddresses> all;
-  for (const Arc& arc : topology.graph().Out(bridge)) {
+  for (const Arc& arc : topology.graph().AllArcs(bridge, kOut)) {
     const Interface* interface =
         topology.FindBridge(arc.neighbour)
             ->InterfaceOn(topology.graph().name(arc.network));

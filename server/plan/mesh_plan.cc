@@ -66,7 +66,8 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
       destinations_.Update(before, topology_);
   const bool matters =
       !moved.empty() || !change.bridges.empty() ||
-      !std::ranges::all_of(change.links, &LinkChange::only_load_changed);
+      !std::ranges::all_of(change.links, &LinkChange::only_load_changed) ||
+      !std::ranges::all_of(change.held_links, &LinkChange::only_load_changed);
   if (!KeepsTrees() || !kept_trees) {
     for (auto& tables : tables_) tables = nullptr;
     if (matters) listener.OnAllRoutes();
@@ -89,7 +90,7 @@ void MeshPlan::AdvanceSurroundings(const Topology& before,
                                    const GraphChange& change,
                                    PlanListener& listener) {
   const auto tell_neighbours = [&](BridgeIndex bridge) {
-    for (const Arc& arc : graph().Out(bridge)) {
+    for (const Arc& arc : graph().AllArcs(bridge, kOut)) {
       listener.OnSurroundings(arc.neighbour);
     }
   };
@@ -99,8 +100,11 @@ void MeshPlan::AdvanceSurroundings(const Topology& before,
       tell_neighbours(bridge);
     }
   }
-  for (const LinkChange& link : change.links) {
-    if (link.appeared_or_vanished()) listener.OnSurroundings(link.link.source);
+  for (const auto* links : {&change.links, &change.held_links}) {
+    for (const LinkChange& link : *links) {
+      if (link.appeared_or_vanished())
+        listener.OnSurroundings(link.link.source);
+    }
   }
   bool prefixes_changed = false;
   topology_.ForEachChangedEntry(before, [&](BridgeIndex bridge) {

@@ -37,7 +37,10 @@ Link FromProto(const v1::Link& m) {
            .loss = m.loss(),
            .used_bps = m.used_bps(),
            .dropped_bps = m.dropped_bps(),
-           .disabled = m.disabled()},
+           .disabled = m.disabled(),
+           .hold = v1::Hold_IsValid(m.hold()) ? static_cast<Hold>(m.hold())
+                                              : Hold::kNone,
+           .multicast_loss = IfSet(m.has_multicast_loss(), m.multicast_loss())},
           std::move(sampling)};
 }
 
@@ -109,6 +112,9 @@ v1::Link ToProto(const Link& link) {
   m.set_used_bps(values.used_bps);
   m.set_dropped_bps(values.dropped_bps);
   m.set_disabled(values.disabled);
+  if (values.multicast_loss) m.set_multicast_loss(*values.multicast_loss);
+  static_assert(static_cast<int>(Hold::kLossy) == v1::Hold_MAX);
+  m.set_hold(static_cast<v1::Hold>(values.hold));
   return m;
 }
 

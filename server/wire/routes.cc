@@ -21,7 +21,7 @@ constexpr Api ToEnum(Core value) {
   return static_cast<Api>(static_cast<int>(value) + 1);
 }
 
-static_assert(ToEnum<int>(Objective::kMostReliable) == v1::Objective_MAX);
+static_assert(ToEnum<int>(Objective::kLeastAirtime) == v1::Objective_MAX);
 static_assert(ToEnum<int>(Outcome::kUndecided) == v1::Outcome_MAX);
 static_assert(ToEnum<int>(RelayAlgorithm::kMprqPareto) ==
               v1::RelayAlgorithm_MAX);

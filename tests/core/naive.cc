@@ -36,6 +36,8 @@ std::pair<double, double> NaivePath::Rank(Objective objective) const {
       return {cost, delay_us};
     case Objective::kMostReliable:
       return {-std::round(delivered * 1e11), delay_us};
+    case Objective::kLeastAirtime:
+      return {std::round(airtime * 1e6), delay_us};
     case Objective::kFewestHops:
       break;
   }
@@ -53,11 +55,16 @@ NaiveMesh::NaiveMesh(const Records& records, Load load) {
     return values.disabled || values.loss == 1 || values.bandwidth_bps == 0U;
   });
   for (auto [id, values] : up) {
+    if (!up.contains(id.Reversed())) continue;
+    const LinkValues& back = up.at(id.Reversed());
+    airtimes_[id] = 1e6 / static_cast<double>(*values.bandwidth_bps) /
+                    (1 - values.loss) / (1 - back.loss);
+    values.hold = std::max(values.hold, back.hold);
     if (load == kHeedLoad) {
       *values.bandwidth_bps -=
           std::min(*values.bandwidth_bps, values.used_bps + values.dropped_bps);
     }
-    if (up.contains(id.Reversed())) links_[id] = values;
+    links_[id] = values;
   }
 }
 
@@ -106,6 +113,8 @@ void NaiveMesh::Extend(const NaivePath& path, const std::string& at,
     longer.delay_us += *values.delay_us;
     longer.cost += *values.cost;
     longer.delivered *= 1 - values.loss;
+    longer.airtime += airtimes_.contains(id) ? airtimes_.at(id) : 0;
+    longer.held |= values.hold != Hold::kNone;
     Extend(longer, id.target, target, found);
   }
 }
@@ -122,7 +131,8 @@ std::optional<NaivePath> NaiveMesh::Best(const RouteQuery& query) const {
   std::optional<NaivePath> best;
   for (const NaivePath& path : Paths(query.source, query.target)) {
     if (Meets(path, query.preference.constraints) &&
-        (!best || path.Rank(objective) < best->Rank(objective))) {
+        (!best || std::pair(path.held, path.Rank(objective)) <
+                      std::pair(best->held, best->Rank(objective)))) {
       best = path;
     }
   }

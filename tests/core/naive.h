@@ -21,6 +21,9 @@ struct NaivePath {
   double delay_us = 0;
   double cost = 0;
   double delivered = 1;
+  // For a megabit, in seconds.
+  double airtime = 0;
+  bool held = false;
 
   // Both criteria; less is better.
   std::pair<double, double> Rank(Objective objective) const;
@@ -48,6 +51,7 @@ class NaiveMesh {
   // Every path without a loop that transits willing bridges only.
   std::vector<NaivePath> Paths(const std::string& source,
                                const std::string& target) const;
+  // Crosses a held link only if every path that meets the constraints does.
   std::optional<NaivePath> Best(const RouteQuery& query) const;
   // Absent unless the hops are one of Paths() and meet every constraint.
   std::optional<NaivePath> Check(const RouteQuery& query,
@@ -58,6 +62,7 @@ class NaiveMesh {
               const std::string& target, std::vector<NaivePath>& found) const;
 
   std::map<LinkId, LinkValues> links_;
+  std::map<LinkId, double> airtimes_;
   std::map<std::string, uint32_t> willingness_;
 };
 

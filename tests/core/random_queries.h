@@ -9,7 +9,7 @@
 namespace pontoon::test {
 
 inline Preference RandomHopByHopPreference(Random& random, int bridges) {
-  Preference preference{.objective = static_cast<Objective>(random.Below(5)),
+  Preference preference{.objective = static_cast<Objective>(random.Below(6)),
                         .allow_best_effort = random.Chance(0.3)};
   Constraints& wanted = preference.constraints;
   if (random.Chance(0.3))

@@ -42,7 +42,8 @@ void ExpectExact(const Topology& topology, RouteQuery query,
                                                        : Outcome::kUnreachable;
   }
   ASSERT_EQ(route.outcome, outcome);
-  EXPECT_EQ(route.explanation.empty(), outcome == Outcome::kOptimal);
+  EXPECT_EQ(route.explanation.empty(),
+            outcome == Outcome::kOptimal && !best->held);
   if (!best) return;
   const std::optional<NaivePath> taken =
       naive.Check(query, Hops(topology, route));
@@ -50,6 +51,8 @@ void ExpectExact(const Topology& topology, RouteQuery query,
   const Objective objective = query.preference.objective;
   EXPECT_EQ(taken->Rank(objective), best->Rank(objective));
   const Totals& totals = route.path.totals;
+  EXPECT_EQ(taken->held, best->held);
+  EXPECT_EQ(totals.held, best->held);
   EXPECT_EQ(totals.bandwidth_bps, taken->bandwidth_bps);
   EXPECT_EQ(totals.sums[kDelay], taken->delay_us);
   EXPECT_EQ(MilliToCost(totals.sums[kCost]), taken->cost);
@@ -59,22 +62,26 @@ void ExpectExact(const Topology& topology, RouteQuery query,
 TEST(Routes, MatchExhaustiveSearch) {
   Router router;
   std::map<Outcome, int> seen;
+  int over_held_links = 0;
   for (uint64_t seed = 0; seed < 600 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
     const int bridges = static_cast<int>(random.Between(2, 8));
-    const Topology topology = MakeTopology(RandomRecords(random, bridges));
+    Topology topology = MakeTopology(RandomRecords(random, bridges));
+    if (seed % 2 == 0) HoldAtRandom(random, topology);
     for (int i = 0; i < 20; ++i) {
       const RouteQuery query = RandomQuery(random, bridges);
       const Route route = router.Find(topology.graph(), query);
       ExpectExact(topology, query, route);
       ++seen[route.outcome];
+      over_held_links += route.path.totals.held;
     }
   }
   for (const Outcome outcome : {Outcome::kOptimal, Outcome::kBestEffort,
                                 Outcome::kInfeasible, Outcome::kUnreachable}) {
     EXPECT_GT(seen[outcome], 500);
   }
+  EXPECT_GT(over_held_links, 200);
 }
 
 TEST(Routes, AWatchedRouteStaysOptimalAndMovesOnlyForABetterOne) {
@@ -89,7 +96,11 @@ TEST(Routes, AWatchedRouteStaysOptimalAndMovesOnlyForABetterOne) {
     for (int step = 0; step < 15; ++step) {
       const Graph before = topology.graph();
       const std::vector<LinkId> old_hops = Hops(topology, held);
-      ASSERT_OK(topology.Apply(RandomUpdate(random, topology, 6)));
+      if (seed % 3 == 0 && random.Chance(0.5)) {
+        HoldAtRandom(random, topology);
+      } else {
+        ASSERT_OK(topology.Apply(RandomUpdate(random, topology, 6)));
+      }
       if (MayChange(HeldRoute(held), query,
                     Compare(before, topology.graph()))) {
         held = PreferIncumbent(held, router.Find(topology.graph(), query),
@@ -101,7 +112,8 @@ TEST(Routes, AWatchedRouteStaysOptimalAndMovesOnlyForABetterOne) {
       const NaiveMesh naive(topology.AllRecords());
       const Objective objective = query.preference.objective;
       if (const auto old = naive.Check(query, old_hops);
-          old && old->Rank(objective) == naive.Best(query)->Rank(objective)) {
+          old && old->held == naive.Best(query)->held &&
+          old->Rank(objective) == naive.Best(query)->Rank(objective)) {
         EXPECT_EQ(Hops(topology, held), old_hops);
       }
     }

@@ -163,6 +163,8 @@ TEST(Tables, RepairEqualsRecomputationAndReportsEveryChange) {
                                   .prefixes = {"0.0.0.0/0"}});
       }
       ASSERT_OK(topology.Apply(update));
+      if (preference.constraints != Constraints() && random.Chance(0.3))
+        HoldAtRandom(random, topology);
       const Graph& graph = topology.graph();
       std::erase_if(held, [&](const auto& entry) {
         return !graph.contains(entry.first.second);

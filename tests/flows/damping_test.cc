@@ -1,3 +1,4 @@
+#include "core/base/units.h"
 #include "core/damping/damper.h"
 #include "core/graph/graph_change.h"
 #include "tests/support/meshes.h"
@@ -33,8 +34,10 @@ class DampingTest : public ::testing::Test {
     Wait({});
   }
   void Wait(Micros span) { damper.Settle(topology, now += span); }
+  // Null unless the link is in use.
   const Metrics* Ab() const {
-    return topology.graph().FindLink(*topology.IndexOf(kAb));
+    const Metrics* ab = topology.graph().FindLink(*topology.IndexOf(kAb));
+    return ab != nullptr && !ab->held ? ab : nullptr;
   }
 
   // Fails the link, brings it back, and returns for how long it was kept out.
@@ -87,6 +90,33 @@ TEST_F(DampingTest, ALastingChangeIsAdoptedInASecondAndASpikeNever) {
   EXPECT_EQ(Ab()->bandwidth_bps, 100 * kMbps);
 }
 
+TEST_F(DampingTest, ASmallChangeIsAdoptedOnceItHasLasted) {
+  LinkValues values = kSteady;
+  values.loss = 0.03;
+  Report(values);
+  Wait(seconds(1));
+  for (const double loss : {0.015, 0.0}) {
+    const uint64_t before = Ab()->loss_weight;
+    values.loss = loss;
+    Report(values);
+    Wait(seconds(29));
+    EXPECT_EQ(Ab()->loss_weight, before);
+    Wait(seconds(1));
+    EXPECT_EQ(Ab()->loss_weight, LossToWeight(loss));
+  }
+  EXPECT_EQ(damper.NextDue(), kNever);
+}
+
+TEST_F(DampingTest, ASmallChangeIsAdoptedThoughItJitters) {
+  LinkValues values = kSteady;
+  for (int i = 0; i < 31; ++i) {
+    values.bandwidth_bps = (92 + i % 3) * kMbps;
+    Report(values);
+    Wait(seconds(1));
+  }
+  EXPECT_LE(Ab()->bandwidth_bps, 94 * kMbps);
+}
+
 TEST_F(DampingTest, JitterInWhatLinksDeriveFromChangesNothing) {
   const auto delay_after = [&](uint32_t us) {
     EXPECT_OK(damper.ApplyReport(
@@ -96,6 +126,9 @@ TEST_F(DampingTest, JitterInWhatLinksDeriveFromChangesNothing) {
   EXPECT_EQ(delay_after(9990), 9990U);
   EXPECT_EQ(delay_after(10010), 9990U);
   EXPECT_EQ(delay_after(20000), 20000U);
+  EXPECT_EQ(delay_after(20500), 20000U);
+  Wait(seconds(30));
+  EXPECT_EQ(topology.AllRecords().bridges[0].delay_us, 20500U);
 }
 
 TEST_F(DampingTest, ARefusedReportLeavesNoTrace) {

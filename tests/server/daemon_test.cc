@@ -68,6 +68,34 @@ TEST(Daemon, EndsItsStreamsOnSigtermAndRevisionsRiseAfterARestart) {
             revision);
 }
 
+TEST(Daemon, HoldsALossyLinkAndSaysWhyUnlessToldNotTo) {
+  for (const bool holds : {true, false}) {
+    const Daemon daemon(
+        {"--in-memory", holds ? "--hold-loss=0.2" : "--no-holds"});
+    const Stubs stubs(daemon.address());
+    ASSERT_OK(stubs.Update(LinksText({{"a", "c"}, {"c", "b"}}) +
+                           "links { source: 'b' target: 'a' }"));
+    AgentStream agent(*stubs.agents, R"(hello { bridge: 'a' report { links {
+        source: 'a' target: 'b' loss: 0.3 multicast_loss: 0.6 } } })");
+    const auto pontoon = [&](std::vector<std::string> words) {
+      words.insert(words.begin(),
+                   {Program("pontoon"), "--server", daemon.address()});
+      return RunProgram(words).out;
+    };
+    ASSERT_TRUE(Eventually([&] {
+      return pontoon({"link", "list", "a", "b"})
+                 .find(holds ? "30%   held: lossy" : "30%   up") !=
+             std::string::npos;
+    }));
+    EXPECT_THAT(pontoon({"link", "list", "a", "b", "--json"}),
+                HasSubstr(R"("multicast_loss":0.6)"));
+    EXPECT_THAT(pontoon({"route", "a", "b"}),
+                HasSubstr(holds ? "2 hops" : "1 hop"));
+    EXPECT_THAT(pontoon({"route", "a", "b", "--avoid", "c"}),
+                HasSubstr("1 hop"));
+  }
+}
+
 TEST(Daemon, ReadsItsSettingsHoweverTheyWereSaved) {
   const ScratchDir dir;
   for (const std::string text :

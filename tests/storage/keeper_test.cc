@@ -165,6 +165,11 @@ TEST(Keeper, OpensADatabaseOfVersion1) {
             (Link{{"a", "b", "wifi"},
                   {.bandwidth_bps = 54'000'000, .cost = 1, .disabled = true}}));
   EXPECT_EQ(held->classes->all().back().name, "video");
+  // A new mesh's would be least airtime.
+  EXPECT_EQ(
+      std::ranges::find(held->classes->all(), "default", &TrafficClass::name)
+          ->preference.objective,
+      Objective::kFewestHops);
   EXPECT_EQ(held->flows.Find("camera")->flow.rate_bps, 2'000'000U);
   EXPECT_EQ(held->flows.Find("camera")->status.hops,
             (std::vector<LinkId>{{"a", "c", "wifi"}, {"c", "b", "wifi"}}));

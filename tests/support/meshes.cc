@@ -101,6 +101,16 @@ TopologyUpdate RandomUpdate(Random& random, const Topology& topology,
   return update;
 }
 
+void HoldAtRandom(Random& random, Topology& topology) {
+  for (Link link : topology.AllRecords().links) {
+    const bool held = link.values.hold != Hold::kNone;
+    if (!random.Chance(held ? 0.3 : 0.1)) continue;
+    link.values.hold = held ? Hold::kNone : Hold::kLossy;
+    link.values.disabled = false;
+    PONTOON_CHECK(topology.ApplyReport(link.id.source, {.links = {link}}).ok());
+  }
+}
+
 Topology Shuffled(Random& random, const Topology& topology) {
   Records records = topology.AllRecords();
   random.Shuffle(records.bridges);

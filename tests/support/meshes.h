@@ -40,6 +40,8 @@ Records RandomRecords(Random& random, int bridges);
 // A few changes of every kind to such a mesh.
 TopologyUpdate RandomUpdate(Random& random, const Topology& topology,
                             int bridges);
+// Has agents report a few of the mesh's links as they are, some as held.
+void HoldAtRandom(Random& random, Topology& topology);
 // The same records in another order, which gives other indices.
 Topology Shuffled(Random& random, const Topology& topology);
 
