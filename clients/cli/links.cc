@@ -41,12 +41,12 @@ LinkStatus Assess(const LinkId& id, const LinkValues& values,
   revived.disabled = false;
   if (values.loss >= 1) revived.loss = 0;
   std::optional<Metrics> metrics =
-      DeriveMetrics(revived, source, target, id.network);
+      DeriveMetrics(revived, {}, source, target, id.network);
   LinkState state = LinkState::kUp;
   if (!metrics) {
     state = LinkState::kNoBandwidth;
     revived.bandwidth_bps = 1;
-    metrics = DeriveMetrics(revived, source, target, id.network);
+    metrics = DeriveMetrics(revived, {}, source, target, id.network);
     metrics->bandwidth_bps = metrics->available_bps = 0;
   }
   if (values.loss >= 1) state = LinkState::kLost;
@@ -66,10 +66,18 @@ std::string NameOf(LinkState state) {
       return "lost";
     case LinkState::kNoBandwidth:
       return "no-bandwidth";
+    case LinkState::kHeld:
+      return "held";
     case LinkState::kOneWay:
       break;
   }
   return "one-way";
+}
+
+std::string NameOf(Hold hold) {
+  return hold == Hold::kFlapping ? "flapping"
+         : hold == Hold::kLossy  ? "lossy"
+                                 : "none";
 }
 
 std::vector<LinkStatus> ListLinks(const Records& records,
@@ -77,15 +85,21 @@ std::vector<LinkStatus> ListLinks(const Records& records,
   std::map<std::string, Bridge> bridges;
   for (const Bridge& bridge : records.bridges) bridges[bridge.id] = bridge;
   std::vector<LinkStatus> links;
-  std::set<LinkId> working;
+  std::map<LinkId, Hold> working;
   for (const auto& [id, values] : Gather(records, wanted)) {
     links.push_back(Assess(id, values, bridges[id.source], bridges[id.target]));
-    if (links.back().state == LinkState::kUp) working.insert(id);
+    if (links.back().state == LinkState::kUp) working[id] = values.hold;
   }
   for (LinkStatus& link : links) {
-    if (link.state == LinkState::kUp && !working.contains(link.id.Reversed())) {
+    if (link.state != LinkState::kUp) continue;
+    const auto back = working.find(link.id.Reversed());
+    if (back == working.end()) {
       link.state = LinkState::kOneWay;
+      continue;
     }
+    link.hold =
+        link.values.hold != Hold::kNone ? link.values.hold : back->second;
+    if (link.hold != Hold::kNone) link.state = LinkState::kHeld;
   }
   return links;
 }

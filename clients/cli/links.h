@@ -20,10 +20,14 @@ enum class LinkState {
   kNoBandwidth,
   // The opposite direction is missing or down.
   kOneWay,
+  // It works, but routes take it only as a last resort.
+  kHeld,
 };
 
 // "up", "no-bandwidth".
 std::string NameOf(LinkState state);
+// "flapping", "lossy".
+std::string NameOf(Hold hold);
 
 // One direction.
 struct LinkStatus {
@@ -32,6 +36,8 @@ struct LinkStatus {
   LinkState state = LinkState::kUp;
   // Reported, derived or default, whether or not the link is up.
   Metrics metrics;
+  // Of this direction, or else of the other.
+  Hold hold = Hold::kNone;
 };
 
 // In order of id, with those that fully connected networks imply. `wanted`

@@ -35,6 +35,7 @@ const Choices<v1::Objective>& Objectives() {
       {"fastest", v1::OBJECTIVE_MIN_DELAY},
       {"cheapest", v1::OBJECTIVE_CHEAPEST},
       {"most-reliable", v1::OBJECTIVE_MOST_RELIABLE},
+      {"least-airtime", v1::OBJECTIVE_LEAST_AIRTIME},
       {"shortest", v1::OBJECTIVE_FEWEST_HOPS},
       {"min-delay", v1::OBJECTIVE_MIN_DELAY},
       {"fewest-hops", v1::OBJECTIVE_UNSPECIFIED},
@@ -44,8 +45,8 @@ const Choices<v1::Objective>& Objectives() {
 
 void PreferenceOptions::DeclareObjective(Syntax& syntax) {
   syntax.Option("--objective NAME",
-                "fewest-hops (default), widest, fastest, cheapest or "
-                "most-reliable",
+                "fewest-hops (default), widest, fastest, cheapest, "
+                "most-reliable or least-airtime",
                 Into(objective_, Objectives()));
 }
 

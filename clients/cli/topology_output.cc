@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "absl/strings/str_join.h"
+#include "clients/cli/links.h"
 #include "clients/cli/output.h"
 #include "clients/cli/route_output.h"
 #include "core/base/text.h"
@@ -45,14 +46,20 @@ Json LinkJson(const v1::Link& link) {
        {"delay_us", If(link.has_delay_us(), link.delay_us())},
        {"cost", If(link.has_cost(), link.cost())},
        {"loss", link.loss()},
+       {"multicast_loss", If(link.has_multicast_loss(), link.multicast_loss())},
        {"used_bps", link.used_bps()},
        {"dropped_bps", link.dropped_bps()},
-       {"disabled", link.disabled()}});
+       {"disabled", link.disabled()},
+       {"hold", If(link.hold() != v1::HOLD_UNSPECIFIED,
+                   NameOf(static_cast<Hold>(link.hold())))}});
 }
 
 std::string ValuesText(const v1::Link& link) {
   std::vector<std::string> parts;
   if (link.disabled()) parts.emplace_back("disabled");
+  if (link.hold() != v1::HOLD_UNSPECIFIED) {
+    parts.push_back("held as " + NameOf(static_cast<Hold>(link.hold())));
+  }
   if (link.has_bandwidth_bps()) {
     parts.push_back(FormatBandwidth(link.bandwidth_bps()));
   }
@@ -61,6 +68,9 @@ std::string ValuesText(const v1::Link& link) {
     parts.push_back("cost " + FormatCost(CostToMilli(link.cost())));
   }
   if (link.loss() > 0) parts.push_back("loss " + FormatLoss(link.loss()));
+  if (link.multicast_loss() > 0) {
+    parts.push_back("multicast loss " + FormatLoss(link.multicast_loss()));
+  }
   if (link.used_bps() > 0) {
     parts.push_back(FormatBandwidth(link.used_bps()) + " used");
   }

@@ -16,7 +16,6 @@
 #include "clients/formats/link_fields.h"
 #include "clients/formats/readers.h"
 #include "clients/formats/spelling.h"
-#include "core/topology/entries.h"
 
 namespace pontoon::formats {
 namespace {
@@ -147,7 +146,7 @@ class CsvReader {
   }
 
   absl::Status ReadCell(const LinkField& field, absl::string_view cell,
-                        LinkOverrides& metrics) {
+                        LinkFigures& metrics) {
     const absl::StatusOr<std::string> text = mark_.Respell(cell);
     if (!text.ok()) return Within(Show(field.name), text.status());
     if (LacksUnit(field, *text)) {
@@ -193,7 +192,7 @@ class CsvReader {
                      "cell that holds a ", Show({&header_.delimiter, 1}));
     }
     Listing listing;
-    LinkOverrides metrics;
+    LinkFigures metrics;
     for (const auto& [role, column] : columns_) {
       const absl::string_view cell = column.In(cells);
       if (role == Role::kSource) {
@@ -206,7 +205,7 @@ class CsvReader {
         RETURN_IF_ERROR(ReadCell(column.field, cell, metrics));
       }
     }
-    Overlay(metrics, listing.values);
+    metrics.LayOver(listing.values);
     listing.back = listing.values;
     return builder_.AddLink(std::move(listing));
   }

@@ -17,7 +17,6 @@
 #include "clients/formats/link_fields.h"
 #include "clients/formats/readers.h"
 #include "clients/formats/spelling.h"
-#include "core/topology/entries.h"
 #include "pugixml.hpp"
 
 namespace pontoon::formats {
@@ -256,7 +255,7 @@ class GraphMlReader {
                     .undirected = !directed};
     const std::vector<Datum> data = EdgeData(edge);
     listing.id.network = std::string(Take(data, {"network"}));
-    LinkOverrides metrics;
+    LinkFigures metrics;
     std::set<Role> given;
     for (const auto& [key, text] : data) {
       if (!key->field || !key->field->is_metric() || IsBlank(text)) continue;
@@ -274,7 +273,7 @@ class GraphMlReader {
     if (directed) {
       builder_.Note("a directed edge with no opposite edge holds both ways");
     }
-    Overlay(metrics, listing.values);
+    metrics.LayOver(listing.values);
     listing.back = listing.values;
     return builder_.AddLink(std::move(listing));
   }

@@ -8,8 +8,10 @@
 #include "absl/strings/str_replace.h"
 #include "clients/formats/decimal.h"
 #include "clients/formats/quantities.h"
+#include "clients/formats/readers.h"
 #include "clients/formats/spelling.h"
 #include "core/base/status.h"
+#include "core/topology/entries.h"
 
 namespace pontoon::formats {
 namespace {
@@ -28,6 +30,7 @@ constexpr auto kWords = std::to_array<Word>({
     {"delay", Role::kDelay, false},
     {"cost", Role::kCost, false},
     {"loss", Role::kLoss, false},
+    {"etx", Role::kEtx, false},
     {"from", Role::kSource},
     {"src", Role::kSource},
     {"to", Role::kTarget},
@@ -84,16 +87,37 @@ absl::Status Set(const absl::StatusOr<T>& parsed, std::optional<T>& metric) {
   return absl::OkStatus();
 }
 
-absl::Status SetMetric(Role role, const std::string& text, LinkOverrides& to) {
+absl::StatusOr<double> ParseEtxField(const std::string& text) {
+  return SameName(text, kBrokenText) ? kBrokenEtx : ParseCost(text);
+}
+
+absl::Status SetMetric(const LinkField& field, const std::string& text,
+                       LinkFigures& to) {
+  const Role role = field.role;
+  if (role == Role::kEtx) return Set(ParseEtxField(text), to.etx);
   if (role == Role::kBandwidth) {
     return Set(ParseBandwidth(text), to.bandwidth_bps);
   }
   if (role == Role::kDelay) return Set(ParseLinkDelay(text), to.delay_us);
-  if (role == Role::kCost) return Set(ParseCost(text), to.cost);
+  if (role == Role::kCost) {
+    RETURN_IF_ERROR(Set(ParseCost(text), to.cost));
+    if (!to.etx && absl::StrContains(absl::AsciiStrToLower(field.name), "etx"))
+      to.etx = to.cost;
+    return absl::OkStatus();
+  }
   return Set(ParseLoss(text), to.loss);
 }
 
 }  // namespace
+
+void LinkFigures::LayOver(LinkValues& values) const {
+  if (etx) {
+    values.cost = etx;
+    values.loss = LossOfEtx(*etx);
+    if (*etx >= kBrokenEtx) MarkDown(values);
+  }
+  Overlay(*this, values);
+}
 
 std::optional<LinkField> RecogniseField(absl::string_view name) {
   const absl::string_view start =
@@ -133,7 +157,7 @@ std::string UnitAdvice(const LinkField& field) {
 }
 
 absl::Status ReadMetric(const LinkField& field, absl::string_view text,
-                        LinkOverrides& metrics, MeshBuilder& builder) {
+                        LinkFigures& metrics, MeshBuilder& builder) {
   if (IsBlank(text)) return absl::OkStatus();
   std::string quantity(Trim(text));
   if (LacksUnit(field, text)) {
@@ -144,7 +168,7 @@ absl::Status ReadMetric(const LinkField& field, absl::string_view text,
   } else if (!field.unit.empty() && Decimal::Parse(text)) {
     absl::StrAppend(&quantity, " ", field.unit);
   }
-  const absl::Status status = SetMetric(field.role, quantity, metrics);
+  const absl::Status status = SetMetric(field, quantity, metrics);
   return status.ok() ? status : Within(Show(field.name), status);
 }
 

@@ -18,7 +18,8 @@ enum class Role {
   kBandwidth,
   kDelay,
   kCost,
-  kLoss
+  kLoss,
+  kEtx
 };
 
 struct LinkField {
@@ -30,6 +31,14 @@ struct LinkField {
   bool synonym = false;
 
   bool is_metric() const { return role >= Role::kBandwidth; }
+};
+
+// What a link's fields say of it.
+struct LinkFigures : LinkOverrides {
+  std::optional<double> etx;
+
+  // An ETX gives the cost and the loss, where they have no field of their own.
+  void LayOver(LinkValues& values) const;
 };
 
 std::optional<LinkField> RecogniseField(absl::string_view name);
@@ -46,6 +55,6 @@ std::string UnitAdvice(const LinkField& field);
 // Sets the field's metric, unless `text` is blank. A missing unit is taken to
 // be bit/s or ms, with a note. It is an error if `metrics` has another value.
 absl::Status ReadMetric(const LinkField& field, absl::string_view text,
-                        LinkOverrides& metrics, MeshBuilder& builder);
+                        LinkFigures& metrics, MeshBuilder& builder);
 
 }  // namespace pontoon::formats

@@ -23,7 +23,7 @@ auto Rank(const std::optional<LinkValues>& direction) {
                     values.cost.value_or(0), !values.bandwidth_bps,
                     ~values.bandwidth_bps.value_or(0), !values.delay_us,
                     values.delay_us.value_or(0), values.loss, values.used_bps,
-                    values.dropped_bps);
+                    values.dropped_bps, values.multicast_loss);
 }
 
 // Both directions of a link. Out is from the lesser id to the greater.

@@ -1,6 +1,7 @@
 #include "clients/formats/mesh_builder.h"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 #include <utility>
 
@@ -88,6 +89,17 @@ Missing MissingFrom(const Link& link, const Bridge& source,
 void MarkDown(LinkValues& values) {
   values.loss = 1;
   if (values.cost > kMaxCost) values.cost.reset();
+}
+
+double LossOfQuality(double quality) {
+  // Losses of up to six decimals tie exactly where their products do.
+  constexpr double kSteps = 1e6;
+  return std::clamp(std::round((1 - quality) * kSteps), 0.0, kSteps - 1) /
+         kSteps;
+}
+
+double LossOfEtx(double etx) {
+  return etx > 1 ? LossOfQuality(1 / std::sqrt(etx)) : 0;
 }
 
 absl::Status MeshBuilder::CountRecord() {

@@ -58,4 +58,10 @@ class MeshBuilder {
 // cost, which is dropped if no link may have it.
 void MarkDown(LinkValues& values);
 
+// The loss of a direction that delivers this share of its packets. It is never
+// all, since each format has its own way to say that a link is down.
+double LossOfQuality(double quality);
+// The loss of each direction, where only their ETX together is known.
+double LossOfEtx(double etx);
+
 }  // namespace pontoon::formats

@@ -1,5 +1,6 @@
 // The meshviewer.json of Freifunk maps. Each record is a whole link, with the
 // batman-adv transmit quality (tq) that each of its ends measured.
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -30,20 +31,22 @@ absl::Status ReadLink(Json link, MeshBuilder& builder) {
   RETURN_IF_ERROR(link.Read("source_tq", ParseFraction, source_tq));
   RETURN_IF_ERROR(link.Read("target_tq", ParseFraction, target_tq));
 
-  if (source_tq > 0 && target_tq > 0) {
-    listing.values.cost = 1 / (*source_tq * *target_tq);
-  } else if (source_tq > 0 || target_tq > 0) {
-    const double reported = source_tq > 0 ? *source_tq : *target_tq;
-    listing.values.cost = 1 / (reported * reported);
+  if ((source_tq > 0) != (target_tq > 0)) {
+    source_tq = target_tq = std::max(source_tq, target_tq);
     builder.Count("links whose quality from one end stands for both");
-  } else if (source_tq || target_tq) {
-    MarkDown(listing.values);
   }
-  if (builder.IsOffline(listing.id.source) ||
+  if (source_tq > 0) listing.values.cost = 1 / (*source_tq * *target_tq);
+  LinkValues& back = listing.back.emplace(listing.values);
+  if (source_tq > 0) {
+    listing.values.loss = LossOfQuality(*source_tq);
+    back.loss = LossOfQuality(*target_tq);
+  }
+  if ((!listing.values.cost && (source_tq || target_tq)) ||
+      builder.IsOffline(listing.id.source) ||
       builder.IsOffline(listing.id.target)) {
     MarkDown(listing.values);
+    MarkDown(back);
   }
-  listing.back = listing.values;
   return builder.AddLink(std::move(listing));
 }
 

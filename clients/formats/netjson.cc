@@ -12,7 +12,6 @@
 #include "clients/formats/link_fields.h"
 #include "clients/formats/readers.h"
 #include "clients/formats/spelling.h"
-#include "core/topology/entries.h"
 
 namespace pontoon::formats {
 namespace {
@@ -102,7 +101,9 @@ class GraphReader {
     RETURN_IF_ERROR(link.Read("target", listing.id.target));
     ASSIGN_OR_RETURN(const Json properties, PropertiesOf(link));
     RETURN_IF_ERROR(properties.Read("network", listing.id.network));
-    RETURN_IF_ERROR(ReadMetrics(properties, values));
+    LinkFigures metrics;
+    RETURN_IF_ERROR(ReadMetrics(properties, metrics));
+    metrics.LayOver(values);
     ASSIGN_OR_RETURN(values.disabled, properties.Flag("disabled", false));
     ASSIGN_OR_RETURN(const auto status, properties.Text("status"));
     if (SameName(status, "down")) values.loss = 1;
@@ -115,10 +116,16 @@ class GraphReader {
     } else {
       back = values;
     }
+    for (LinkValues* way : {&values, &back}) {
+      if (etx_ && way->cost && way->loss < 1 && !metrics.loss && !metrics.etx)
+        way->loss = LossOfEtx(*way->cost);
+    }
     ASSIGN_OR_RETURN(const bool one_way, properties.Flag("one_way", false));
     if (!one_way) listing.back = back;
 
-    // Traffic one way says nothing of traffic the other.
+    // What is measured one way says nothing of the other.
+    RETURN_IF_ERROR(properties.Read("multicast_loss", ParseFraction,
+                                    values.multicast_loss));
     RETURN_IF_ERROR(
         properties.Read("used_bps", ParseAs<uint64_t>, values.used_bps));
     RETURN_IF_ERROR(
@@ -139,17 +146,14 @@ class GraphReader {
     return absl::OkStatus();
   }
 
-  absl::Status ReadMetrics(Json properties, LinkValues& values) {
-    LinkOverrides metrics;
-    RETURN_IF_ERROR(properties.ForEachMember([&](auto name, Json value) {
+  absl::Status ReadMetrics(Json properties, LinkFigures& metrics) {
+    return properties.ForEachMember([&](auto name, Json value) {
       const std::optional<LinkField>& field = MetricNamed(name, value);
       if (!field) return absl::OkStatus();
       const absl::StatusOr<absl::string_view> text = value.AsText();
       if (!text.ok()) return Within(Show(name), text.status());
       return ReadMetric(*field, *text, metrics, builder_);
-    }));
-    Overlay(metrics, values);
-    return absl::OkStatus();
+    });
   }
 
   // Also notes a number that is neither a metric nor read elsewhere.
@@ -170,8 +174,9 @@ class GraphReader {
   }
 
   static bool IsReadElsewhere(absl::string_view name) {
-    for (const char* known : {"in_cost", "used_bps", "dropped_bps", "network",
-                              "disabled", "one_way", "no_cost"}) {
+    for (const char* known :
+         {"in_cost", "used_bps", "dropped_bps", "network", "disabled",
+          "one_way", "no_cost", "multicast_loss"}) {
       if (SameName(name, known)) return true;
     }
     return false;

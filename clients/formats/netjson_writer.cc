@@ -99,6 +99,7 @@ std::string LinkJson(const Link& link, bool one_way) {
   properties.Number("bandwidth_bps", values.bandwidth_bps);
   properties.Number("delay_us", values.delay_us);
   properties.Nonzero("loss", values.loss);
+  properties.Number("multicast_loss", values.multicast_loss);
   // For other programs, which know this word and not the loss.
   if (values.loss >= 1) properties.Text("status", "down");
   properties.Nonzero("used_bps", values.used_bps);

@@ -31,11 +31,27 @@ absl::StatusOr<double> ParseEtx(absl::string_view text) {
   return SameName(text, kBrokenText) ? INFINITY : ParseNumber(text);
 }
 
+// As the link's source sees them: `lq` is of the packets that reach it, and
+// `nlq` of those that it sends.
+struct Qualities {
+  std::optional<double> lq;
+  std::optional<double> nlq;
+
+  bool known() const { return lq > 0 && lq <= 1 && nlq > 0 && nlq <= 1; }
+};
+
 absl::Status AddEdge(LinkId id, std::optional<double> etx,
-                     MeshBuilder& builder) {
-  LinkValues values{.cost = etx};
-  if (etx >= kBrokenEtx) MarkDown(values);
-  return builder.AddLink({std::move(id), values, values});
+                     const Qualities& qualities, MeshBuilder& builder) {
+  LinkValues out{.cost = etx, .loss = LossOfEtx(etx.value_or(1))};
+  LinkValues back = out;
+  if (etx >= kBrokenEtx) {
+    MarkDown(out);
+    MarkDown(back);
+  } else if (qualities.known()) {
+    out.loss = LossOfQuality(*qualities.nlq);
+    back.loss = LossOfQuality(*qualities.lq);
+  }
+  return builder.AddLink({std::move(id), out, back});
 }
 
 // From "24" or "255.255.255.0".
@@ -70,6 +86,7 @@ absl::Status AddHna(absl::string_view destination, absl::string_view mask,
 struct Edge {
   LinkId id;
   std::optional<double> cost;
+  Qualities qualities;
   // The ETX that the two link qualities give, if both are known.
   std::optional<double> etx;
 };
@@ -81,8 +98,7 @@ absl::StatusOr<Edge> ReadEdge(Json row) {
   if (edge.id.source.empty()) return Invalid("lastHopIP is missing");
   if (edge.id.target.empty()) return Invalid("destinationIP is missing");
   RETURN_IF_ERROR(row.Read("tcEdgeCost", ParseEtx, edge.cost));
-  std::optional<double> lq;
-  std::optional<double> nlq;
+  auto& [lq, nlq] = edge.qualities;
   RETURN_IF_ERROR(row.Read("linkQuality", ParseNumber, lq));
   RETURN_IF_ERROR(row.Read("neighborLinkQuality", ParseNumber, nlq));
   if (lq && nlq) edge.etx = *lq * *nlq > 0 ? 1 / (*lq * *nlq) : INFINITY;
@@ -129,7 +145,8 @@ absl::Status ReadTopology(Json holder, MeshBuilder& builder) {
   for (size_t i = 0; i < edges.size(); ++i) {
     Edge& edge = edges[i];
     if (edge.cost) edge.etx = *edge.cost / scale;
-    const absl::Status added = AddEdge(std::move(edge.id), edge.etx, builder);
+    const absl::Status added =
+        AddEdge(std::move(edge.id), edge.etx, edge.qualities, builder);
     if (!added.ok()) return Within(absl::StrCat("topology[", i, "]"), added);
   }
   return absl::OkStatus();
@@ -152,9 +169,14 @@ absl::Status ReadTopologyRow(const Words& cells, MeshBuilder& builder) {
                    "Cost, but this has ", cells.size(), " of them");
   }
   // olsrd never groups digits, so a comma can only be a decimal mark.
-  const auto etx = ParseEtx(absl::StrReplaceAll(cells[4], {{",", "."}}));
+  const auto number = [&](size_t cell) {
+    return ParseEtx(absl::StrReplaceAll(cells[cell], {{",", "."}}));
+  };
+  const auto etx = number(4);
   if (!etx.ok()) return Within("Cost", etx.status());
-  return AddEdge({std::string(cells[1]), std::string(cells[0])}, *etx, builder);
+  const Qualities qualities{number(2).value_or(0), number(3).value_or(0)};
+  return AddEdge({std::string(cells[1]), std::string(cells[0])}, *etx,
+                 qualities, builder);
 }
 
 // "10.1.0.0/16 gateway", or in old versions "10.1.0.0 255.255.0.0 gateway".

@@ -25,8 +25,17 @@ std::string Listed(const std::string& source, const std::string& target,
                       properties, "}}");
 }
 
-MeshFile ReadLinks(const Lines& links) {
-  return Read(Graph(absl::StrJoin(links, ",")));
+MeshFile ReadLinks(const Lines& links, const std::string& metric = "static") {
+  return Read(Graph(absl::StrJoin(links, ","), "", metric));
+}
+
+TEST(NetJson, AnEtxIsTheLossOfBothDirectionsUnlessThatIsGiven) {
+  EXPECT_EQ(SymmetricLinks(ReadLinks(
+                {Listed("a", "b", 4), Listed("a", "c", 1),
+                 Listed("a", "d", 0.1), Listed("a", "e", 4, R"("loss": 0)")},
+                "ETX")),
+            (Lines{"a>b cost 4 loss 50%", "a>c cost 1", "a>d cost 0.1",
+                   "a>e cost 4"}));
 }
 
 TEST(NetJson, LinkListedOneWayHoldsBothWays) {
@@ -48,10 +57,11 @@ TEST(NetJson, KeepsLinksThatAreDown) {
       ReadLinks({Listed("a", "b", 1, R"("status": "Down")"),
                  Listed("a", "c", 4096), Listed("a", "d", 4095),
                  R"({"source": "a", "target": "e", "cost": 4294967295,
-           "cost_text": "INFINITE"})"});
+           "cost_text": "INFINITE"})"},
+                "ETX");
   EXPECT_EQ(SymmetricLinks(file),
-            (Lines{"a>b cost 1 down", "a>c cost 4096 down", "a>d cost 4095",
-                   "a>e down"}));
+            (Lines{"a>b cost 1 down", "a>c cost 4096 down",
+                   "a>d cost 4095 loss 98.4373%", "a>e down"}));
   EXPECT_TRUE(Notes(file, "100%) on 6 of 8"));
 }
 
@@ -141,8 +151,9 @@ TEST(SharedRules, DerivedMetricsAreNotDefaults) {
 TEST(SharedRules, RepeatedLinksGetASuffixThatIsFree) {
   const std::string wifi = R"("network": "wifi")";
   EXPECT_EQ(SymmetricLinks(ReadLinks(
-                {Listed("a", "b", 4096, wifi), Listed("a", "b", 5, wifi),
-                 Listed("a", "b", 2, wifi), Listed("b", "a", 5, wifi),
+                {Listed("a", "b", 4096, wifi + std::string(R"(, "loss": 1)")),
+                 Listed("a", "b", 5, wifi), Listed("a", "b", 2, wifi),
+                 Listed("b", "a", 5, wifi),
                  Listed("b", "a", 7, R"("network": "wifi#2")")})),
             (Lines{"a>b wifi cost 2", "a>b wifi#2 cost 7", "a>b wifi#3 cost 5",
                    "a>b wifi#4 cost 4096 down"}));

@@ -65,13 +65,13 @@ TEST(PublicMeshes, HaveTheirKnownSizes) {
 }
 
 // The dump holds the routes that olsrd itself computed, in 1024ths.
-TEST(PublicMeshes, CheapestRoutesCostWhatOlsrdSaid) {
+TEST(PublicMeshes, CheapestAndLeastAirtimeRoutesCostWhatOlsrdSaid) {
   SKIP_WITHOUT_DATA();
   const std::string text = test::ReadFile(Meshes() / "olsrd-0.6.jsoninfo.json");
   const Records records = Read(text).records;
   const Topology topology = test::MakeTopology(records);
   const JsonDocument dump = JsonDocument::Parse(text).value();
-  RouteQuery query{.preference = {.objective = Objective::kCheapest}};
+  RouteQuery query;
   ASSERT_OK(dump.root().Get("config")->Read("mainIpAddress", query.source));
 
   Router router;
@@ -84,17 +84,21 @@ TEST(PublicMeshes, CheapestRoutesCostWhatOlsrdSaid) {
         std::ranges::count(records.bridges, query.target, &Bridge::id) == 0) {
       return absl::OkStatus();
     }
-    const Path path = router.Find(topology.graph(), query).path;
-    double unrounded = 0;
-    for (const LinkIndex& hop : path.hops) {
-      const LinkId id = topology.NameOf(hop);
-      unrounded +=
-          *std::ranges::find(records.links, id, &Link::id)->values.cost;
+    for (const Objective objective :
+         {Objective::kCheapest, Objective::kLeastAirtime}) {
+      query.preference.objective = objective;
+      const Path path = router.Find(topology.graph(), query).path;
+      double unrounded = 0;
+      for (const LinkIndex& hop : path.hops) {
+        const LinkId id = topology.NameOf(hop);
+        unrounded +=
+            *std::ranges::find(records.links, id, &Link::id)->values.cost;
+      }
+      EXPECT_EQ(unrounded * 1024, expected) << query.target;
+      // A mesh rounds each link's cost to a thousandth.
+      EXPECT_NEAR(MilliToCost(path.totals.sums[kCost]), expected / 1024,
+                  0.0005 * path.hops.size());
     }
-    EXPECT_EQ(unrounded * 1024, expected) << query.target;
-    // A mesh rounds each link's cost to a thousandth.
-    EXPECT_NEAR(MilliToCost(path.totals.sums[kCost]), expected / 1024,
-                0.0005 * path.hops.size());
     checked.insert(query.target);
     return absl::OkStatus();
   }));

@@ -22,17 +22,23 @@ TEST(JsonInfo, OldCostsAreScaledDown) {
       Read(Topology(Tc("a", "b", 0.5, "4096") + "," + Tc("b", "a", 1, "1024") +
                     "," + Tc("a", "c", 0, "4194304")));
   EXPECT_EQ(file.format, "olsrd jsoninfo");
-  EXPECT_EQ(Links(file), (Lines{"a>b cost 4", "a>c cost 4096 down",
+  EXPECT_EQ(Links(file), (Lines{"a>b cost 4 loss 50%", "a>c cost 4096 down",
                                 "b>a cost 1", "c>a cost 4096 down"}));
   EXPECT_TRUE(Notes(file, "divided by 1024"));
 }
 
 TEST(JsonInfo, QualitiesTellTheScaleWhereSizeWouldMislead) {
   EXPECT_EQ(SymmetricLinks(Read(Topology(Tc("a", "b", 0.03125, "1024")))),
-            Lines{"a>b cost 1024"});
+            Lines{"a>b cost 1024 loss 96.875%"});
   // The etx_ffeth metric gives a cable a tenth of the cost of a perfect radio.
   EXPECT_EQ(SymmetricLinks(Read(Topology(Tc("a", "b", 1, "102")))),
             Lines{"a>b cost 0.1"});
+}
+
+TEST(JsonInfo, EachQualityIsOneDirectionsLoss) {
+  EXPECT_EQ(Links(Read(Topology(R"({"lastHopIP": "a", "destinationIP": "b",
+      "linkQuality": 0.8, "neighborLinkQuality": 0.5, "tcEdgeCost": 2.5})"))),
+            (Lines{"a>b cost 2.5 loss 50%", "b>a cost 2.5 loss 20%"}));
 }
 
 TEST(JsonInfo, NewBrokenLinksAreDown) {
@@ -74,8 +80,8 @@ TEST(TxtInfo, DestinationComesFirst) {
       "Table: HNA\nDestination\tGateway\n10.1.0.0/16\tb\n"
       "10.2.0.0\t255.255.255.0\tb\n");
   EXPECT_EQ(file.format, "olsrd txtinfo");
-  EXPECT_EQ(Links(file),
-            (Lines{"a>b cost 2", "a>c down", "b>a cost 2.5", "c>a down"}));
+  EXPECT_EQ(Links(file), (Lines{"a>b cost 2 loss 50%", "a>c down",
+                                "b>a cost 2.5 loss 60%", "c>a down"}));
   ASSERT_EQ(file.records.bridges.size(), 3U);
   EXPECT_EQ(file.records.bridges[1].prefixes,
             (Lines{"10.1.0.0/16", "10.2.0.0/24"}));
@@ -103,14 +109,15 @@ std::string Tq(const std::string& source, const std::string& target,
                       source_tq, R"(, "target_tq": )", target_tq, "}");
 }
 
-TEST(Meshviewer, CostComesFromBothQualities) {
+TEST(Meshviewer, CostAndLossComeFromBothQualities) {
+  EXPECT_EQ(Links(Read(Meshviewer(Tq("a", "b", 0.5, 0.25)))),
+            (Lines{"a>b wifi cost 8 loss 50%", "b>a wifi cost 8 loss 75%"}));
   const MeshFile file =
-      Read(Meshviewer(Tq("a", "b", 0.5, 0.25) + "," + Tq("a", "c", 0, 0.5) +
-                      "," + Tq("a", "d", 0.25, 0) + "," + Tq("a", "e", 0, 0) +
-                      "," + Tq("off", "a", 1, 1)));
+      Read(Meshviewer(Tq("a", "c", 0, 0.5) + "," + Tq("a", "d", 0.25, 0) + "," +
+                      Tq("a", "e", 0, 0) + "," + Tq("off", "a", 1, 1)));
   EXPECT_EQ(file.format, "meshviewer");
   EXPECT_EQ(SymmetricLinks(file),
-            (Lines{"a>b wifi cost 8", "a>c wifi cost 4", "a>d wifi cost 16",
+            (Lines{"a>c wifi cost 4 loss 50%", "a>d wifi cost 16 loss 75%",
                    "a>e wifi down", "a>off wifi cost 1 down"}));
   EXPECT_EQ(file.offline_bridges, Lines{"off"});
   EXPECT_EQ(file.records.bridges.at(0).label, "Mill");
@@ -118,8 +125,8 @@ TEST(Meshviewer, CostComesFromBothQualities) {
 
 TEST(Meshviewer, EachRecordIsAWholeLink) {
   EXPECT_EQ(SymmetricLinks(Read(
-                Meshviewer(Tq("a", "b", 0.5, 1) + "," + Tq("b", "a", 1, 1)))),
-            (Lines{"a>b wifi cost 1", "a>b wifi#2 cost 2"}));
+                Meshviewer(Tq("a", "b", 0.5, 0.5) + "," + Tq("b", "a", 1, 1)))),
+            (Lines{"a>b wifi cost 1", "a>b wifi#2 cost 4 loss 50%"}));
 }
 
 TEST(Meshviewer, RefusesAQualityAboveOne) {
@@ -158,6 +165,13 @@ TEST(GraphMl, TakesMetricsFromKeys) {
       file.records.bridges,
       (std::vector<Bridge>{{"a", "Mill & pond"}, {"b", "Mill & pond"}, {"c"}}));
   EXPECT_TRUE(Notes(file, R"(unused numeric edge keys: "length")"));
+}
+
+TEST(GraphMl, AnEtxGivesCostAndLoss) {
+  EXPECT_EQ(SymmetricLinks(Read(R"(<graphml><key id="e" attr.name="ETX"/><graph>
+      <edge source="a" target="b"><data key="e">4</data></edge>
+      </graph></graphml>)")),
+            Lines{"a>b cost 4 loss 50%"});
 }
 
 TEST(GraphMl, DelayFallsBackOnCoordinates) {

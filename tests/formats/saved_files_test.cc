@@ -122,22 +122,24 @@ TEST(Csv, ErrorsNameTheLineAndTheColumn) {
   EXPECT_REFUSED("a,b,1\n", "names the columns source and target");
 }
 
-// One mesh in each format: a link of cost 2 between "a" and "é".
+// One mesh in each format: a link of ETX 4 between "a" and "é".
 const Lines& Samples() {
   static const Lines samples = {
-      "source,target,cost\na,é,2\n",
-      R"({"type": "NetworkGraph", "nodes": [{"id": "a", "properties": {}}],
-          "links": [{"source": "a", "target": "é", "cost": 2}]})",
+      "source,target,etx\na,é,4\n",
+      R"({"type": "NetworkGraph", "metric": "ETX",
+          "nodes": [{"id": "a", "properties": {}}],
+          "links": [{"source": "a", "target": "é", "cost": 4}]})",
       R"({"topology": [{"lastHopIP": "a", "destinationIP": "é",
-          "linkQuality": 1, "neighborLinkQuality": 0.5, "tcEdgeCost": 2048}]})",
+          "linkQuality": 0.5, "neighborLinkQuality": 0.5,
+          "tcEdgeCost": 4096}]})",
       R"({"nodes": [{"node_id": "a"}], "links": [
-          {"source": "a", "target": "é", "source_tq": 1, "target_tq": 0.5}]})",
-      R"(<graphml><key id="w" attr.name="weight"/><graph><node id="a"/>
-          <edge source="a" target="é"><data key="w">2</data></edge>
+        {"source": "a", "target": "é", "source_tq": 0.5, "target_tq": 0.5}]})",
+      R"(<graphml><key id="w" attr.name="etx"/><graph><node id="a"/>
+          <edge source="a" target="é"><data key="w">4</data></edge>
           </graph></graphml>)",
       R"(Table: Topology
          Dest. IP  Last hop IP  LQ   NLQ  Cost
-         é         a            1.0  0.5  2.0)"};
+         é         a            0.5  0.5  4.0)"};
   return samples;
 }
 
@@ -174,7 +176,8 @@ TEST(SavedFiles, EveryFormatReadsLikeACleanFile) {
           Wide(clean, bits < 4 ? 2 : 4, bits % 4 < 2, bits % 2 == 0));
     }
     for (const std::string& bytes : variants) {
-      EXPECT_EQ(SymmetricLinks(Read(bytes)), Lines{"a>é cost 2"}) << bytes;
+      EXPECT_EQ(SymmetricLinks(Read(bytes)), Lines{"a>é cost 4 loss 50%"})
+          << bytes;
     }
     EXPECT_EQ(Read(Latin1(clean), {.encoding = "windows-1252"}).records,
               Read(clean).records);

@@ -110,6 +110,8 @@ class LinkCommand : public Command {
 
   static std::string WhyUnusable(const LinkStatus& link) {
     if (link.state == LinkState::kUp) return "";
+    if (link.state == LinkState::kHeld)
+      return "is held as " + NameOf(link.hold);
     return "carries no traffic: its state is " + NameOf(link.state);
   }
 

@@ -11,28 +11,34 @@ namespace pontoon::cli {
 namespace {
 
 Json LinkJson(const LinkStatus& link) {
-  return Json::Object({{"source", link.id.source},
-                       {"target", link.id.target},
-                       {"network", link.id.network},
-                       {"state", NameOf(link.state)},
-                       {"bandwidth_bps", link.metrics.bandwidth_bps},
-                       {"available_bps", link.metrics.available_bps},
-                       {"delay_us", link.metrics.delay_us},
-                       {"cost", MilliToCost(link.metrics.cost_milli)},
-                       {"loss", link.values.loss},
-                       {"uses_default_metrics", link.metrics.defaulted}});
+  return Json::Object(
+      {{"source", link.id.source},
+       {"target", link.id.target},
+       {"network", link.id.network},
+       {"state", NameOf(link.state)},
+       {"hold", link.hold == Hold::kNone ? Json() : Json(NameOf(link.hold))},
+       {"bandwidth_bps", link.metrics.bandwidth_bps},
+       {"available_bps", link.metrics.available_bps},
+       {"delay_us", link.metrics.delay_us},
+       {"cost", MilliToCost(link.metrics.cost_milli)},
+       {"loss", link.values.loss},
+       {"multicast_loss", link.values.multicast_loss
+                              ? Json(*link.values.multicast_loss)
+                              : Json()},
+       {"uses_default_metrics", link.metrics.defaulted}});
 }
 
 std::string LinksText(const Session& session,
                       const std::vector<LinkStatus>& links) {
   Table table(
       {"FROM", "TO", "NETWORK", "BANDWIDTH", "DELAY", "COST", "LOSS", "STATE"});
-  for (const auto& [id, values, state, metrics] : links) {
+  for (const auto& [id, values, state, metrics, hold] : links) {
     table.AddRow(
         {session.Show(id.source), session.Show(id.target), id.network,
          FormatBandwidth(metrics.bandwidth_bps), FormatDelay(metrics.delay_us),
          FormatCost(metrics.cost_milli), FormatLoss(values.loss),
-         NameOf(state) + (metrics.defaulted ? ", default metrics" : "")});
+         NameOf(state) + (hold == Hold::kNone ? "" : ": " + NameOf(hold)) +
+             (metrics.defaulted ? ", default metrics" : "")});
   }
   return table.Text();
 }
