@@ -1,4 +1,5 @@
 pontoon_test(agent_test
-  SOURCES config_test.cc forwarding_test.cc program_test.cc sensing_test.cc
+  SOURCES bandwidth_test.cc config_test.cc forwarding_test.cc links_test.cc medium.cc
+          program_test.cc sensing_test.cc
   USES pontoon_agent_forwarding pontoon_fuzz_readers)
 add_dependencies(agent_test pontoon-agent pontoond pontoon)

@@ -31,7 +31,7 @@ TEST(AgentConfig, ReadsAFileAsEditorsSaveIt) {
   EXPECT_EQ(config->bridge, "host");
   EXPECT_EQ(config->label, "Pier # 2");
   EXPECT_EQ(config->control.at(0).port, 99);
-  EXPECT_EQ(config->dead_interval, std::chrono::seconds(6));
+  EXPECT_EQ(HelloTimersOf(*config).hold, std::chrono::seconds(6));
   EXPECT_EQ(config->interfaces.at(0).network, "wifi#2");
 }
 

@@ -145,8 +145,7 @@ class Forwarding : public testing::Test {
   }
 
   static Neighbour Up(const std::string& name) {
-    return {"wlan0",
-            *Prefix::ParseAddress("fe80::" + name),
+    return {{"wlan0", *Prefix::ParseAddress("fe80::" + name)},
             {name, "wifi"},
             Neighbour::State::kUp};
   }

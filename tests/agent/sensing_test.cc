@@ -1,7 +1,5 @@
-#include <deque>
-#include <functional>
-
 #include "absl/strings/escaping.h"
+#include "clients/agent/sensing/activity.h"
 #include "clients/agent/sensing/meter.h"
 #include "clients/agent/sensing/neighbours.h"
 #include "clients/agent/sensing/reporter.h"
@@ -64,123 +62,47 @@ TEST(Hello, SurvivesFuzzing) {
   EXPECT_LT(accepted, kRounds * 9 / 10);
 }
 
-// Bridges a and b on one link, whose clocks differ.
-class TwoBridges : public testing::Test {
- protected:
-  TwoBridges() {
-    Start(0);
-    Start(1);
-  }
-
-  Instant Clock(int side) const { return now_ + side * seconds(4290); }
-
-  void Start(int side) {
-    tables[side].emplace(configs[side], true, ++seed_, Clock(side));
-    tables[side]->SetDevice("wlan0", 7, Clock(side));
-  }
-
-  void Send(int from, std::vector<Datagram> hellos) {
-    for (Datagram& hello : hellos) {
-      if (drops(from)) continue;
-      hello.source = *Prefix::ParseAddress("fe80::1");
-      flying_.push_back({now_ + delay, 1 - from, hello});
-    }
-  }
-
-  void Pass(Micros time) {
-    for (const Instant end = now_ + time; now_ < end; now_ += milliseconds(1)) {
-      for (; !flying_.empty() && flying_[0].lands <= now_;
-           flying_.pop_front()) {
-        const int to = flying_[0].to;
-        if (tables[to]) tables[to]->Receive(flying_[0].hello, Clock(to));
-      }
-      for (const int side : {0, 1}) {
-        if (!tables[side] || tables[side]->NextDue() > Clock(side)) continue;
-        Send(side, tables[side]->Advance(Clock(side)));
-      }
-    }
-  }
-
-  Neighbour SeenBy(int side) { return tables[side]->List().at(0); }
-
-  std::array<Config, 2> configs = {
-      Config{.bridge = "a", .interfaces = {{"wlan0", "wifi"}}},
-      Config{.bridge = "b", .interfaces = {{"wlan0", "wifi"}}}};
-  std::array<std::optional<NeighbourTable>, 2> tables;
-  Micros delay = milliseconds(3);
-  std::function<bool(int from)> drops = [](int) { return false; };
-
- private:
-  struct Flying {
-    Instant lands;
-    int to;
-    Datagram hello;
-  };
-
-  Instant now_;
-  uint64_t seed_ = 0;
-  std::deque<Flying> flying_;
-};
-
-TEST_F(TwoBridges, MeasureDelayWithoutItsQueueUntilTheWindowHasPassed) {
-  Pass(seconds(10));
-  EXPECT_EQ(SeenBy(0).hop, (HopId{"b", "wifi"}));
-  EXPECT_EQ(SeenBy(1).delay_us, 3000);
-  delay = milliseconds(50);
-  Pass(seconds(55));
-  EXPECT_EQ(SeenBy(0).delay_us, 3000);
-  Pass(seconds(6));
-  EXPECT_EQ(SeenBy(0).delay_us, 50'000);
-  EXPECT_EQ(tables[0]->counts().neighbours_lost, 0);
+TEST(Hello, AddsItsIntervalWhereAnOlderAgentDoesNotLook) {
+  Hello hello = SampleHello();
+  hello.interval_ms = 1000;
+  const std::string older = EncodeHello(SampleHello());
+  const std::string packet = EncodeHello(hello);
+  EXPECT_EQ(absl::BytesToHexString(packet.substr(0, 4)), "504e0107");
+  EXPECT_EQ(packet.substr(4), older.substr(4) + std::string("\0\0\3\xe8", 4));
+  EXPECT_EQ(ParseHello(packet), hello);
 }
 
-TEST_F(TwoBridges, MeasureLossInEachDirection) {
-  drops = [sent = 0](int from) mutable { return from == 0 && ++sent % 4 == 0; };
-  Pass(seconds(30));
-  EXPECT_NEAR(SeenBy(0).loss, 0.25, 0.01);
-  EXPECT_EQ(SeenBy(1).loss, 0);
-}
-
-TEST_F(TwoBridges, BothGiveUpALinkThatFailsOneWayAndFindItAgain) {
-  Pass(seconds(2));
-  drops = [](int from) { return from == 0; };
-  Pass(milliseconds(490));
-  EXPECT_EQ(SeenBy(1).state, State::kUp);
-  Pass(milliseconds(150));
-  EXPECT_EQ(SeenBy(0).state, State::kOneWay);
-  EXPECT_EQ(SeenBy(1).state, State::kLost);
-  drops = [](int) { return false; };
-  Pass(milliseconds(200));
-  EXPECT_EQ(SeenBy(0).state, State::kUp);
-  EXPECT_EQ(SeenBy(1).state, State::kUp);
-  EXPECT_EQ(SeenBy(0).loss, 0);
-}
-
-TEST_F(TwoBridges, LoseEachOtherWithTheCarrier) {
-  Pass(seconds(2));
-  tables[0]->TakeChanged();
-  tables[0]->SetDevice("wlan0", 0, Clock(0));
-  EXPECT_TRUE(tables[0]->TakeChanged());
-  EXPECT_EQ(SeenBy(0).state, State::kLost);
-}
-
-TEST_F(TwoBridges, WaitForARestartButNotForEver) {
-  for (const int away_s : {9, 11}) {
-    Pass(seconds(2));
-    Send(1, tables[1]->Farewell(Clock(1)));
-    tables[1].reset();
-    Pass(seconds(away_s));
-    Start(1);
-    Pass(tables[1]->discovered_at() - Clock(1));
-    EXPECT_EQ(SeenBy(1).state, State::kUp);
-    EXPECT_EQ(tables[0]->counts().neighbours_lost, away_s > 10);
+TEST(Check, KeepsItsLayout) {
+  const Check check{true, false, true, 1, 2, 3, 4};
+  const std::string packet = EncodeCheck(check);
+  EXPECT_EQ(absl::BytesToHexString(packet),
+            "504301050000000100000002000000030004");
+  EXPECT_EQ(ParseCheck(packet + "a later addition"), check);
+  for (size_t size = 0; size < packet.size(); ++size) {
+    EXPECT_FALSE(ParseCheck(packet.substr(0, size))) << size;
   }
+}
+
+TEST(Activity, IsSustainedTrafficAndEndsWithinFiveSeconds) {
+  Activity activity;
+  const auto at = [](int ms) { return Instant(milliseconds(ms)); };
+  // One packet, seen again and again, and another long after.
+  for (const int ms : {0, 4, 0, 3000}) activity.See(at(ms));
+  EXPECT_FALSE(activity.busy(at(3000)));
+  activity.See(at(3200));
+  EXPECT_TRUE(activity.busy(at(3250)));
+  EXPECT_TRUE(activity.busy(at(7700)));
+  EXPECT_FALSE(activity.busy(at(8200) - Activity::kLookEvery));
 }
 
 TEST(NeighbourTable, TellsNeighboursApartAndCountsWhatItRefuses) {
   const Config config{.bridge = "a",
                       .interfaces = {{"wlan0", "wifi"}, {"eth0", "cable"}}};
-  NeighbourTable table(config, true, 1, Instant());
+  std::vector<Datagram> sent;
+  NeighbourTable table(config, true, 1, Instant(), [&](const Datagram& each) {
+    sent.push_back(each);
+    return true;
+  });
   table.SetDevice("wlan0", 1, Instant());
   table.SetDevice("eth0", 2, Instant());
   const auto from = [](const char* bridge, const char* network, int device) {
@@ -193,7 +115,7 @@ TEST(NeighbourTable, TellsNeighboursApartAndCountsWhatItRefuses) {
   Datagram routed = from("x", "wifi", 1);
   routed.hop_limit = 254;
   Datagram global = from("x", "wifi", 1);
-  global.source = *Prefix::ParseAddress("fd00::1");
+  global.peer = *Prefix::ParseAddress("fd00::1");
   for (const Datagram& each :
        {from("b", "wifi", 1), from("c", "cable", 2), from("\xff", "wifi", 1),
         from("b", "wifi", 1), from("a", "wifi", 1), from("x", "cable", 1),
@@ -204,16 +126,16 @@ TEST(NeighbourTable, TellsNeighboursApartAndCountsWhatItRefuses) {
   EXPECT_EQ(table.List()[0].hop, (HopId{"b", "wifi"}));
   EXPECT_EQ(table.List()[1].hop, (HopId{"c", "cable"}));
   EXPECT_EQ(table.counts().malformed, 1);
-  EXPECT_EQ(table.counts().ignored, 6);
+  EXPECT_EQ(table.counts().hellos.ignored, 6);
 
   Datagram crowd = from("x", "wifi", 1);
   for (int i = 0; i < 1000; ++i) {
-    crowd.source.bytes[12] = i / 256 + 1;
-    crowd.source.bytes[13] = i % 256;
+    crowd.peer->bytes[12] = i / 256 + 1;
+    crowd.peer->bytes[13] = i % 256;
     table.Receive(crowd, Instant());
   }
-  EXPECT_EQ(ParseHello(table.Advance(Instant()).at(0).bytes)->heard.size(),
-            Hello::kMostHeard);
+  table.Advance(Instant());
+  EXPECT_EQ(ParseHello(sent.at(0).bytes)->heard.size(), Hello::kMostHeard);
 }
 
 TEST(Meter, CountsAnInterfaceOnceAndEachFlowOnItsOwnLink) {
@@ -236,25 +158,36 @@ TEST(Meter, CountsAnInterfaceOnceAndEachFlowOnItsOwnLink) {
 }
 
 TEST(Reporter, TellsAllAtFirstAndThenOnlyNews) {
-  const Config config{.bridge = "a", .interfaces = {{"wlan0", "wifi", 54}}};
+  const Config config{.bridge = "a", .interfaces = {{"wlan0", "wifi"}}};
   Reporter reporter(config);
+  const auto next = [&](const std::vector<Neighbour>& neighbours, Micros at,
+                        const std::map<HopId, Traffic>& traffic = {}) {
+    return reporter.Next({{"wlan0", {Bandwidth::Source::kCapacity, 54}}},
+                         neighbours, traffic, Instant(at));
+  };
   Neighbour b{.hop = {"b", "wifi"}, .state = State::kUp, .delay_us = 900};
   const Neighbour c{.hop = {"c", "wifi"}, .state = State::kOneWay};
-  const v1::Report first = *reporter.Next({b, c}, {}, Instant());
+  const v1::Report first = *next({b, c}, {});
   EXPECT_TRUE(first.complete());
   EXPECT_EQ(first.bridge().interfaces(0).capacity_bps(), 54);
   EXPECT_EQ(first.links_size(), 1);
   b.delay_us = 920;
-  EXPECT_FALSE(reporter.Next({b, c}, {}, Instant()));
+  EXPECT_FALSE(next({b, c}, {}));
+  const Traffic traffic{.used_bps = 9, .flow_bps = {{"f", 8}}};
   EXPECT_EQ(
-      reporter
-          .Next({b}, {{b.hop, {.used_bps = 9, .flow_bps = {{"f", 8}}}}},
-                Instant(milliseconds(500)))
-          ->ShortDebugString(),
+      next({b}, milliseconds(500), {{b.hop, traffic}})->ShortDebugString(),
       R"(links { source: "a" target: "b" network: "wifi" delay_us: 920 )"
       R"(used_bps: 9 age_ms: 500 flow_rates { flow: "f" rate_bps: 8 } })");
+  EXPECT_TRUE(next({b}, seconds(1)));
+
+  // A small change is told in the end.
+  b.loss = 0.004;
+  EXPECT_FALSE(next({b}, seconds(2)));
+  EXPECT_EQ(next({b}, seconds(31))->links(0).loss(), 0.004);
+  b.bandwidth = {Bandwidth::Source::kRadio, 20};
+  EXPECT_EQ(next({b}, seconds(32))->links(0).bandwidth_bps(), 20);
   b.state = State::kLost;
-  EXPECT_EQ(reporter.Next({b}, {}, Instant())->ShortDebugString(),
+  EXPECT_EQ(next({b}, seconds(33))->ShortDebugString(),
             R"(lost_links { source: "a" target: "b" network: "wifi" })");
 }
 

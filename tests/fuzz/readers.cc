@@ -4,6 +4,7 @@
 #include "absl/strings/match.h"
 #include "clients/agent/config/config.h"
 #include "clients/agent/config/names.h"
+#include "clients/agent/sensing/check.h"
 #include "clients/agent/sensing/hello.h"
 #include "clients/formats/mesh_file.h"
 #include "core/base/status.h"
@@ -73,12 +74,18 @@ bool AgentConfig(std::string_view bytes) {
     bridge.prefixes.push_back(prefix.ToString());
   PONTOON_CHECK(Validate(config->bridge, Report{.bridge = bridge}).ok());
   PONTOON_CHECK(ValidateName("mesh", config->mesh).ok());
-  PONTOON_CHECK(config->hello_interval > Micros(0));
-  PONTOON_CHECK(config->dead_interval > config->hello_interval);
+  for (const bool alone : {false, true}) {
+    const auto [interval, hold] = agent::HelloTimersOf(*config, alone);
+    PONTOON_CHECK(interval > Micros(0) && hold > interval);
+  }
   return true;
 }
 
 bool Hello(std::string_view bytes) {
+  if (const auto check = agent::ParseCheck(bytes)) {
+    PONTOON_CHECK(bytes.substr(4).starts_with(EncodeCheck(*check).substr(4)));
+    return true;
+  }
   const auto hello = agent::ParseHello(bytes);
   if (!hello) return false;
   PONTOON_CHECK(agent::IsId(hello->bridge));

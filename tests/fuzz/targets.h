@@ -12,6 +12,7 @@ namespace pontoon::fuzz {
 
 bool MeshFile(std::string_view bytes);
 bool AgentConfig(std::string_view bytes);
+// Or a check, which comes by the same socket.
 bool Hello(std::string_view bytes);
 
 // These two take a script (script.h). Blind changes would seldom leave its

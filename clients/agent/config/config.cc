@@ -61,6 +61,13 @@ absl::StatusOr<std::string> Id(const std::string& text) {
   return Invalid(Quoted(text), " is not 1 to 255 bytes of UTF-8");
 }
 
+absl::StatusOr<bool> Switch(const std::string& text) {
+  if (absl::EqualsIgnoreCase(text, "on")) return true;
+  if (absl::EqualsIgnoreCase(text, "off")) return false;
+  if (bool on = false; absl::SimpleAtob(text, &on)) return on;
+  return Invalid(Quoted(text), " is not on or off");
+}
+
 absl::StatusOr<double> Cost(const std::string& text) {
   ASSIGN_OR_RETURN(const double cost, formats::ParseCost(text));
   if (cost > kMaxCost) return Invalid(Quoted(text), " is over 10^9");
@@ -168,7 +175,8 @@ Setters SettersOf(InterfaceConfig& i) {
           {"capacity", Into(i.capacity_bps, formats::ParseBandwidth)},
           {"share", Into(i.share, formats::ParseLoss)},
           {"cost", Into(i.cost, Cost)},
-          {"delay", Into(i.delay_us, formats::ParseLinkDelay)}};
+          {"delay", Into(i.delay_us, formats::ParseLinkDelay)},
+          {"quick_checks", Into(i.quick_checks, Switch)}};
 }
 
 // A comment starts at a # that begins a word and is outside quotes.
@@ -206,10 +214,6 @@ class ConfigReader {
     }
     return Set(Unquoted(line.substr(0, equals)),
                Unquoted(line.substr(equals + 1)));
-  }
-
-  bool Gave(const std::string& name) const {
-    return given_.contains({0, name});
   }
 
  private:
@@ -262,7 +266,8 @@ class ConfigReader {
 
 absl::Status CheckWhole(const Config& config) {
   RETURN_IF_ERROR(Within("bridge", Id(config.bridge).status()));
-  if (config.dead_interval < 2 * config.hello_interval) {
+  if (const HelloTimers timers = HelloTimersOf(config);
+      timers.hold < 2 * timers.interval) {
     return Invalid("dead_interval must be at least twice hello_interval");
   }
   if (config.interfaces.empty()) return Invalid("there is no [interface NAME]");
@@ -286,6 +291,22 @@ const InterfaceConfig* Config::InterfaceOn(const std::string& network) const {
   return found == interfaces.end() ? nullptr : &*found;
 }
 
+HelloTimers HelloTimersOf(const Config& config, bool alone) {
+  constexpr int kHellosPerHold = 6;
+  // Two hellos may go missing. Checks then have the time to tell why.
+  constexpr HelloTimers kSlow{std::chrono::seconds(1),
+                              std::chrono::milliseconds(2500)};
+  const std::optional<Micros>& hold = config.dead_interval;
+  if (config.hello_interval || alone) {
+    const Micros interval = config.hello_interval.value_or(kQuickHelloInterval);
+    return {interval, hold.value_or(kHellosPerHold * interval)};
+  }
+  if (!hold) return kSlow;
+  return {
+      std::clamp(*hold / kHellosPerHold, kQuickHelloInterval, kSlow.interval),
+      *hold};
+}
+
 absl::StatusOr<Config> ParseConfig(const std::string& text,
                                    const std::string& host_name) {
   if (absl::StrContains(text, '\0')) {
@@ -298,9 +319,6 @@ absl::StatusOr<Config> ParseConfig(const std::string& text,
       absl::StripPrefix(text, "\xef\xbb\xbf"), {{"\r\n", "\n"}, {"\r", "\n"}});
   for (const absl::string_view line : absl::StrSplit(lines, '\n')) {
     RETURN_IF_ERROR(Within(absl::StrCat("line ", ++number), reader.Read(line)));
-  }
-  if (!reader.Gave("dead_interval")) {
-    config.dead_interval = 6 * config.hello_interval;
   }
   RETURN_IF_ERROR(CheckWhole(config));
   return config;

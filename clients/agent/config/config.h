@@ -23,6 +23,7 @@ struct InterfaceConfig {
   std::optional<double> cost;
   // Added to the measured delay.
   uint32_t delay_us = 0;
+  bool quick_checks = true;
 };
 
 // How packets of the control connection are recognised.
@@ -47,8 +48,9 @@ struct Config {
   std::vector<InterfaceConfig> interfaces;
 
   uint16_t hello_port = 7462;
-  Micros hello_interval = std::chrono::milliseconds(100);
-  Micros dead_interval = std::chrono::milliseconds(600);
+  // As the file gives them. See HelloTimersOf.
+  std::optional<Micros> hello_interval;
+  std::optional<Micros> dead_interval;
   Micros delay_window = std::chrono::seconds(60);
   Micros restart_hold = std::chrono::seconds(10);
   Micros yield_after = std::chrono::seconds(60);
@@ -66,6 +68,18 @@ struct Config {
 
   const InterfaceConfig* InterfaceOn(const std::string& network) const;
 };
+
+inline constexpr Micros kQuickHelloInterval = std::chrono::milliseconds(100);
+
+struct HelloTimers {
+  Micros interval;
+  // The silence after which neighbours give this bridge up.
+  Micros hold;
+};
+
+// `alone` is for where a neighbour answers no checks, so that hellos alone must
+// tell it of a failure.
+HelloTimers HelloTimersOf(const Config& config, bool alone = false);
 
 // An error names the line and the setting. `host_name` is the bridge's id
 // unless the text gives one.

@@ -205,7 +205,7 @@ class Planner {
     if (!sensed_.contains(hop.id)) return UseDeclaredAddresses(hop);
     const Neighbour& neighbour = *sensed_.at(hop.id);
     if (neighbour.state == Neighbour::State::kUp) {
-      hop.ipv4_gateway = hop.ipv6_gateway = neighbour.address;
+      hop.ipv4_gateway = hop.ipv6_gateway = neighbour.id.address;
       hop.steers = neighbour.steers;
       hop.detours = neighbour.detours;
     }

@@ -10,6 +10,7 @@
 #include "absl/strings/str_join.h"
 #include "clients/agent/forwarding/address_map.h"
 #include "clients/agent/forwarding/slots.h"
+#include "clients/agent/sensing/activity.h"
 
 namespace pontoon::agent {
 namespace {
@@ -63,6 +64,7 @@ class RulesetWriter {
     WriteChain("output",
                {"type route hook output priority -90;", "goto classify"});
     WritePostrouting();
+    WriteSenders();
     return StrCat(RemovalScript(), "table inet ", kNftTable, " {\n",
                   "  set lease { type nf_proto; flags timeout; elements = ",
                   LeaseElements(config_), " }\n", objects_, chains_, "}\n");
@@ -236,14 +238,45 @@ class RulesetWriter {
                   PortMatch("dport", match.destination_ports));
   }
 
-  // A loop needs a steered hop, and those use the mesh's interfaces. So packets
-  // that touch none of them keep their DSCP, as do those that end here.
-  void WritePostrouting() {
+  std::string MeshInterfaces() const {
     const auto quote = [](std::string* out, const InterfaceConfig& each) {
       StrAppend(out, "\"", each.name, "\"");
     };
-    const std::string mesh =
-        StrCat("{ ", absl::StrJoin(config_.interfaces, ", ", quote), " }");
+    return StrCat("{ ", absl::StrJoin(config_.interfaces, ", ", quote), " }");
+  }
+
+  // Traffic is noted where it arrives, since only there does a packet of either
+  // family name the neighbour. What routing itself sends does not count.
+  void WriteSenders() {
+    for (const auto& [set, type] :
+         {std::pair(kSendersSet, "iface_index . ether_addr"),
+          std::pair(kBareSendersSet, "iface_index")}) {
+      StrAppend(&objects_, "  set ", set, " { type ", type,
+                "; size 4096; flags dynamic, timeout; timeout ",
+                Activity::kMemory / std::chrono::seconds(1), "s; }\n");
+    }
+    Lines rules = {
+        "type filter hook prerouting priority -91;",
+        StrCat("iifname != ", MeshInterfaces(), " accept"),
+        "meta pkttype != host accept",
+        "icmp type { destination-unreachable, time-exceeded } accept",
+        "icmpv6 type { destination-unreachable, time-exceeded, "
+        "nd-neighbor-solicit, nd-neighbor-advert } accept"};
+    for (std::string& rule : LinkLocalRules()) rules.push_back(std::move(rule));
+    for (const Endpoint& each : config_.control) {
+      for (const char* field : {"sport", "dport"})
+        rules.push_back(StrCat("tcp ", field, " ", each.port, " accept"));
+    }
+    rules.push_back(StrCat("meta iiftype != ether update @", kBareSendersSet,
+                           " { iif } accept"));
+    rules.push_back(StrCat("update @", kSendersSet, " { iif . ether saddr }"));
+    WriteChain("note_senders", rules);
+  }
+
+  // A loop needs a steered hop, and those use the mesh's interfaces. So packets
+  // that touch none of them keep their DSCP, as do those that end here.
+  void WritePostrouting() {
+    const std::string mesh = MeshInterfaces();
     // The mark is cleared, or a tunnel's outer packet would inherit it.
     const std::string unmark = SetMark(0);
     Lines rules = {

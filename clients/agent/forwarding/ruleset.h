@@ -21,6 +21,10 @@ namespace pontoon::agent {
 
 // In the family inet.
 inline constexpr char kNftTable[] = "pontoon";
+// Its sets of who sends traffic: by interface and Ethernet address, and by
+// interface alone where there is no such address.
+inline constexpr char kSendersSet[] = "senders";
+inline constexpr char kBareSendersSet[] = "bare_senders";
 
 // Whether the kernel has this route of this slot, and the rule that leads to
 // it.

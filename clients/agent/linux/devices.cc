@@ -1,10 +1,15 @@
 #include "clients/agent/linux/devices.h"
 
+#include <linux/ethtool.h>
 #include <linux/if.h>
 #include <linux/if_link.h>
 #include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
 
+#include "clients/agent/linux/descriptor.h"
 #include "core/base/status.h"
 
 namespace pontoon::agent {
@@ -27,13 +32,47 @@ absl::StatusOr<std::map<std::string, Device>> ReadDevices(Netlink& routing) {
     const auto [link, attributes] = Unpack<ifinfomsg>(message);
     const auto stats =
         Decode<rtnl_link_stats64>(attributes.Bytes(IFLA_STATS64));
+    const std::string kind =
+        Attributes(attributes.Bytes(IFLA_LINKINFO)).Text(IFLA_INFO_KIND);
     devices[attributes.Text(IFLA_IFNAME)] = {
         .up = (link.ifi_flags & kUp) == kUp,
+        // A port of a router's built-in switch has a kind, and a real cable.
+        .is_virtual = !kind.empty() && kind != "dsa",
         .counters = {link.ifi_index, stats.tx_bytes, stats.tx_packets,
                      stats.tx_dropped + queue_drops[link.ifi_index]}};
   };
   RETURN_IF_ERROR(routing.Dump(RTM_GETLINK, ifinfomsg{}, read_link));
   return devices;
+}
+
+std::optional<uint64_t> ReadCableSpeed(const std::string& interface) {
+  const Descriptor any(socket(AF_INET6, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  ethtool_cmd settings{.cmd = ETHTOOL_GSET};
+  ifreq request{};
+  interface.copy(request.ifr_name, IFNAMSIZ - 1);
+  request.ifr_data = &settings;
+  if (ioctl(any.get(), SIOCETHTOOL, &request) != 0) return std::nullopt;
+  const uint32_t mbps = ethtool_cmd_speed(&settings);
+  // Older drivers say that they do not know in 16 bits.
+  if (mbps == 0 || mbps == UINT16_MAX || mbps == UINT32_MAX)
+    return std::nullopt;
+  return uint64_t{mbps} * 1'000'000;
+}
+
+absl::StatusOr<LinkAddresses> ReadLinkAddresses(Netlink& routing) {
+  LinkAddresses all;
+  const auto read = [&](const nlmsghdr& message) {
+    const auto [entry, attributes] = Unpack<ndmsg>(message);
+    if (attributes.Bytes(NDA_LLADDR).empty()) return;
+    const Prefix address{
+        .ipv6 = true,
+        .bytes = Decode<decltype(Prefix::bytes)>(attributes.Bytes(NDA_DST)),
+        .length = 128};
+    all[{entry.ndm_ifindex, address}] = attributes.Bytes(NDA_LLADDR);
+  };
+  RETURN_IF_ERROR(
+      routing.Dump(RTM_GETNEIGH, ndmsg{.ndm_family = AF_INET6}, read));
+  return all;
 }
 
 }  // namespace pontoon::agent

@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 
 #include <array>
+#include <cerrno>
 #include <cstring>
 
 #include "core/base/status.h"
@@ -19,11 +20,14 @@ absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port) {
     int name;
     int value;
   };
-  constexpr std::array<Option, 7> kOptions = {{
+  constexpr std::array<Option, 9> kOptions = {{
       {IPPROTO_IPV6, IPV6_V6ONLY, 1},
       {IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1},
       {IPPROTO_IPV6, IPV6_MULTICAST_HOPS, 255},
+      {IPPROTO_IPV6, IPV6_UNICAST_HOPS, 255},
       {IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0},
+      // Otherwise a full queue drops a packet in silence.
+      {IPPROTO_IPV6, IPV6_RECVERR, 1},
       // Ahead of other traffic, where a queue allows that.
       {IPPROTO_IPV6, IPV6_TCLASS, IPTOS_CLASS_CS6},
       {SOL_SOCKET, SO_PRIORITY, TC_PRIO_INTERACTIVE},
@@ -46,13 +50,25 @@ absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port) {
   return HelloSocket(std::move(udp), port);
 }
 
-void HelloSocket::Send(const Datagram& datagram) const {
-  sockaddr_in6 all{.sin6_family = AF_INET6,
-                   .sin6_port = htons(port_),
-                   .sin6_scope_id = static_cast<uint32_t>(datagram.device)};
-  inet_pton(AF_INET6, "ff02::1", &all.sin6_addr);
-  sendto(socket_.get(), datagram.bytes.data(), datagram.bytes.size(), 0,
-         reinterpret_cast<const sockaddr*>(&all), sizeof all);
+bool HelloSocket::Send(const Datagram& datagram) const {
+  static const Prefix all_nodes = *Prefix::ParseAddress("ff02::1");
+  sockaddr_in6 to{.sin6_family = AF_INET6,
+                  .sin6_port = htons(port_),
+                  .sin6_scope_id = static_cast<uint32_t>(datagram.device)};
+  std::memcpy(&to.sin6_addr, datagram.peer.value_or(all_nodes).bytes.data(),
+              sizeof(in6_addr));
+  const auto send = [&] {
+    return sendto(socket_.get(), datagram.bytes.data(), datagram.bytes.size(),
+                  datagram.peer_answers ? MSG_CONFIRM : 0,
+                  reinterpret_cast<const sockaddr*>(&to), sizeof to) >= 0
+               ? 0
+               : errno;
+  };
+  int error = send();
+  // These are about an earlier packet, and are told only once.
+  if (error == ECONNREFUSED || error == EHOSTUNREACH || error == EACCES)
+    error = send();
+  return error != ENOBUFS && error != EAGAIN;
 }
 
 std::optional<Datagram> HelloSocket::Receive() const {
@@ -67,15 +83,21 @@ std::optional<Datagram> HelloSocket::Receive() const {
                  .msg_iovlen = 1,
                  .msg_control = control.data(),
                  .msg_controllen = control.size()};
-  const ssize_t size = recvmsg(socket_.get(), &message, 0);
-  if (size < 0) return std::nullopt;
+  ssize_t size = recvmsg(socket_.get(), &message, 0);
+  if (size < 0 && errno != EAGAIN) size = recvmsg(socket_.get(), &message, 0);
+  if (size < 0) {
+    // Errors that came back keep the socket readable until they are taken.
+    while (recv(socket_.get(), nullptr, 0, MSG_ERRQUEUE) >= 0) {
+    }
+    return std::nullopt;
+  }
 
   // The scope is the interface for a link-local source, and 0 for any other.
   Datagram datagram{.device = static_cast<int>(from.sin6_scope_id),
                     .bytes = std::string(bytes.data(), size),
-                    .source = {.ipv6 = true, .length = 128},
+                    .peer = Prefix{.ipv6 = true, .length = 128},
                     .hop_limit = 0};
-  std::memcpy(datagram.source.bytes.data(), &from.sin6_addr, sizeof(in6_addr));
+  std::memcpy(datagram.peer->bytes.data(), &from.sin6_addr, sizeof(in6_addr));
   if (const cmsghdr* header = CMSG_FIRSTHDR(&message);
       header != nullptr && header->cmsg_type == IPV6_HOPLIMIT) {
     std::memcpy(&datagram.hop_limit, CMSG_DATA(header), sizeof(int));

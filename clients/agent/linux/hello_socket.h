@@ -1,4 +1,4 @@
-// Carries hellos, as UDP to all the nodes of a link. It needs no privileges.
+// Carries hellos and checks, as link-local UDP. It needs no privileges.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "clients/agent/linux/descriptor.h"
-#include "clients/agent/sensing/neighbours.h"
+#include "clients/agent/sensing/packet.h"
 
 namespace pontoon::agent {
 
@@ -15,8 +15,9 @@ class HelloSocket {
  public:
   static absl::StatusOr<HelloSocket> Open(uint16_t port);
 
-  // Neither blocks. A hello that cannot be sent is one more that was lost.
-  void Send(const Datagram& datagram) const;
+  // Neither blocks. See Transmit: a packet that cannot be sent for any other
+  // reason is one more that was lost.
+  bool Send(const Datagram& datagram) const;
   std::optional<Datagram> Receive() const;
 
   int descriptor() const { return socket_.get(); }

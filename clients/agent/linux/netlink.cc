@@ -47,6 +47,18 @@ std::string Attributes::Text(size_t type) const {
   return std::string(bytes.substr(0, bytes.find('\0')));
 }
 
+void ForEachAttribute(std::string_view list,
+                      std::function<void(std::string_view)> visit) {
+  const auto call = [](const nlattr* attribute, void* visitor) {
+    (*static_cast<decltype(visit)*>(visitor))(
+        {static_cast<const char*>(mnl_attr_get_payload(attribute)),
+         mnl_attr_get_payload_len(attribute)});
+    return MNL_CB_OK;
+  };
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): it has the size.
+  mnl_attr_parse_payload(list.data(), list.size(), call, &visit);
+}
+
 std::string_view PayloadOf(const nlmsghdr& message) {
   return {static_cast<const char*>(mnl_nlmsg_get_payload(&message)),
           mnl_nlmsg_get_payload_len(&message)};

@@ -39,6 +39,10 @@ class Attributes {
   std::array<std::string_view, 32> values_;
 };
 
+// Calls visit(payload) for each attribute of a list.
+void ForEachAttribute(std::string_view list,
+                      std::function<void(std::string_view)> visit);
+
 std::string_view PayloadOf(const nlmsghdr& message);
 
 // The fixed header of a message, and the attributes that follow it.
@@ -58,6 +62,9 @@ class Request {
   }
 
   void Put(uint16_t type, std::string_view bytes);
+  void PutText(uint16_t type, const char* text) {
+    Put(type, {text, std::strlen(text) + 1});
+  }
   template <typename Number>
   void PutNumber(uint16_t type, Number number) {
     Put(type, {reinterpret_cast<const char*>(&number), sizeof number});

@@ -60,8 +60,6 @@ bool Nftables::TakeTampered() {
 }
 
 bool Nftables::DrainNotices() {
-  // NFPROTO_INET, whose header conflicts with netinet/in.h.
-  constexpr uint8_t kInetFamily = 1;
   bool ours = false;
   const bool complete = notices_.Drain([&](const nlmsghdr& message) {
     // Chains, rules, sets and counters name their table under the same number.

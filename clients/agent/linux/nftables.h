@@ -11,6 +11,9 @@
 
 namespace pontoon::agent {
 
+// NFPROTO_INET, whose header conflicts with netinet/in.h.
+inline constexpr uint8_t kInetFamily = 1;
+
 class Nftables {
  public:
   // Needs CAP_NET_ADMIN.

@@ -66,6 +66,7 @@ Agent::Agent(const Config& config, LinuxKernel& kernel, Kernel& target,
       dry_run_(&target != &kernel),
       client_(std::move(client)),
       sensor_(config, std::move(socket), /*steers=*/!dry_run_, alarm_),
+      monitor_(config),
       installer_(config, target),
       reporter_(config) {}
 
@@ -86,7 +87,7 @@ absl::Status Agent::Run(int stop) {
 absl::Status Agent::Turn(Instant now) {
   FollowKernel(now);
   if (sensor_.TakeChanged()) work_.plan = work_.report = true;
-  FollowNeighbours();
+  FollowNeighbours(now);
   RETURN_IF_ERROR(FollowService(now));
   // An earlier run's routes stay as they are until there are instructions.
   if (state_.mode != Mode::kStarting || installer_.route_count() == 0) {
@@ -94,7 +95,8 @@ absl::Status Agent::Turn(Instant now) {
     if (work_.install || installer_.NextRetry() <= now) Install(now);
   }
   if (uplink_ && work_.report) {
-    const auto report = reporter_.Next(state_.neighbours, traffic_, Now());
+    const auto report = reporter_.Next(monitor_.interfaces(), state_.neighbours,
+                                       traffic_, Now());
     if (report) uplink_->Report(*report);
   }
   if (uplink_ && work_.acknowledge && state_.mode == Mode::kConnected) {
@@ -107,7 +109,7 @@ absl::Status Agent::Turn(Instant now) {
 
 void Agent::FollowKernel(Instant now) {
   const KernelNews news = kernel_.TakeNews();
-  if (news.devices || next_sample_ <= now) FollowDevices(now);
+  if (news.devices || next_sample_ <= now) FollowDevices(news.devices, now);
   if (news.routing) {
     next_survey_ = std::min(next_survey_, last_survey_ + kShortestSurveyGap);
   }
@@ -130,7 +132,7 @@ void Agent::FollowKernel(Instant now) {
   }
 }
 
-void Agent::FollowDevices(Instant now) {
+void Agent::FollowDevices(bool noticed, Instant now) {
   const bool sampling = next_sample_ <= now;
   if (sampling) next_sample_ = now + kSamplePeriod;
   const auto all = kernel_.Devices();
@@ -138,6 +140,7 @@ void Agent::FollowDevices(Instant now) {
     spdlog::warn("cannot read the interfaces: {}", all.status().ToString());
     return;
   }
+  std::map<std::string, Device> usable;
   std::map<std::string, int> up;
   std::map<std::string, DeviceCounters> counters;
   std::vector<std::string> warnings = CheckSysctls(config_);
@@ -146,6 +149,7 @@ void Agent::FollowDevices(Instant now) {
     if (device == all->end()) {
       warnings.push_back("there is no interface " + each.name);
     } else if (device->second.up) {
+      usable.insert(*device);
       up[each.name] = device->second.counters.device;
       counters[each.network] = device->second.counters;
     }
@@ -155,6 +159,7 @@ void Agent::FollowDevices(Instant now) {
       spdlog::warn("{}", each);
   }
   state_.warnings = std::move(warnings);
+  if (noticed || up != devices_) monitor_.SetDevices(usable);
   if (up != devices_) {
     devices_ = std::move(up);
     sensor_.SetDevices(devices_);
@@ -166,9 +171,14 @@ void Agent::FollowDevices(Instant now) {
   work_.report = true;
 }
 
-void Agent::FollowNeighbours() {
+void Agent::FollowNeighbours(Instant now) {
   const std::vector<HopId> before = LinksUp(state_.neighbours);
   state_.neighbours = sensor_.List();
+  if (monitor_.NextDue() <= now)
+    sensor_.SetDemands(monitor_.Sample(state_.neighbours, now));
+  for (Neighbour& each : state_.neighbours)
+    each.bandwidth = monitor_.BandwidthOf(each, now);
+  state_.hints = monitor_.Hints(state_.neighbours);
   const std::vector<HopId> after = LinksUp(state_.neighbours);
   LogMissing(before, after, "lost");
   LogMissing(after, before, "found");
@@ -243,13 +253,13 @@ AgentStatus Agent::Status() const {
   std::unique_lock lock(published_mutex_);
   AgentStatus status = published_;
   lock.unlock();
-  status.hellos = sensor_.counts();
+  status.sensing = sensor_.counts();
   return status;
 }
 
 Instant Agent::NextDue() const {
   return std::min({next_sample_, next_survey_, next_renewal_, yield_at_,
-                   installer_.NextRetry(),
+                   installer_.NextRetry(), monitor_.NextDue(),
                    uplink_ ? kNever : sensor_.discovered_at()});
 }
 

@@ -12,6 +12,7 @@
 
 #include "clients/agent/forwarding/installer.h"
 #include "clients/agent/linux/linux_kernel.h"
+#include "clients/agent/program/link_monitor.h"
 #include "clients/agent/program/sensor.h"
 #include "clients/agent/program/uplink.h"
 #include "clients/agent/sensing/meter.h"
@@ -45,8 +46,8 @@ class Agent {
 
   absl::Status Turn(Instant now);
   void FollowKernel(Instant now);
-  void FollowDevices(Instant now);
-  void FollowNeighbours();
+  void FollowDevices(bool noticed, Instant now);
+  void FollowNeighbours(Instant now);
   absl::Status FollowService(Instant now);
   void SetMode(Mode mode);
   void Replan();
@@ -60,6 +61,7 @@ class Agent {
   const client::Client client_;
   Alarm alarm_;
   Sensor sensor_;
+  LinkMonitor monitor_;
   Installer installer_;
   Meter meter_;
   Reporter reporter_;

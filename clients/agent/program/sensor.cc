@@ -10,7 +10,9 @@ Sensor::Sensor(const Config& config, HelloSocket socket, bool steers,
     : config_(config),
       socket_(std::move(socket)),
       on_change_(on_change),
-      table_(config, steers, std::random_device()(), Now()),
+      table_(
+          config, steers, std::random_device()(), Now(),
+          [this](const Datagram& datagram) { return socket_.Send(datagram); }),
       thread_(&Sensor::Run, this) {}
 
 Sensor::~Sensor() {
@@ -21,8 +23,8 @@ Sensor::~Sensor() {
   alarm_.Ring();
   thread_.join();
   // Repeated, since radios lose multicast.
-  for (int i = 0; i < 4; ++i) {
-    for (const Datagram& hello : table_.Farewell(Now())) socket_.Send(hello);
+  for (int i = 0; i < 8; ++i) {
+    table_.SayFarewell(Now());
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
 }
@@ -39,7 +41,13 @@ void Sensor::SetDevices(const std::map<std::string, int>& devices) {
 
 void Sensor::SetDetours(const std::vector<uint32_t>& detours) {
   const std::lock_guard lock(mutex_);
-  table_.SetDetours(detours);
+  table_.SetDetours(detours, Now());
+  alarm_.Ring();
+}
+
+void Sensor::SetDemands(const Demands& demands) {
+  const std::lock_guard lock(mutex_);
+  table_.SetDemands(demands);
   alarm_.Ring();
 }
 
@@ -53,7 +61,7 @@ std::vector<Neighbour> Sensor::List() const {
   return table_.List();
 }
 
-HelloCounts Sensor::counts() const {
+SensingCounts Sensor::counts() const {
   const std::lock_guard lock(mutex_);
   return table_.counts();
 }
@@ -70,9 +78,7 @@ void Sensor::Run() {
       if (!datagram) break;
       table_.Receive(*datagram, Now());
     }
-    if (table_.NextDue() <= woke) {
-      for (const Datagram& hello : table_.Advance(Now())) socket_.Send(hello);
-    }
+    if (table_.NextDue() <= woke) table_.Advance(Now());
     if (table_.TakeChanged()) {
       changed_ = true;
       on_change_.Ring();

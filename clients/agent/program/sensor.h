@@ -1,4 +1,4 @@
-// Runs the hello protocol on a thread of its own, so that a long update of the
+// Runs hellos and checks on a thread of their own, so that a long update of the
 // kernel cannot make the neighbours think that this bridge has died.
 #pragma once
 
@@ -27,10 +27,11 @@ class Sensor {
   // The index of each interface that is up, by name.
   void SetDevices(const std::map<std::string, int>& devices);
   void SetDetours(const std::vector<uint32_t>& detours);
+  void SetDemands(const Demands& demands);
 
   bool TakeChanged();
   std::vector<Neighbour> List() const;
-  HelloCounts counts() const;
+  SensingCounts counts() const;
   Instant discovered_at() const { return table_.discovered_at(); }
 
  private:

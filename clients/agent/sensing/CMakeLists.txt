@@ -1,3 +1,4 @@
 pontoon_library(pontoon_agent_sensing
-  SOURCES hello.cc meter.cc neighbours.cc reporter.cc
+  SOURCES adjacency.cc bandwidth.cc check.cc checker.cc estimators.cc hello.cc meter.cc
+          neighbours.cc reporter.cc
   USES pontoon_agent_config pontoon_messages)

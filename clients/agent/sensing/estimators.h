@@ -1,41 +1,44 @@
-// A link's loss and delay, from its hellos.
+// A link's loss and delay, from the packets that cross it.
 #pragma once
 
 #include <algorithm>
-#include <bitset>
 #include <cstdint>
 #include <deque>
+#include <optional>
 
 #include "core/base/time.h"
 
 namespace pontoon::agent {
 
-// Counts gaps in sequence numbers, so silence alone is not loss.
+// Packets carry loss in 65,536ths, which is never all.
+inline uint16_t PackLoss(double loss) {
+  return static_cast<uint16_t>(std::min(loss * 65536, 65535.0));
+}
+inline double UnpackLoss(uint16_t loss) { return loss / 65536.0; }
+
+// Counts gaps in sequence numbers, so silence alone is not loss. A packet's
+// weight falls evenly to nothing over the window, so a change shows early and
+// the past ends exactly.
 class LossEstimator {
  public:
-  static constexpr uint32_t kWindow = 256;
-
   // Returns false for a repeated or overtaken number, which is not counted.
-  bool Add(uint32_t sequence) {
-    const int32_t step =
-        span_ == 0 ? 1 : static_cast<int32_t>(sequence - last_);
-    if (step <= 0) return false;
-    last_ = sequence;
-    arrived_ <<= step;
-    arrived_.set(0);
-    span_ = std::min<uint32_t>(span_ + step, kWindow);
-    return true;
-  }
+  bool Add(uint32_t sequence, Micros window, Instant now);
+  // The next number follows an outage or a restart. What was learnt is kept.
+  void Interrupt() { last_.reset(); }
 
-  // In 65,536ths, and never all.
-  uint16_t loss() const {
-    return span_ == 0 ? 0 : (span_ - arrived_.count()) * 65536 / span_;
-  }
+  double loss() const { return loss_; }
 
  private:
-  std::bitset<kWindow> arrived_;
-  uint32_t span_ = 0;
-  uint32_t last_ = 0;
+  struct Second {
+    Instant start;
+    uint32_t sent = 0;
+    uint32_t lost = 0;
+  };
+
+  // Those in which something arrived, oldest first.
+  std::deque<Second> seconds_;
+  std::optional<uint32_t> last_;
+  double loss_ = 0;
 };
 
 // The least of recent samples: the delay of the link without its queue.

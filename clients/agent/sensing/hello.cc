@@ -2,6 +2,7 @@
 
 #include "clients/agent/config/config.h"
 #include "clients/agent/config/names.h"
+#include "clients/agent/sensing/packet.h"
 
 namespace pontoon::agent {
 namespace {
@@ -11,48 +12,24 @@ namespace {
 constexpr std::string_view kMagic = "PN\x01";
 constexpr uint8_t kStartingFlag = 1;
 constexpr uint8_t kSteersFlag = 2;
+constexpr uint8_t kChecksFlag = 4;
+constexpr uint8_t kFirmFlag = 8;
+constexpr uint8_t kNoQuickChecksFlag = 16;
+constexpr uint8_t kLeavingFlag = 32;
 
-template <typename Number>
-void Put(Number number, std::string& packet) {
-  for (int shift = 8 * sizeof(Number) - 8; shift >= 0; shift -= 8) {
-    packet.push_back(static_cast<char>(number >> shift));
-  }
+bool IsTimer(uint32_t ms) {
+  return ms > 0 && std::chrono::milliseconds(ms) <= kLongestHold;
 }
-
-// Reading past the end gives zeros, and is remembered.
-class PacketReader {
- public:
-  explicit PacketReader(std::string_view packet) : rest_(packet) {}
-
-  std::string_view Bytes(size_t count) {
-    overran_ |= count > rest_.size();
-    const std::string_view bytes = rest_.substr(0, count);
-    rest_.remove_prefix(bytes.size());
-    return bytes;
-  }
-
-  template <typename Number>
-  Number Take() {
-    Number number = 0;
-    for (const char byte : Bytes(sizeof(Number))) {
-      number = number << 8 | static_cast<uint8_t>(byte);
-    }
-    return number;
-  }
-
-  bool overran() const { return overran_; }
-
- private:
-  std::string_view rest_;
-  bool overran_ = false;
-};
 
 }  // namespace
 
 std::string EncodeHello(const Hello& hello) {
   std::string packet(kMagic);
   Put<uint8_t>(
-      (hello.starting ? kStartingFlag : 0) | (hello.steers ? kSteersFlag : 0),
+      (hello.starting ? kStartingFlag : 0) | (hello.steers ? kSteersFlag : 0) |
+          (hello.interval_ms ? kChecksFlag : 0) | (hello.firm ? kFirmFlag : 0) |
+          (hello.quick_checks ? 0 : kNoQuickChecksFlag) |
+          (hello.leaving ? kLeavingFlag : 0),
       packet);
   for (const uint32_t field : {hello.scope, hello.sender, hello.sequence,
                                hello.sent_us, hello.hold_ms}) {
@@ -69,6 +46,7 @@ std::string EncodeHello(const Hello& hello) {
   }
   Put<uint8_t>(hello.detours.size(), packet);
   for (const uint32_t detour : hello.detours) Put(detour, packet);
+  if (hello.interval_ms) Put(*hello.interval_ms, packet);
   return packet;
 }
 
@@ -78,6 +56,9 @@ std::optional<Hello> ParseHello(std::string_view packet) {
   const auto flags = in.Take<uint8_t>();
   Hello hello{.starting = (flags & kStartingFlag) != 0,
               .steers = (flags & kSteersFlag) != 0,
+              .firm = (flags & kFirmFlag) != 0,
+              .quick_checks = (flags & kNoQuickChecksFlag) == 0,
+              .leaving = (flags & kLeavingFlag) != 0,
               .scope = in.Take<uint32_t>(),
               .sender = in.Take<uint32_t>(),
               .sequence = in.Take<uint32_t>(),
@@ -96,10 +77,11 @@ std::optional<Hello> ParseHello(std::string_view packet) {
   if (detour_count > Hello::kMostDetours) return std::nullopt;
   hello.detours.resize(detour_count);
   for (uint32_t& detour : hello.detours) detour = in.Take<uint32_t>();
+  if ((flags & kChecksFlag) != 0) hello.interval_ms = in.Take<uint32_t>();
 
   // An id that the service refuses would end the agent's session.
-  if (in.overran() || !IsId(hello.bridge) || hello.hold_ms == 0 ||
-      std::chrono::milliseconds(hello.hold_ms) > kLongestHold) {
+  if (in.overran() || !IsId(hello.bridge) || !IsTimer(hello.hold_ms) ||
+      !IsTimer(hello.interval_ms.value_or(1))) {
     return std::nullopt;
   }
   return hello;

@@ -1,4 +1,4 @@
-// The one message that agents send each other. docs/agent.md gives its layout.
+// What an agent says to all on a link. docs/links.md gives its layout.
 #pragma once
 
 #include <cstddef>
@@ -30,6 +30,11 @@ struct Hello {
   bool starting = false;
   // Clear in a dry run, whose bridge forwards by the main table alone.
   bool steers = true;
+  // An operator chose `hold_ms`, so checks must not give up any sooner.
+  bool firm = false;
+  bool quick_checks = true;
+  // The agent is stopping, and will answer no check until it is back.
+  bool leaving = false;
   // The Tag of the mesh and the network.
   uint32_t scope = 0;
   // Drawn at random for each interface when the agent starts.
@@ -37,12 +42,14 @@ struct Hello {
   uint32_t sequence = 0;
   // By the sender's clock, which wraps around.
   uint32_t sent_us = 0;
-  // How long to wait for the next hello.
+  // The silence after which to give the sender up.
   uint32_t hold_ms = 0;
   std::string bridge;
   std::vector<Heard> heard;
   // See Plan::detours.
   std::vector<uint32_t> detours;
+  // The longest time between hellos. Absent if the sender knows no checks.
+  std::optional<uint32_t> interval_ms;
 
   bool operator==(const Hello&) const = default;
 };

@@ -8,32 +8,32 @@ namespace {
 using State = Neighbour::State;
 
 constexpr Micros kRememberLost = std::chrono::minutes(10);
-
-uint32_t Stamp(Instant now) { return now.time_since_epoch().count(); }
+constexpr Micros kRepeatNews = std::chrono::seconds(1);
 
 // Nothing that a router has forwarded passes this (RFC 5082).
 bool IsFromTheLink(const Datagram& datagram) {
   static const Prefix link_local = *Prefix::Parse("fe80::/10");
-  return datagram.hop_limit == 255 && link_local.Contains(datagram.source);
+  return datagram.hop_limit == 255 && datagram.peer &&
+         link_local.Contains(*datagram.peer);
 }
+
+// Neighbours hurry to answer a new bridge's hellos, so it is ours that count.
+Micros DiscoveryTime(const Config& config) {
+  if (!config.hello_interval) return kRepeatNews;
+  const HelloTimers timers = HelloTimersOf(config);
+  return timers.hold + 2 * timers.interval;
+}
+
+uint32_t InMs(Micros time) { return time / std::chrono::milliseconds(1); }
 
 }  // namespace
 
-std::map<HopId, const Neighbour*> ByHop(
-    const std::vector<Neighbour>& neighbours) {
-  std::map<HopId, const Neighbour*> best;
-  for (const Neighbour& neighbour : neighbours) {
-    const Neighbour*& held = best[neighbour.hop];
-    if (held == nullptr || held->state < neighbour.state) held = &neighbour;
-  }
-  return best;
-}
-
 NeighbourTable::NeighbourTable(const Config& config, bool steers, uint64_t seed,
-                               Instant now)
+                               Instant now, Transmit transmit)
     : config_(config),
       steers_(steers),
-      discovered_at_(now + config.dead_interval + 2 * config.hello_interval),
+      discovered_at_(now + DiscoveryTime(config)),
+      transmit_(std::move(transmit)),
       random_(seed) {
   for (const InterfaceConfig& each : config.interfaces) {
     ports_.push_back(
@@ -43,33 +43,64 @@ NeighbourTable::NeighbourTable(const Config& config, bool steers, uint64_t seed,
   }
 }
 
+template <typename Change>
+void NeighbourTable::Track(Port& port, const Adjacency& peer, Change change) {
+  const State before = peer.state();
+  change();
+  if (peer.state() == before) return;
+  if (before == State::kUp) ++counts_.neighbours_lost;
+  changed_ = true;
+  // Where only one direction has failed, this is how the other end learns.
+  Hurry(port);
+}
+
 void NeighbourTable::SetDevice(const std::string& interface, int device,
                                Instant now) {
   for (Port& port : ports_) {
     if (port.config->name != interface || port.device == device) continue;
-    for (auto& [address, peer] : port.peers) SetState(port, peer, State::kLost);
+    for (auto& [address, peer] : port.peers)
+      Track(port, peer, [&] { peer.Drop(now); });
     port.device = device;
     port.next_hello = device == 0 ? kNever : now;
+    port.news_until = now + kRepeatNews;
   }
 }
 
-void NeighbourTable::SetDetours(const std::vector<uint32_t>& detours) {
+void NeighbourTable::SetDetours(const std::vector<uint32_t>& detours,
+                                Instant now) {
   if (detours == detours_) return;
   detours_ = detours;
-  for (Port& port : ports_) Hurry(port);
+  for (Port& port : ports_) {
+    port.news_until = now + kRepeatNews;
+    Hurry(port);
+  }
+}
+
+void NeighbourTable::SetDemands(const Demands& demands) {
+  for (Port& port : ports_) {
+    for (auto& [address, peer] : port.peers) {
+      const auto demand = demands.find({port.config->name, address});
+      peer.SetDemand(demand != demands.end() ? demand->second : Demand());
+    }
+  }
 }
 
 void NeighbourTable::Receive(const Datagram& datagram, Instant now) {
   const auto port = std::ranges::find(ports_, datagram.device, &Port::device);
-  if (datagram.device == 0 || port == ports_.end() ||
-      !IsFromTheLink(datagram)) {
-    ++counts_.ignored;
-  } else if (std::optional<Hello> hello = ParseHello(datagram.bytes); !hello) {
-    ++counts_.malformed;
+  const auto count = [](PacketCounts& counts, bool accepted) {
+    ++(accepted ? counts.accepted : counts.ignored);
+  };
+  const bool ours =
+      datagram.device != 0 && port != ports_.end() && IsFromTheLink(datagram);
+  if (const std::optional<Check> check = ParseCheck(datagram.bytes)) {
+    count(counts_.checks, ours && Accept(*port, *datagram.peer, *check, now));
+  } else if (!ours) {
+    count(counts_.hellos, false);
+  } else if (std::optional<Hello> hello = ParseHello(datagram.bytes)) {
+    count(counts_.hellos,
+          Accept(*port, *datagram.peer, *std::move(hello), now));
   } else {
-    const bool accepted =
-        Accept(*port, datagram.source, *std::move(hello), now);
-    ++(accepted ? counts_.accepted : counts_.ignored);
+    ++counts_.malformed;
   }
 }
 
@@ -77,144 +108,139 @@ bool NeighbourTable::Accept(Port& port, const Prefix& source, Hello hello,
                             Instant now) {
   if (hello.scope != port.scope || hello.bridge == config_.bridge) return false;
   if (!port.peers.contains(source) && !MakeRoom(port)) return false;
-  Peer& peer = port.peers[source];
-  if (peer.latest.bridge != hello.bridge) SetState(port, peer, State::kLost);
-  if (peer.state == State::kLost) peer = Peer();
-  if (peer.latest.sender != hello.sender) {
-    // It has restarted, and waits to hear us.
-    peer.inbound = LossEstimator();
+  Adjacency& peer =
+      port.peers.try_emplace(source, config_, *port.config, port.sender)
+          .first->second;
+  if (peer.hello().bridge != hello.bridge)
+    Track(port, peer, [&] { peer = {config_, *port.config, port.sender}; });
+  // It waits to hear us.
+  if (peer.hello().sender != hello.sender ||
+      (hello.starting && std::ranges::count(hello.heard, port.sender,
+                                            &Hello::Heard::sender) == 0)) {
     Hurry(port);
   }
-  if (!peer.inbound.Add(hello.sequence)) return false;
-
-  const std::vector<Hello::Heard> heard = std::exchange(hello.heard, {});
-  const auto echo =
-      std::ranges::find(heard, port.sender, &Hello::Heard::sender);
-  if (echo != heard.end()) TakeEcho(peer, *echo, now);
-  const bool up = echo != heard.end()
-                      ? !peer.delay.empty()
-                      : hello.starting && peer.state == State::kUp;
-  SetState(port, peer, up ? State::kUp : State::kOneWay);
-
-  std::ranges::sort(hello.detours);
-  changed_ |= hello.detours != peer.latest.detours ||
-              hello.steers != peer.latest.steers;
-  peer.arrived = now;
-  peer.expires = now + std::chrono::milliseconds(hello.hold_ms);
-  peer.latest = std::move(hello);
-  return true;
+  const Hello before = peer.hello();
+  bool accepted = false;
+  Track(port, peer, [&] { accepted = peer.Receive(std::move(hello), now); });
+  changed_ |= peer.hello().detours != before.detours ||
+              peer.hello().steers != before.steers;
+  return accepted;
 }
 
-void NeighbourTable::TakeEcho(Peer& peer, const Hello::Heard& echo,
-                              Instant now) {
-  peer.outbound_loss = echo.loss;
-  const Micros elapsed(Stamp(now) - echo.sent_us);
-  if (elapsed > 2 * kLongestHold) return;
-  // Clocks that run at different rates can make a short trip seem negative.
-  const Micros trip = std::max(elapsed - Micros(echo.waited_us), Micros(0));
-  peer.delay.Add(trip / 2, config_.delay_window, now);
+// A neighbour with several link-local addresses may send checks from one and
+// hellos from another.
+bool NeighbourTable::Accept(Port& port, const Prefix& source,
+                            const Check& check, Instant now) {
+  auto found = port.peers.find(source);
+  if (found == port.peers.end()) {
+    found = std::ranges::max_element(port.peers, {}, [&](const auto& entry) {
+      return std::pair(entry.second.hello().sender == check.sender,
+                       entry.second.hello_arrived());
+    });
+  }
+  if (found == port.peers.end() || found->second.hello().sender != check.sender)
+    return false;
+  Adjacency& peer = found->second;
+  bool accepted = false;
+  Track(port, peer, [&] { accepted = peer.Receive(check, now); });
+  return accepted;
 }
 
 bool NeighbourTable::MakeRoom(Port& port) {
   if (port.peers.size() >= Hello::kMostHeard) {
     std::erase_if(port.peers, [](const auto& entry) {
-      return entry.second.state == State::kLost;
+      return entry.second.state() == State::kLost;
     });
   }
   return port.peers.size() < Hello::kMostHeard;
 }
 
-void NeighbourTable::SetState(Port& port, Peer& peer, State state) {
-  if (peer.state == state) return;
-  if (peer.state == State::kUp) ++counts_.neighbours_lost;
-  peer.state = state;
-  changed_ = true;
-  // Where only one direction has failed, this is how the other end learns.
-  Hurry(port);
-}
-
 void NeighbourTable::Hurry(Port& port) const {
   if (port.device == 0) return;
-  port.next_hello =
-      std::min(port.next_hello, port.last_hello + config_.hello_interval / 5);
+  const Micros gap = config_.hello_interval.value_or(kQuickHelloInterval) / 5;
+  port.next_hello = std::min(port.next_hello, port.last_hello + gap);
 }
 
-std::vector<Datagram> NeighbourTable::Advance(Instant now) {
-  std::vector<Datagram> hellos;
+void NeighbourTable::Advance(Instant now) {
   for (Port& port : ports_) {
     for (auto& [address, peer] : port.peers) {
-      if (peer.expires <= now) SetState(port, peer, State::kLost);
+      if (now < peer.NextDue()) continue;
+      const bool answers = peer.answers();
+      const Checker::Send send = [&](const Check& check) {
+        const bool sent = transmit_({.device = port.device,
+                                     .bytes = EncodeCheck(check),
+                                     .peer = address,
+                                     .peer_answers = answers});
+        counts_.checks.sent += sent ? 1 : 0;
+        return sent;
+      };
+      Track(port, peer, [&] { peer.Advance(now, send); });
     }
     std::erase_if(port.peers, [&](const auto& entry) {
-      return entry.second.expires + kRememberLost <= now;
+      return entry.second.state() == State::kLost &&
+             entry.second.last_heard() + kRememberLost <= now;
     });
-    if (port.next_hello <= now) {
-      hellos.push_back(Compose(port, config_.dead_interval, now));
-    }
+    if (port.next_hello <= now) SendHello(port, /*leaving=*/false, now);
   }
-  return hellos;
 }
 
 Instant NeighbourTable::NextDue() const {
   Instant due = kNever;
   for (const Port& port : ports_) {
     due = std::min(due, port.next_hello);
-    for (const auto& [address, peer] : port.peers) {
-      if (peer.state != State::kLost) due = std::min(due, peer.expires);
-    }
+    for (const auto& [address, peer] : port.peers)
+      due = std::min(due, peer.NextDue());
   }
   return due;
 }
 
-std::vector<Datagram> NeighbourTable::Farewell(Instant now) {
-  const Micros hold = std::max(config_.restart_hold, config_.dead_interval);
-  std::vector<Datagram> hellos;
+void NeighbourTable::SayFarewell(Instant now) {
   for (Port& port : ports_) {
-    if (port.device != 0) hellos.push_back(Compose(port, hold, now));
+    if (port.device != 0) SendHello(port, /*leaving=*/true, now);
   }
-  return hellos;
 }
 
-Datagram NeighbourTable::Compose(Port& port, Micros hold, Instant now) {
+void NeighbourTable::SendHello(Port& port, bool leaving, Instant now) {
   Hello hello{.starting = now < discovered_at_,
               .steers = steers_,
+              .firm = config_.dead_interval.has_value(),
+              .quick_checks = port.config->quick_checks,
+              .leaving = leaving,
               .scope = port.scope,
               .sender = port.sender,
-              .sequence = ++port.sequence,
+              .sequence = port.sequence + 1,
               .sent_us = Stamp(now),
-              .hold_ms = static_cast<uint32_t>(hold.count() / 1000),
               .bridge = config_.bridge,
               .detours = detours_};
+  bool hellos_alone = false;
   for (const auto& [address, peer] : port.peers) {
-    if (peer.state == State::kLost) continue;
-    hello.heard.push_back({peer.latest.sender, peer.latest.sent_us,
-                           Stamp(now) - Stamp(peer.arrived),
-                           peer.inbound.loss()});
+    if (peer.state() == State::kLost) continue;
+    hello.heard.push_back(peer.Echo(now));
+    hellos_alone |= !peer.knows_checks();
   }
-  // Jitter keeps radios from colliding again and again (RFC 5148).
-  const Micros jitter(random_.Below(config_.hello_interval.count() / 10));
+  const auto [interval, hold] = HelloTimersOf(config_, hellos_alone);
+  hello.interval_ms = InMs(interval);
+  hello.hold_ms = InMs(leaving ? std::max(config_.restart_hold, hold) : hold);
+  if (!transmit_({.device = port.device, .bytes = EncodeHello(hello)})) {
+    port.last_hello = now;
+    port.next_hello = now + kQueueRetry;
+    return;
+  }
+  ++port.sequence;
+  ++counts_.hellos.sent;
+  const Micros wait = now < port.news_until
+                          ? HelloTimersOf(config_, /*alone=*/true).interval
+                          : interval;
   port.last_hello = now;
-  port.next_hello = now + config_.hello_interval - jitter;
-  ++counts_.sent;
-  return {.device = port.device, .bytes = EncodeHello(hello)};
+  // Jitter keeps radios from colliding again and again (RFC 5148).
+  port.next_hello = now + wait - Micros(random_.Below(wait.count() / 10));
 }
 
 std::vector<Neighbour> NeighbourTable::List() const {
   std::vector<Neighbour> all;
   for (const Port& port : ports_) {
-    for (const auto& [address, peer] : port.peers) {
-      const int64_t delay_us =
-          peer.delay.least().count() + port.config->delay_us;
-      all.push_back({.interface = port.config->name,
-                     .address = address,
-                     .hop = {peer.latest.bridge, port.config->network},
-                     .state = peer.state,
-                     .loss = peer.outbound_loss / 65536.0,
-                     .delay_us = static_cast<uint32_t>(
-                         std::min<int64_t>(delay_us, UINT32_MAX)),
-                     .steers = peer.latest.steers,
-                     .detours = peer.latest.detours});
-    }
+    for (const auto& [address, peer] : port.peers)
+      all.emplace_back(peer.Describe()).id = {port.config->name, address};
   }
   return all;
 }

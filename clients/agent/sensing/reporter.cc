@@ -7,7 +7,9 @@
 namespace pontoon::agent {
 namespace {
 
-void DescribeBridge(const Config& config, v1::Bridge& bridge) {
+void DescribeBridge(const Config& config,
+                    const std::map<std::string, Bandwidth>& interfaces,
+                    v1::Bridge& bridge) {
   bridge.set_id(config.bridge);
   bridge.set_label(config.label);
   if (config.willingness) bridge.set_willingness(*config.willingness);
@@ -18,7 +20,11 @@ void DescribeBridge(const Config& config, v1::Bridge& bridge) {
     v1::Interface& interface = *bridge.add_interfaces();
     interface.set_name(each.name);
     interface.set_network(each.network);
-    if (each.capacity_bps) interface.set_capacity_bps(*each.capacity_bps);
+    if (const auto known = interfaces.find(each.name);
+        known != interfaces.end() &&
+        known->second.source != Bandwidth::Source::kUnknown) {
+      interface.set_capacity_bps(known->second.bps);
+    }
     if (each.share) interface.set_share(*each.share);
     if (each.cost) interface.set_cost(*each.cost);
   }
@@ -42,14 +48,26 @@ void DescribeTraffic(const Traffic& traffic, Instant now, v1::Link& link) {
   }
 }
 
-bool Differ(double a, double b, double noise) {
-  return std::abs(a - b) > std::max(noise, 0.02 * std::max(a, b));
+bool Differ(double a, double b, double noise, double share = 0.02) {
+  return std::abs(a - b) > std::max(noise, share * std::max(a, b));
 }
 
-// The thresholds are well inside those of the service's own damping.
-bool IsNews(const v1::Link& told, const v1::Link& link) {
-  return Differ(told.delay_us(), link.delay_us(), 50) ||
-         Differ(told.loss(), link.loss(), 0.005) ||
+// Measured figures never stand quite still, so small changes wait their turn.
+bool HasMoved(const v1::Link& told, const v1::Link& link, Micros since) {
+  if (since >= std::chrono::seconds(30)) {
+    return Differ(told.delay_us(), link.delay_us(), 50) ||
+           told.bandwidth_bps() != link.bandwidth_bps() ||
+           told.loss() != link.loss() ||
+           told.multicast_loss() != link.multicast_loss();
+  }
+  return Differ(told.delay_us(), link.delay_us(), 100, 0.05) ||
+         Differ(told.bandwidth_bps(), link.bandwidth_bps(), 0, 0.1) ||
+         Differ(told.loss(), link.loss(), 0.01, 0.1) ||
+         Differ(told.multicast_loss(), link.multicast_loss(), 0.05, 0.1);
+}
+
+bool IsNews(const v1::Link& told, const v1::Link& link, Micros since) {
+  return HasMoved(told, link, since) ||
          Differ(told.used_bps(), link.used_bps(), 10'000) ||
          Differ(told.dropped_bps(), link.dropped_bps(), 0) ||
          !told.flow_rates().empty() || !link.flow_rates().empty();
@@ -58,26 +76,35 @@ bool IsNews(const v1::Link& told, const v1::Link& link) {
 }  // namespace
 
 std::optional<v1::Report> Reporter::Next(
+    const std::map<std::string, Bandwidth>& interfaces,
     const std::vector<Neighbour>& neighbours,
     const std::map<HopId, Traffic>& traffic, Instant now) {
   v1::Report report;
-  if (!std::exchange(started_, true)) {
-    report.set_complete(true);
-    DescribeBridge(config_, *report.mutable_bridge());
+  report.set_complete(!told_interfaces_);
+  if (told_interfaces_ != interfaces) {
+    told_interfaces_ = interfaces;
+    DescribeBridge(config_, interfaces, *report.mutable_bridge());
   }
-  std::map<HopId, v1::Link> earlier = std::exchange(told_, {});
+  std::map<HopId, Told> earlier = std::exchange(told_, {});
   for (const auto& [hop, neighbour] : ByHop(neighbours)) {
     if (neighbour->state != Neighbour::State::kUp) continue;
     v1::Link link;
     NameLink(config_.bridge, hop, link);
     link.set_delay_us(neighbour->delay_us);
     link.set_loss(neighbour->loss);
+    link.set_multicast_loss(neighbour->multicast_loss);
+    // Any other is the interface's, and the service takes the lesser end's.
+    if (neighbour->bandwidth.source == Bandwidth::Source::kRadio) {
+      const double share = config_.InterfaceOn(hop.network)->share.value_or(1);
+      link.set_bandwidth_bps(std::llround(share * neighbour->bandwidth.bps));
+    }
     if (traffic.contains(hop)) DescribeTraffic(traffic.at(hop), now, link);
     auto told = earlier.extract(hop);
-    if (told && !IsNews(told.mapped(), link)) {
+    if (told && !IsNews(told.mapped().link, link, now - told.mapped().at)) {
       told_.insert(std::move(told));
     } else {
-      *report.add_links() = told_[hop] = link;
+      told_[hop] = {link, now};
+      *report.add_links() = std::move(link);
     }
   }
   for (const auto& [hop, link] : earlier) {

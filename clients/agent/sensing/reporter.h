@@ -4,11 +4,12 @@
 
 #include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "clients/agent/config/config.h"
 #include "clients/agent/sensing/meter.h"
-#include "clients/agent/sensing/neighbours.h"
+#include "clients/agent/sensing/neighbour.h"
 #include "pontoon/v1/agent.pb.h"
 
 namespace pontoon::agent {
@@ -19,14 +20,21 @@ class Reporter {
   explicit Reporter(const Config& config) : config_(config) {}
 
   // The first report is complete. Later ones hold the news, if there is any.
-  std::optional<v1::Report> Next(const std::vector<Neighbour>& neighbours,
-                                 const std::map<HopId, Traffic>& traffic,
-                                 Instant now);
+  // `interfaces` goes by name.
+  std::optional<v1::Report> Next(
+      const std::map<std::string, Bandwidth>& interfaces,
+      const std::vector<Neighbour>& neighbours,
+      const std::map<HopId, Traffic>& traffic, Instant now);
 
  private:
+  struct Told {
+    v1::Link link;
+    Instant at;
+  };
+
   const Config& config_;
-  bool started_ = false;
-  std::map<HopId, v1::Link> told_;
+  std::optional<std::map<std::string, Bandwidth>> told_interfaces_;
+  std::map<HopId, Told> told_;
 };
 
 }  // namespace pontoon::agent

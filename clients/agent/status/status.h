@@ -40,8 +40,10 @@ struct AgentStatus {
   // Settings of the kernel that would defeat the routes, and why there is no
   // service.
   std::vector<std::string> warnings;
+  // Settings that would replace a guess.
+  std::vector<std::string> hints;
   size_t kernel_routes = 0;
-  HelloCounts hellos;
+  SensingCounts sensing;
   InstallCounts installs;
 };
 

@@ -36,13 +36,23 @@ Json RouteJson(const PlannedRoute& route, uint32_t table) {
 
 Json NeighbourJson(const Neighbour& neighbour) {
   constexpr std::array kStates = {"lost", "one_way", "up"};
+  constexpr std::array kChecks = {"none", "slow", "quick"};
+  constexpr std::array kSources = {"default", "capacity", "ethtool", "nl80211"};
+  const auto [source, bps] = neighbour.bandwidth;
   return {{"bridge", neighbour.hop.bridge},
           {"network", neighbour.hop.network},
-          {"interface", neighbour.interface},
-          {"address", AddressText(neighbour.address)},
+          {"interface", neighbour.id.interface},
+          {"address", AddressText(neighbour.id.address)},
           {"state", kStates.at(static_cast<size_t>(neighbour.state))},
           {"delay_us", neighbour.delay_us},
-          {"loss", neighbour.loss}};
+          {"loss", neighbour.loss},
+          {"loss_source",
+           neighbour.checks == Neighbour::Checks::kNone ? "hellos" : "checks"},
+          {"multicast_loss", neighbour.multicast_loss},
+          {"bandwidth_bps",
+           source == Bandwidth::Source::kUnknown ? Json() : Json(bps)},
+          {"bandwidth_source", kSources.at(static_cast<size_t>(source))},
+          {"checks", kChecks.at(static_cast<size_t>(neighbour.checks))}};
 }
 
 Json AllButRoutes(const Config& config, const AgentStatus& status) {
@@ -53,7 +63,8 @@ Json AllButRoutes(const Config& config, const AgentStatus& status) {
               {"state", kModes.at(static_cast<size_t>(status.mode))},
               {"revision", status.revision},
               {"in_backbone", status.in_backbone},
-              {"warnings", status.warnings}};
+              {"warnings", status.warnings},
+              {"hints", status.hints}};
   for (const char* list : {"neighbours", "relay_roles", "flows", "failures"}) {
     all[list] = Json::array();
   }
@@ -91,10 +102,25 @@ std::string Cell(const Json& value) {
 }
 
 std::string Cell(const Json& record, const std::string& field) {
+  // An agent that is older than this command may not give it.
+  if (!record.contains(field)) return "-";
   const Json& value = record.at(field);
+  const auto with_source = [&](const std::string& figure, const char* source) {
+    return record.contains(source)
+               ? absl::StrCat(figure, " (", Cell(record.at(source)), ")")
+               : figure;
+  };
+  if (field == "bandwidth_bps") {
+    return with_source(
+        value.is_null() ? "unknown" : FormatBandwidth(value.get<uint64_t>()),
+        "bandwidth_source");
+  }
   if (field == "delay_us") return FormatDelay(value.get<uint64_t>());
-  if (field == "loss")
-    return absl::StrFormat("%.1f%%", 100 * value.get<double>());
+  if (field.ends_with("loss")) {
+    const std::string loss =
+        absl::StrFormat("%.1f%%", 100 * value.get<double>());
+    return field == "loss" ? with_source(loss, "loss_source") : loss;
+  }
   std::string text = Cell(value);
   if (field == "state" || field == "using")
     std::ranges::replace(text, '_', ' ');
@@ -133,6 +159,9 @@ std::string Render(const Json& all) {
   for (const Json& each : all.at("warnings")) {
     absl::StrAppend(&text, "Warning: ", Cell(each), "\n");
   }
+  for (const Json& each : all.value("hints", Json::array())) {
+    absl::StrAppend(&text, "Hint: ", Cell(each), "\n");
+  }
   if (all.at("neighbours").empty()) text += "\nNo neighbours\n";
   text += Table(all.at("neighbours"), {{"NEIGHBOUR", "bridge"},
                                        {"NETWORK", "network"},
@@ -140,7 +169,10 @@ std::string Render(const Json& all) {
                                        {"ADDRESS", "address"},
                                        {"STATE", "state"},
                                        {"DELAY", "delay_us"},
-                                       {"LOSS", "loss"}});
+                                       {"LOSS", "loss"},
+                                       {"HELLO LOSS", "multicast_loss"},
+                                       {"BANDWIDTH", "bandwidth_bps"},
+                                       {"CHECKS", "checks"}});
   text += Table(all.at("relay_roles"), {{"RELAY SET", "algorithm"},
                                         {"RELAYS", "relays"},
                                         {"CHOSEN BY", "selectors"}});
