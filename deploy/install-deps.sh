@@ -2,8 +2,8 @@
 # Installs the Debian 12 packages that Pontoon needs, as root or through sudo.
 # Does nothing, and needs no privileges, when all are there.
 #
-# Usage: install-deps.sh build|package|test|lint|fuzz|image
-# package includes build, test includes package, and lint and fuzz include test.
+# Usage: install-deps.sh build|package|test|lint|fuzz|wifi|image
+# package includes build, test includes package, and the next three include test.
 # image is only what deploy/container/try-image.sh needs outside the image.
 set -euo pipefail
 
@@ -38,6 +38,7 @@ case "${1:-}" in
   package) wanted=("${build[@]}" "${package[@]}") ;;
   test) wanted=("${build[@]}" "${package[@]}" "${test[@]}") ;;
   fuzz) wanted=("${build[@]}" "${package[@]}" "${test[@]}" clang-19 libclang-rt-19-dev) ;;
+  wifi) wanted=("${build[@]}" "${package[@]}" "${test[@]}" cpio iw qemu-system-x86) ;;
   lint)
     wanted=("${build[@]}" "${package[@]}" "${test[@]}" "${lint[@]}")
     # For buf. An npm from elsewhere would conflict with Debian's.
@@ -45,7 +46,7 @@ case "${1:-}" in
     ;;
   image) wanted=(buildah iproute2 jq mmdebstrap) ;;
   *)
-    echo "usage: $0 build|package|test|lint|fuzz|image" >&2
+    echo "usage: $0 build|package|test|lint|fuzz|wifi|image" >&2
     exit 2
     ;;
 esac

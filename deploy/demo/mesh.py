@@ -12,18 +12,12 @@ and a host behind it has 10.77.N.2 and fd77:N::2. The service runs on buoy, and
 babeld, which prefers the fast path, carries the control connections.
 """
 
-import json
-import os
-import subprocess
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from namespace import Namespace, wait_for
+from testbed import AGENT, Testbed, subnet_address
 
-BUILD = Path(os.environ.get("PONTOON_BUILD_DIR", Path(__file__).resolve().parents[2] / "build"))
-AGENT = BUILD / "bin/pontoon-agent"
 BRIDGES = ("pier", "tower", "mast", "buoy", "barge", "island")
 SERVER = "10.77.4.1:7460"
 TOS = {"EF": 46 << 2, "AF41": 34 << 2, "CS1": 8 << 2, "default": 0}
@@ -56,8 +50,7 @@ LAST_HOPS = {"radio2": "tower", "radio1": "mast", "cable": "barge"}
 
 
 def address(bridge: str, family: int = 4, host: int = 2) -> str:
-    number = BRIDGES.index(bridge) + 1
-    return f"10.77.{number}.{host}" if family == 4 else f"fd77:{number}::{host}"
+    return subnet_address(BRIDGES.index(bridge), family, host)
 
 
 def prefix(bridge: str, family: int = 4) -> str:
@@ -77,38 +70,15 @@ def link_local(bridge: str, network: str) -> str:
     return f"fe80::{segment_at(bridge, network).members.index(bridge) + 1}"
 
 
-class Mesh:
+class Mesh(Testbed):
     def __init__(self) -> None:
-        self._scratch = tempfile.TemporaryDirectory(prefix="pontoon-mesh-")
-        self.folder = Path(self._scratch.name)
-        self.switch = Namespace()
-        self.bridges = {name: Namespace() for name in BRIDGES}
-        self.hosts = {name: Namespace() for name in BRIDGES}
-        self.agents: dict[str, subprocess.Popen[bytes]] = {}
-        self.switch.run("sysctl", "-w", "net.ipv6.conf.default.disable_ipv6=1")
+        super().__init__(BRIDGES, "buoy", SERVER)
         self.switch.ip(*(f"link add segment{i} up type bridge mcast_snooping 0"
                          for i in range(len(SEGMENTS))))
         for name in BRIDGES:
-            self._build_bridge(name)
-
-    def close(self) -> None:
-        for each in (*self.hosts.values(), *self.bridges.values(), self.switch):
-            each.close()
-        self._scratch.cleanup()
-
-    def _build_bridge(self, name: str) -> None:
-        bridge, host = self.bridges[name], self.hosts[name]
-        bridge.run("sysctl", "-w", "net.ipv4.ip_forward=1", "net.ipv6.conf.all.forwarding=1",
-                   "net.ipv4.conf.all.rp_filter=0", "net.ipv4.conf.default.rp_filter=0",
-                   "net.ipv6.conf.default.accept_dad=0")
-        host.run("sysctl", "-w", "net.ipv6.conf.default.accept_dad=0")
-        bridge.ip(f"link add lan up type veth peer name lan netns {host.pid}")
-        for end, number in ((bridge, 1), (host, 2)):
-            end.ip("link set lan up", f"address add {address(name, 4, number)}/24 dev lan",
-                   f"address add {address(name, 6, number)}/64 dev lan nodad")
-        host.ip(*(f"route add default via {address(name, family, 1)}" for family in (4, 6)))
-        for segment in segments_of(name):
-            self.plug_in(name, segment.network)
+            self.add_host(name)
+            for segment in segments_of(name):
+                self.plug_in(name, segment.network)
 
     def plug_in(self, name: str, network: str) -> None:
         """Creates the interface."""
@@ -131,87 +101,34 @@ class Mesh:
     def start_babel(self, hello_seconds: float | None = 1, smoothing: bool = False) -> None:
         """With its own defaults, babeld takes a minute to settle on the best paths."""
         timers = "" if hello_seconds is None else f" hello-interval {hello_seconds}"
-        for name, bridge in self.bridges.items():
-            lines = ["random-id true", "kernel-priority 100", "skip-kernel-setup true",
-                     "redistribute ip 10.77.0.0/16 eq 24 proto 2 allow",
-                     "redistribute ip fd77::/16 eq 64 proto 2 allow", "redistribute local deny"]
-            lines += [] if smoothing else ["smoothing-half-life 0"]
+        for name in BRIDGES:
+            lines = [] if smoothing else ["smoothing-half-life 0"]
             lines += [f"interface {each.network} type wired rxcost {each.babel_cost}{timers}"
                       for each in segments_of(name)]
-            stem = self.folder / f"babeld-{name}"
-            stem.write_text("\n".join(lines) + "\n")
-            bridge.start("babeld", "-c", stem, "-I", "", "-S", f"{stem}.state",
-                         log=stem.with_suffix(".log"))
-
-    def wait_for_babel(self) -> None:
-        def complete(bridge: Namespace) -> bool:
-            routes = bridge.run("ip", "route", "show", "table", "all", "proto", "babel")
-            return routes.count(" via ") == 2 * (len(BRIDGES) - 1) and "unreachable" not in routes
-
-        for name, bridge in self.bridges.items():
-            wait_for(f"babeld on {name}", lambda: complete(bridge))
+            self.run_babel(name, lines)
 
     def wait_for_main_route(self, bridge: str, destination: str, network: str) -> None:
         wait_for("babeld's best path", lambda: f"dev {network}" in self.bridges[bridge].run(
             "ip", "route", "show", prefix(destination)), patience=300)
 
-    def start_service(self, *flags: str) -> None:
-        self.service = self.bridges["buoy"].start(
-            BUILD / "bin/pontoond", "--listen", SERVER, "--insecure", "--in-memory", *flags,
-            log=self.folder / "pontoond.log")
-
-    def start_agent(self, name: str, settings: str = "") -> None:
-        text = (f"server = {SERVER}\nbridge = {name}\n"
-                f"prefixes = {prefix(name, 4)}, {prefix(name, 6)}\n{settings}\n")
+    def start_agent(self, name: str, settings: str = "", program: Path = AGENT) -> None:
         for each in segments_of(name):
-            text += (f"[interface {each.network}]\nnetwork = {each.network}\n"
-                     f"capacity = {each.mbits}Mbit/s\ncost = {each.cost}\n"
-                     f"delay = {each.delay_ms}ms\n")
-        config = self.folder / f"{name}.conf"
-        config.write_text(text)
-        self.agents[name] = self.bridges[name].start(
-            AGENT, "--config", config, log=config.with_suffix(".log"))
+            settings += (f"\n[interface {each.network}]\nnetwork = {each.network}\n"
+                         f"capacity = {each.mbits}Mbit/s\ncost = {each.cost}\n"
+                         f"delay = {each.delay_ms}ms\n")
+        self.run_agent(name, settings, program)
 
-    def pontoon(self, *arguments: object) -> Any:
-        """Runs the command beside the service."""
-        return json.loads(self.bridges["buoy"].run(
-            BUILD / "bin/pontoon", "--server", SERVER, "--json", *arguments))
-
-    def status(self, name: str) -> Any:
-        done = self.bridges[name].attempt(
-            AGENT, "--config", self.folder / f"{name}.conf", "status", "--json")
-        return json.loads(done.stdout) if done.returncode == 0 else {"state": "absent"}
-
-    def wait_for_agents(self) -> None:
-        """Waits until the service has every link between agents, and they have their routes."""
+    def links_between_agents(self) -> int:
         counts = [len(set(each.members) & set(self.agents)) for each in SEGMENTS]
-        links = sum(count * (count - 1) for count in counts)
-
-        def in_step() -> bool:
-            status = self.pontoon("status")
-            ready = {each["bridge"] for each in status["agents"] if each["in_step"]}
-            return bool(status["usable_links"] >= links and ready >= set(self.agents))
-
-        def connected() -> bool:
-            return all(self.status(name)["state"] == "connected" for name in self.agents)
-
-        wait_for("the agents to connect", connected)
-        wait_for("the agents to be in step", in_step)
-        # The service may not yet have sent what follows from the last link.
-        wait_for("the agents to stay in step", in_step)
-
-    def received(self, name: str) -> dict[str, int]:
-        """The bytes on each interface's counter."""
-        links = json.loads(self.bridges[name].run("ip", "-json", "-stats", "link"))
-        return {each["ifname"]: each["stats64"]["rx"]["bytes"] for each in links}
+        return sum(count * (count - 1) for count in counts)
 
     def last_hops(self, tos: int, family: int = 4, sender: Namespace | None = None) -> list[str]:
         """Pings island's host from pier's, and returns whom island got the bulk of it from."""
         count, size = 60, 1200
-        before = self.received("island")
+        before = self.counters("island", "rx")
         (sender or self.hosts["pier"]).attempt(
             "ping", "-q", "-c", count, "-s", size, "-i", 0.004, "-W", 2, "-Q", tos,
             address("island", family))
-        after = self.received("island")
+        after = self.counters("island", "rx")
         return [hop for network, hop in LAST_HOPS.items()
                 if after[network] - before[network] > count * size / 2]

@@ -13,8 +13,9 @@ import subprocess
 import sys
 
 import mesh as layout
-from mesh import AGENT, BUILD, SERVER, TOS, Mesh
+from mesh import SERVER, TOS, Mesh
 from namespace import can_make_namespaces, wait_for
+from testbed import AGENT, BUILD
 
 HINTS = """
 `on NAME COMMAND` runs a command on a bridge, on a host such as pier-host, or on

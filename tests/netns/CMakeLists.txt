@@ -1,6 +1,6 @@
 foreach(suite IN ITEMS forwarding:Classes forwarding:MainTable forwarding:Flows
                        forwarding:Sensing forwarding:Scale faults:Links faults:Bridges
-                       faults:Restarts faults:Yielding faults:Upkeep)
+                       faults:Restarts faults:Yielding faults:Upkeep radio:Loss radio:Checks)
   string(REPLACE ":" ";" parts ${suite})
   list(GET parts 0 file)
   list(GET parts 1 class)

@@ -2,8 +2,9 @@
 
 import harness
 from harness import PATIENT, MeshTest, stopwatch
-from mesh import AGENT, BRIDGES, TOS, address, link_local, prefix, segments_of
+from mesh import BRIDGES, TOS, address, link_local, prefix, segments_of
 from namespace import wait_for
+from testbed import AGENT
 
 
 class Links(MeshTest):

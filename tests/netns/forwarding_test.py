@@ -7,8 +7,9 @@ from pathlib import Path
 
 import harness
 from harness import MeshTest, new_log
-from mesh import AGENT, TOS, address, link_local, prefix
+from mesh import TOS, address, link_local, prefix
 from namespace import wait_for
+from testbed import AGENT
 
 PATHS = {"EF": "tower", "AF41": "mast", "CS1": "barge"}
 
@@ -61,7 +62,7 @@ class Classes(IperfTest):
     def test_filling_the_widest_path_is_reported_and_moves_nothing(self):
         self.wait_for_path("AF41", "mast")
         monitor = self.monitor()
-        before = self.mesh.received("island")
+        before = self.mesh.counters("island", "rx")
         self.flood(5210, "--bitrate", "50M", "--tos", TOS["AF41"])
 
         def overflows():
@@ -70,8 +71,8 @@ class Classes(IperfTest):
 
         wait_for("the service to hear of the overflow", overflows)
         wait_for("five seconds' worth of traffic",
-                 lambda: self.mesh.received("island")["radio1"] - before["radio1"] > 25e6)
-        after = self.mesh.received("island")
+                 lambda: self.mesh.counters("island", "rx")["radio1"] - before["radio1"] > 25e6)
+        after = self.mesh.counters("island", "rx")
         self.assertLess(sum(after[each] - before[each] for each in ("radio2", "cable")), 1e6)
         self.assertEqual([each for each in monitor.changes() if "table 74035" in each], [])
 
@@ -88,7 +89,8 @@ class MainTable(MeshTest):
     def test_control_traffic_keeps_to_it_both_ways(self):
         # The default class now joins island and buoy through barge, and babeld does not.
         self.mesh.pontoon("class", "set", "default", "--objective", "cheapest")
-        self.addCleanup(self.mesh.pontoon, "class", "set", "default", "--objective", "fewest-hops")
+        self.addCleanup(self.mesh.pontoon, "class", "set", "default", "--objective",
+                        "least-airtime")
         self.wait_for_path("default", "barge")
         for bridge, other, network in (("island", "buoy", "radio2"), ("buoy", "island", "cable")):
             self.mesh.wait_for_main_route(bridge, other, network)

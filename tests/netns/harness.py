@@ -9,7 +9,7 @@ import time
 import unittest
 from pathlib import Path
 
-from mesh import BRIDGES, TOS, Mesh, address, link_local, prefix
+from mesh import BRIDGES, TOS, Mesh, link_local, prefix
 from namespace import can_make_namespaces, wait_for
 
 SKIPPED = 77
@@ -61,13 +61,13 @@ def counter(namespace, table, name, unit="packets"):
 
 
 class Ping:
-    """Runs from pier's host to island's."""
+    """Runs from one bridge's host to another's."""
 
-    def __init__(self, mesh, traffic_class="EF", family=4, interval=0.02):
+    def __init__(self, mesh, traffic_class="EF", family=4, interval=0.02, ends=("pier", "island")):
         self._log = new_log(mesh)
-        self._process = mesh.hosts["pier"].start(
+        self._process = mesh.hosts[ends[0]].start(
             "ping", "-n", "-D", "-i", interval, "-Q", TOS[traffic_class],
-            address("island", family), log=self._log)
+            mesh.address(ends[1], family), log=self._log)
         self.wait_for_replies()
 
     def replies(self):
@@ -86,6 +86,10 @@ class Ping:
         numbers = [number for _, number in self.replies()]
         self.wait_for_replies()
         return len(set(range(min(numbers), max(numbers))) - {n for _, n in self.replies()})
+
+    def longest_gap(self):
+        times = [at for at, _ in self.replies()]
+        return max(later - earlier for earlier, later in zip(times, times[1:]))
 
     def stop(self):
         self._process.kill()
@@ -126,7 +130,28 @@ class RouteMonitor:
             process.kill()
 
 
-class MeshTest(unittest.TestCase):
+class NamespaceTest(unittest.TestCase):
+    """Has a `mesh`, whose logs a failure shows."""
+
+    def run(self, result=None):
+        before = len(result.errors) + len(result.failures)
+        super().run(result)
+        if len(result.errors) + len(result.failures) > before:
+            for log in sorted(self.mesh.folder.glob("*.log")):
+                print(f"== {log.name}", *log.read_text().splitlines()[-15:], sep="\n")
+
+    def ping(self, *arguments, **options):
+        ping = Ping(self.mesh, *arguments, **options)
+        self.addCleanup(ping.stop)
+        return ping
+
+    def metric(self, bridge, name):
+        text = self.mesh.bridges[bridge].run(
+            "curl", "-sS", "--noproxy", "*", "http://127.0.0.1:7463/metrics")
+        return float(re.search(rf"^pontoon_agent_{re.escape(name)} (\S+)$", text, re.M)[1])
+
+
+class MeshTest(NamespaceTest):
     """The tests of one class share a mesh, so each leaves it as it was."""
 
     settings = PATIENT
@@ -151,18 +176,6 @@ class MeshTest(unittest.TestCase):
     def setUp(self):
         self.mesh.wait_for_agents()
 
-    def run(self, result=None):
-        before = len(result.errors) + len(result.failures)
-        super().run(result)
-        if len(result.errors) + len(result.failures) > before:
-            for log in sorted(self.mesh.folder.glob("*.log")):
-                print(f"== {log.name}", *log.read_text().splitlines()[-15:], sep="\n")
-
-    def ping(self, *arguments):
-        ping = Ping(self.mesh, *arguments)
-        self.addCleanup(ping.stop)
-        return ping
-
     def monitor(self):
         monitor = RouteMonitor(self.mesh)
         self.addCleanup(monitor.stop)
@@ -170,11 +183,6 @@ class MeshTest(unittest.TestCase):
 
     def count(self, name, bridges=BRIDGES):
         return sum(counter(self.mesh.bridges[each], "watch", name) for each in bridges)
-
-    def metric(self, bridge, name):
-        text = self.mesh.bridges[bridge].run(
-            "curl", "-sS", "--noproxy", "*", "http://127.0.0.1:7463/metrics")
-        return float(re.search(rf"^pontoon_agent_{re.escape(name)} (\S+)$", text, re.M)[1])
 
     def add_main_route(self, bridge, destination, neighbour, network):
         route = f"{destination} via inet6 {link_local(neighbour, network)} dev {network} metric 1"

@@ -1,0 +1,110 @@
+"""A mesh on one shared medium, where each bridge has one interface and hears only some others."""
+
+import re
+import time
+
+from testbed import AGENT, Testbed, subnet_address
+
+CLASSES = ("EF", "AF41", "CS1", "default")
+RESOLUTION = 1_000_000
+
+
+def pairs(text):
+    """Reads "a-b b-c"."""
+    return [tuple(each.split("-")) for each in text.split()]
+
+
+class Radio(Testbed):
+    def __init__(self, links, service_bridge):
+        names = sorted({name for link in links for name in link})
+        super().__init__(names, service_bridge,
+                         f"{subnet_address(names.index(service_bridge), 4, 1)}:7460")
+        # The share of multicast and of unicast frames that each link loses, both ways.
+        self.loss = {frozenset(link): (0, 0) for link in links}
+        self.switch.ip("link add air up type bridge mcast_snooping 0")
+        self._rewire()
+        for number, (name, bridge) in enumerate(self.bridges.items(), 1):
+            self.add_host(name)
+            # A packet leaves by the interface that it came in by, and rightly so.
+            bridge.run("sysctl", "-w", "net.ipv4.conf.all.send_redirects=0",
+                       "net.ipv4.conf.default.send_redirects=0")
+            bridge.ip(f"link add radio type veth peer name to-{name} netns {self.switch.pid}",
+                      "link set radio addrgenmode none", "link set radio up",
+                      f"address add fe80::{number}/64 dev radio nodad")
+            self.switch.ip(f"link set to-{name} master air up")
+
+    def lose(self, links, share, retries=0):
+        """Wi-Fi sends a unicast frame again, up to `retries` times, and a multicast one never."""
+        for link in links:
+            self.loss[frozenset(link)] = (share, share ** (1 + retries))
+        self._rewire()
+
+    def cut(self, links):
+        self.lose(links, 1)
+
+    def mend(self, links):
+        self.lose(links, 0)
+
+    def _rewire(self):
+        rules = []
+        for link, shares in self.loss.items():
+            for source, target in (sorted(link), sorted(link, reverse=True)):
+                way = f'iifname "to-{source}" oifname "to-{target}"'
+                for group_bit, share in zip(("01", "00"), shares):
+                    if 0 < (lost := round(share * RESOLUTION)) < RESOLUTION:
+                        rules.append(f"{way} @ll,0,8 & 1 == 0x{group_bit} "
+                                     f"numgen random mod {RESOLUTION} < {lost} drop")
+                rules += [f"{way} accept"] if max(shares) < 1 else []
+        self.switch.run("nft", "-f", "-", feed="\n".join([
+            "flush ruleset", "table bridge air {", "chain forward {",
+            "type filter hook forward priority 0; policy drop;", *rules, "}", "}", ""]))
+
+    def start_babel(self, hello_seconds=None):
+        timers = "" if hello_seconds is None else f" hello-interval {hello_seconds}"
+        for name in self.bridges:
+            self.run_babel(name, [f"interface radio type wireless{timers}"])
+
+    def start_agent(self, name, settings="", interface_settings="", program=AGENT):
+        self.run_agent(name, f"{settings}\n[interface radio]\nnetwork = air\n{interface_settings}",
+                       program)
+
+    def start_pontoon(self, *flags):
+        self.start_service(*flags)
+        for name in self.bridges:
+            self.start_agent(name)
+
+    def links_between_agents(self):
+        return 2 * sum(link <= set(self.agents) and max(shares) < 1
+                       for link, shares in self.loss.items())
+
+    def link(self, source, target):
+        """As `pontoon link list` shows it."""
+        return next((each for each in self.pontoon("link", "list")["links"]
+                     if (each["source"], each["target"]) == (source, target)), {"state": "absent"})
+
+    def neighbour(self, bridge, other):
+        return next(each for each in self.status(bridge)["neighbours"] if each["bridge"] == other)
+
+    def next_hops(self, bridge, destination):
+        """Of each class, where the kernel sends it now; None stands for the main table."""
+        return {each["class"]: each.get(each["using"], {}).get("bridge")
+                for each in self.status(bridge)["routes"]
+                if each["prefix"] == self.prefix(destination)}
+
+    def delivery(self, source, target, count=200, interval=0.01, tos=0):
+        """The share of pings that return."""
+        report = self.hosts[source].attempt(
+            "ping", "-q", "-n", "-c", count, "-i", interval, "-W", 1, "-Q", tos,
+            self.address(target)).stdout
+        return int(re.search(r"(\d+) received", report)[1]) / count
+
+    def kbits_sent(self, seconds):
+        """By each bridge in a second, with Ethernet's headers."""
+        def sample():
+            return {name: (self.counters(name, "tx")["radio"], time.monotonic())
+                    for name in self.bridges}
+
+        before = sample()
+        time.sleep(seconds)
+        return {name: 8e-3 * (sent - before[name][0]) / (at - before[name][1])
+                for name, (sent, at) in sample().items()}
