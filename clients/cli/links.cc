@@ -34,19 +34,20 @@ std::map<LinkId, LinkValues> Gather(const Records& records,
   return links;
 }
 
-// Judges the one direction alone.
+// Judges the one direction alone, though its airtime depends on the way back.
 LinkStatus Assess(const LinkId& id, const LinkValues& values,
-                  const Bridge& source, const Bridge& target) {
+                  const LinkValues& back, const Bridge& source,
+                  const Bridge& target) {
   LinkValues revived = values;
   revived.disabled = false;
   if (values.loss >= 1) revived.loss = 0;
   std::optional<Metrics> metrics =
-      DeriveMetrics(revived, {}, source, target, id.network);
+      DeriveMetrics(revived, back, source, target, id.network);
   LinkState state = LinkState::kUp;
   if (!metrics) {
     state = LinkState::kNoBandwidth;
     revived.bandwidth_bps = 1;
-    metrics = DeriveMetrics(revived, {}, source, target, id.network);
+    metrics = DeriveMetrics(revived, back, source, target, id.network);
     metrics->bandwidth_bps = metrics->available_bps = 0;
   }
   if (values.loss >= 1) state = LinkState::kLost;
@@ -86,8 +87,12 @@ std::vector<LinkStatus> ListLinks(const Records& records,
   for (const Bridge& bridge : records.bridges) bridges[bridge.id] = bridge;
   std::vector<LinkStatus> links;
   std::map<LinkId, Hold> working;
-  for (const auto& [id, values] : Gather(records, wanted)) {
-    links.push_back(Assess(id, values, bridges[id.source], bridges[id.target]));
+  const std::map<LinkId, LinkValues> gathered = Gather(records, wanted);
+  for (const auto& [id, values] : gathered) {
+    const auto back = gathered.find(id.Reversed());
+    links.push_back(Assess(id, values,
+                           back != gathered.end() ? back->second : LinkValues(),
+                           bridges[id.source], bridges[id.target]));
     if (links.back().state == LinkState::kUp) working[id] = values.hold;
   }
   for (LinkStatus& link : links) {

@@ -177,7 +177,8 @@ TEST(Reporter, TellsAllAtFirstAndThenOnlyNews) {
   EXPECT_EQ(
       next({b}, milliseconds(500), {{b.hop, traffic}})->ShortDebugString(),
       R"(links { source: "a" target: "b" network: "wifi" delay_us: 920 )"
-      R"(used_bps: 9 age_ms: 500 flow_rates { flow: "f" rate_bps: 8 } })");
+      R"(used_bps: 9 age_ms: 500 flow_rates { flow: "f" rate_bps: 8 } )"
+      "multicast_loss: 0 }");
   EXPECT_TRUE(next({b}, seconds(1)));
 
   // A small change is told in the end.

@@ -43,19 +43,23 @@ TEST(Topology, DerivesMetricsFromTheEndsAndLetsReportsOverrideThem) {
       {{kAb, {.used_bps = 3 * kMbps, .dropped_bps = kMbps}},
        {kAb.Reversed(),
         {.delay_us = 7, .used_bps = UINT64_MAX, .dropped_bps = 9}}}});
-  EXPECT_EQ(Usable(topology, kAb), (Metrics{.delay_us = 300ULL + UINT32_MAX,
-                                            .cost_milli = 1250,
-                                            .bandwidth_bps = 20 * kMbps,
-                                            .available_bps = 16 * kMbps}));
+  EXPECT_EQ(Usable(topology, kAb),
+            (Metrics{.delay_us = 300ULL + UINT32_MAX,
+                     .cost_milli = 1250,
+                     .airtime = AirtimeWeight(20 * kMbps, 0, 0),
+                     .bandwidth_bps = 20 * kMbps,
+                     .available_bps = 16 * kMbps}));
   EXPECT_EQ(Usable(topology, kAb.Reversed())->delay_us, 7U);
   EXPECT_EQ(Usable(topology, kAb.Reversed())->available_bps, 0U);
 
   ASSERT_OK(topology.Apply({.bridges = {{.id = "a"}, {.id = "b"}}}));
-  EXPECT_EQ(Usable(topology, kAb), (Metrics{.delay_us = 1000,
-                                            .cost_milli = 1000,
-                                            .bandwidth_bps = 10 * kMbps,
-                                            .available_bps = 6 * kMbps,
-                                            .defaulted = true}));
+  EXPECT_EQ(Usable(topology, kAb),
+            (Metrics{.delay_us = 1000,
+                     .cost_milli = 1000,
+                     .airtime = AirtimeWeight(10 * kMbps, 0, 0),
+                     .bandwidth_bps = 10 * kMbps,
+                     .available_bps = 6 * kMbps,
+                     .defaulted = true}));
 }
 
 TEST(Topology, FullyConnectedNetworksLinkTheirMembers) {

@@ -189,7 +189,7 @@ TEST(SavedFiles, ACodePageIsDeclaredOrGivenButNeverGuessed) {
   EXPECT_REFUSED(csv, "line 2: byte 0xE9 is not UTF-8");
   EXPECT_REFUSED(csv, "--encoding");
   EXPECT_EQ(SymmetricLinks(Read(csv, {.encoding = "cp1251"})),
-            Lines{"a>й cost 2"});
+            Lines{"a>й cost 4 loss 50%"});
   EXPECT_THAT(ParseMesh(csv, {.encoding = "runes"}),
               IsInvalid("unknown encoding"));
   EXPECT_THAT(ParseMesh(csv, {.encoding = "ascii"}),
@@ -197,10 +197,10 @@ TEST(SavedFiles, ACodePageIsDeclaredOrGivenButNeverGuessed) {
   const std::string xml = Samples()[4];
   EXPECT_EQ(SymmetricLinks(Read(
                 "<?xml version='1.0' encoding='windows-1251'?>" + Latin1(xml))),
-            Lines{"a>й cost 2"});
+            Lines{"a>й cost 4 loss 50%"});
   EXPECT_EQ(
       SymmetricLinks(Read("<?xml version='1.0' encoding='UTF-16'?>" + xml)),
-      Lines{"a>é cost 2"});
+      Lines{"a>é cost 4 loss 50%"});
 }
 
 TEST(DamagedFiles, AreNamedForWhatTheyAre) {
@@ -211,7 +211,7 @@ TEST(DamagedFiles, AreNamedForWhatTheyAre) {
   EXPECT_REFUSED("HTTP/1.1 404 Not Found\n\n", "failed HTTP reply");
   EXPECT_REFUSED("[1, 2]", "the JSON is in no known format");
   EXPECT_REFUSED(Wide(Samples()[0], 2, false, true) + "x", "damaged");
-  EXPECT_REFUSED(Samples()[1].substr(0, 100), "line 2: the JSON ends early");
+  EXPECT_REFUSED(Samples()[1].substr(0, 70), "line 2: the JSON ends early");
   EXPECT_REFUSED(Samples()[4].substr(0, 100), "may be cut short");
 }
 
@@ -263,9 +263,11 @@ TEST(DamagedFiles, GiveAnErrorOrValidRecords) {
 TEST(ReadMeshFile, ReadsAFileOrStandardInput) {
   const test::ScratchDir scratch;
   const std::string path = scratch.Write("misnamed.json", Samples()[0]);
-  EXPECT_EQ(SymmetricLinks(ReadMeshFile(path).value()), Lines{"a>é cost 2"});
+  EXPECT_EQ(SymmetricLinks(ReadMeshFile(path).value()),
+            Lines{"a>é cost 4 loss 50%"});
   ASSERT_NE(std::freopen(path.c_str(), "rb", stdin), nullptr);
-  EXPECT_EQ(SymmetricLinks(ReadMeshFile("-").value()), Lines{"a>é cost 2"});
+  EXPECT_EQ(SymmetricLinks(ReadMeshFile("-").value()),
+            Lines{"a>é cost 4 loss 50%"});
 }
 
 TEST(ReadMeshFile, ErrorsNameTheFile) {
