@@ -122,4 +122,4 @@ class Testbed:
 
 
 def subnet_address(index: int, family: int, host: int) -> str:
-    return f"10.77.{index + 1}.{host}" if family == 4 else f"fd77:{index + 1}::{host}"
+    return f"10.77.{index + 1}.{host}" if family == 4 else f"fd77:{index + 1}::{host or ''}"

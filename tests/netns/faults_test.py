@@ -86,6 +86,8 @@ class Bridges(MeshTest):
         self.start()
         self.wait_for_path("EF", "tower")
         self.ping()
+        self.mesh.pontoon("class", "set", "default", "--objective", "fewest-hops")
+        self.mesh.wait_for_agents()
         # Each is the other's alternate.
         self.assertEqual(self.route("tower", "default")["alternate"]["bridge"], "mast")
         self.assertEqual(self.route("mast", "default")["alternate"]["bridge"], "tower")

@@ -80,7 +80,7 @@ class Classes(IperfTest):
         self.mesh.pontoon("class", "set", "bulk", "--dscp", "10,12", "--objective", "cheapest")
         wait_for("the new class", lambda: self.mesh.last_hops(12 << 2, 6) == ["barge"])
         self.mesh.pontoon("class", "delete", "bulk")
-        wait_for("the default class", lambda: self.mesh.last_hops(12 << 2, 6) == ["tower"])
+        wait_for("the default class", lambda: self.mesh.last_hops(12 << 2, 6) == ["mast"])
         self.assertNotIn("74011", self.mesh.bridges["pier"].run("ip", "route", "show", "table",
                                                                 "all"))
 
@@ -142,6 +142,13 @@ class MainTable(MeshTest):
 
 
 class Flows(IperfTest):
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        # So that no flow has the path of the default class.
+        cls.mesh.wait_for_agents()
+        cls.mesh.pontoon("class", "set", "default", "--objective", "fastest")
+
     def create(self, name, *flags):
         self.mesh.pontoon("flow", "create", name, "pier", "island", "--objective", "fastest",
                           "--avoid", "tower", *flags)
