@@ -94,6 +94,8 @@ class AgentSession::Attachment final
     hello.set_mesh(mesh_);
     hello.set_bridge(options_.bridge);
     hello.set_reads_route_groups(true);
+    hello.set_reads_dscp_marks(options_.reads_dscp_marks);
+    *hello.mutable_gateways() = state_.gateways.entries();
     hello.set_holds_routes(state_.revision == 0 ? options_.holds_routes
                                                 : state_.routes.size() > 0 ||
                                                       !state_.flows.empty());

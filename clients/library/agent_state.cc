@@ -68,12 +68,23 @@ void ApplyBackbone(const v1::AttachResponse& in, AgentState& state,
   state.in_backbone = in.in_backbone();
 }
 
-void ApplyAddresses(const v1::AttachResponse& in, AgentState& state,
-                    AgentChanges& changes) {
-  if (!in.has_neighbour_addresses() && !in.snapshot()) return;
+// For a part that is always sent whole. Returns whether it changed.
+template <typename Message>
+bool ReplaceIf(bool sent, const Message& given, Message& held) {
+  if (!sent || Same(held, given)) return false;
+  held = given;
+  return true;
+}
+
+void ApplyWholeParts(const v1::AttachResponse& in, AgentState& state,
+                     AgentChanges& changes) {
   changes.neighbour_addresses =
-      !Same(state.neighbour_addresses, in.neighbour_addresses());
-  state.neighbour_addresses = in.neighbour_addresses();
+      ReplaceIf(in.snapshot() || in.has_neighbour_addresses(),
+                in.neighbour_addresses(), state.neighbour_addresses);
+  changes.gateways = ReplaceIf(in.snapshot() || in.has_gateways(),
+                               in.gateways(), state.gateways);
+  changes.dscp_marks = ReplaceIf(in.snapshot() || in.has_dscp_marks(),
+                                 in.dscp_marks(), state.dscp_marks);
 }
 
 void ApplyPrefixes(const v1::AttachResponse& in, AgentState& state,
@@ -150,7 +161,7 @@ AgentChanges AgentState::Apply(const v1::AttachResponse& instructions) {
   ApplyClasses(instructions, *this, changes);
   ApplyRoles(instructions, *this, changes);
   ApplyBackbone(instructions, *this, changes);
-  ApplyAddresses(instructions, *this, changes);
+  ApplyWholeParts(instructions, *this, changes);
   ApplyPrefixes(instructions, *this, changes);
   ApplyRoutes(instructions, *this, changes);
   ApplyFlows(instructions, *this, changes);

@@ -44,6 +44,9 @@ class DestinationTree {
   void Build(const TableArcs& arcs, std::span<const BridgeIndex> roots,
              Workspace& workspace, BridgeIndex only_for = kNoBridge);
 
+  // After Build, for a graph in which no path joins two roots.
+  void AssumeOneRootInReach() { single_root_ = true; }
+
   // `links` are all that changed, and all that lead to a bridge whose
   // willingness did. Returns the bridges whose rank or next hop may have
   // changed, some perhaps twice, valid until the workspace is next used.

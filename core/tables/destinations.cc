@@ -31,6 +31,24 @@ Announcers AnnouncersOf(const Topology& topology) {
   return announcers;
 }
 
+Destinations::Destinations(Destination only) {
+  std::vector<DestinationIndex> changed;
+  SetRoots(std::move(only), changed);
+}
+
+std::span<const BridgeIndex> Destinations::AnnouncersOf(
+    const std::string& prefix) const {
+  const auto found = announcers_.find(prefix);
+  if (found == announcers_.end()) return {};
+  return found->second;
+}
+
+std::optional<DestinationIndex> Destinations::FindShared(
+    const std::string& prefix) const {
+  if (AnnouncersOf(prefix).size() < 2) return std::nullopt;
+  return indices_.at({true, prefix});
+}
+
 std::vector<DestinationIndex> Destinations::Update(const Topology& before,
                                                    const Topology& after) {
   std::vector<DestinationIndex> changed;

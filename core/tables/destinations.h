@@ -4,6 +4,8 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -24,12 +26,18 @@ struct Destination {
   bool shared_prefix = false;
   // Empty once it is no longer a destination. Its index is not reused.
   std::vector<BridgeIndex> roots;
+  // Whether its graph has no path from one root to another.
+  bool partitioned = false;
 };
 
 class Destinations {
  public:
   // By BridgeIndex: the prefixes that it alone announces, in order.
   using OwnPrefixes = CowVector<std::vector<std::string>>;
+
+  Destinations() = default;
+  // One that is not for updating.
+  explicit Destinations(Destination only);
 
   // `before` is what the last call was given as `after`, or at first an empty
   // topology. Returns the destinations whose roots changed.
@@ -46,6 +54,10 @@ class Destinations {
   // By DestinationIndex. A copy is a cheap snapshot, as with own_prefixes.
   const CowVector<Destination>& all() const { return destinations_; }
   const OwnPrefixes& own_prefixes() const { return own_prefixes_; }
+  // Each takes a prefix's canonical spelling.
+  std::span<const BridgeIndex> AnnouncersOf(const std::string& prefix) const;
+  // Absent unless several bridges announce it.
+  std::optional<DestinationIndex> FindShared(const std::string& prefix) const;
 
  private:
   void SetRoots(Destination wanted, std::vector<DestinationIndex>& changed);

@@ -5,7 +5,6 @@
 
 #include "core/base/min_heap.h"
 #include "core/tables/destination_tree.h"
-#include "core/tables/table_tier.h"
 
 namespace pontoon {
 namespace {
@@ -104,8 +103,17 @@ std::vector<NextHop> RouteTable(const Graph& graph, BridgeIndex source,
                                 const std::vector<Roots>& destinations,
                                 const std::function<bool()>& cancelled,
                                 size_t most_bridges_for_trees) {
+  return RouteTable(graph, source, TiersOf(preference), destinations, cancelled,
+                    most_bridges_for_trees);
+}
+
+std::vector<NextHop> RouteTable(const Graph& graph, BridgeIndex source,
+                                const std::vector<TableTier>& tiers,
+                                const std::vector<Roots>& destinations,
+                                const std::function<bool()>& cancelled,
+                                size_t most_bridges_for_trees) {
   std::vector<NextHop> table(destinations.size());
-  for (const TableTier& tier : TiersOf(preference)) {
+  for (const TableTier& tier : tiers) {
     if (tier.with_held_links && !graph.has_held_links()) continue;
     const Graph view = tier.View(graph);
     const TableRule rule(view, tier.preference);

@@ -9,6 +9,7 @@
 #include "core/graph/graph.h"
 #include "core/routes/preference.h"
 #include "core/tables/table_rule.h"
+#include "core/tables/table_tier.h"
 
 namespace pontoon {
 
@@ -27,6 +28,11 @@ inline constexpr size_t kMostBridgesForTrees = 2000;
 // route, which is as wide and as free of loops.
 std::vector<NextHop> RouteTable(
     const Graph& graph, BridgeIndex source, const Preference& preference,
+    const std::vector<std::span<const BridgeIndex>>& destinations,
+    const std::function<bool()>& cancelled = nullptr,
+    size_t most_bridges_for_trees = kMostBridgesForTrees);
+std::vector<NextHop> RouteTable(
+    const Graph& graph, BridgeIndex source, const std::vector<TableTier>& tiers,
     const std::vector<std::span<const BridgeIndex>>& destinations,
     const std::function<bool()>& cancelled = nullptr,
     size_t most_bridges_for_trees = kMostBridgesForTrees);

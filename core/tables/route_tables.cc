@@ -39,9 +39,8 @@ std::vector<LinkChange> LinksToRepair(const Graph& graph,
 }  // namespace
 
 RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
-                         const Preference& preference) {
-  for (TableTier& rule : TiersOf(preference))
-    tiers_.push_back({std::move(rule)});
+                         std::vector<TableTier> tiers) {
+  for (TableTier& rule : tiers) tiers_.push_back({std::move(rule)});
   Update(graph, {}, destinations, {});
 }
 
@@ -88,6 +87,7 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
     if (tier.is_new || std::ranges::binary_search(moved, index)) {
       tree = {};
       if (!roots.empty()) tree.Build(arcs, roots, workspace);
+      if (destinations[index].partitioned) tree.AssumeOneRootInReach();
       if (listener) listener(index, everyone);
     } else if (!roots.empty() && !tier.links.empty()) {
       const bool repaired = !tree.Repair(arcs, tier.links, workspace).empty();

@@ -35,7 +35,10 @@ class RouteTables {
 
   // The preference passes ValidateHopByHop.
   RouteTables(const Graph& graph, const Destinations& destinations,
-              const Preference& preference);
+              const Preference& preference)
+      : RouteTables(graph, destinations, TiersOf(preference)) {}
+  RouteTables(const Graph& graph, const Destinations& destinations,
+              std::vector<TableTier> tiers);
 
   // `change` leads to `graph` and is no renumbering, and `moved` is what
   // Destinations::Update returned. A crew shares out the destinations, and

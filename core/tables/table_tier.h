@@ -23,11 +23,14 @@ struct TableTier {
 // The preference itself, and then its best-effort fallback if it has one. Each
 // is tried again with the held links, if it rules out any link: a link is held
 // only while a way round it exists, which serves every other preference.
-inline std::vector<TableTier> TiersOf(const Preference& preference) {
+// `always_held` is for a graph that may lack that way.
+inline std::vector<TableTier> TiersOf(const Preference& preference,
+                                      bool always_held = false) {
   std::vector<TableTier> tiers;
   const auto add = [&](const Preference& wanted) {
     tiers.push_back({wanted});
-    if (wanted.constraints != Constraints()) tiers.push_back({wanted, true});
+    if (always_held || wanted.constraints != Constraints())
+      tiers.push_back({wanted, true});
   };
   add(preference);
   if (preference.allow_best_effort &&

@@ -45,6 +45,11 @@ absl::Status TrafficClasses::Validate(const TrafficClass& wanted) const {
   return absl::OkStatus();
 }
 
+const TrafficClass& TrafficClasses::fallback() const {
+  return *std::ranges::find(classes_, std::string(kDefault),
+                            &TrafficClass::name);
+}
+
 absl::Status TrafficClasses::Set(TrafficClass wanted) {
   SortUnique(wanted.dscp);
   RETURN_IF_ERROR(Within("class " + Quoted(wanted.name), Validate(wanted)));

@@ -31,6 +31,8 @@ class TrafficClasses {
 
   // In order of name.
   const std::vector<TrafficClass>& all() const { return classes_; }
+  // The default class.
+  const TrafficClass& fallback() const;
 
   absl::Status Set(TrafficClass wanted);
   absl::Status Delete(const std::string& name);

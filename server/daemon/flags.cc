@@ -7,6 +7,8 @@
 #include <string>
 
 #include "CLI/CLI.hpp"
+#include "core/base/prefix.h"
+#include "server/plan/gateway_plan.h"
 
 namespace pontoon::server {
 namespace {
@@ -166,6 +168,28 @@ void AddTimerFlags(CLI::App& app, EngineOptions& engine) {
               "How long a moved flow's old entries stay");
 }
 
+void AddStickyPrefixes(CLI::App& app, std::vector<std::string>& prefixes) {
+  constexpr char kFlag[] = "--sticky-prefixes";
+  const auto set = [&prefixes, kFlag](const std::vector<std::string>& given) {
+    prefixes.clear();
+    if (given == std::vector<std::string>{"none"}) return;
+    for (const std::string& text : given) {
+      const absl::StatusOr<Prefix> prefix = Prefix::Parse(text);
+      if (!prefix.ok())
+        throw CLI::ValidationError(kFlag,
+                                   std::string(prefix.status().message()));
+      prefixes.push_back(prefix->ToString());
+    }
+  };
+  app.add_option_function<std::vector<std::string>>(
+         kFlag, set,
+         "Shared prefixes for which each bridge keeps to one gateway, or none")
+      ->delimiter(',')
+      ->expected(1, kMostStickyPrefixes)
+      ->type_name("PREFIX")
+      ->default_str("0.0.0.0/0,::/0");
+}
+
 void AddLimitFlags(CLI::App& app, ServerOptions& options) {
   EngineOptions& engine = options.engine;
   AddLimit(app, "--max-client-streams", options.clients.streams,
@@ -213,6 +237,7 @@ std::variant<Flags, int> ReadFlags(int argc, char** argv) {
   AddStorageFlags(app, flags.server);
   AddClusterFlags(app, flags.server.cluster);
   AddTimerFlags(app, flags.server.engine);
+  AddStickyPrefixes(app, flags.server.engine.sticky_prefixes);
   AddLimitFlags(app, flags.server);
   CLI11_PARSE(app, argc, argv);
   if (app.count("--in-memory") > 0 && app["--in-memory"]->as<bool>())

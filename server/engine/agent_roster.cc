@@ -27,7 +27,7 @@ absl::StatusOr<std::shared_ptr<AgentSession>> AgentRoster::Attach(
   const auto done = [said, session, dispatcher = dispatcher_](
                         const absl::StatusOr<uint64_t>& result) {
     if (result.ok()) {
-      dispatcher->Add(session, said->relay_algorithms, said->holds_routes);
+      dispatcher->Add(session, said);
     } else {
       session->Close(result.status());
     }

@@ -25,6 +25,8 @@ struct Hello {
   Report report;
   std::vector<RelayAlgorithm> relay_algorithms;
   bool holds_routes = false;
+  bool reads_dscp_marks = false;
+  std::vector<Gateway> gateways;
 };
 
 struct InstallFailure {

@@ -32,29 +32,39 @@ bool NoAgentIsMissing(const Revision& revision) {
 
 void Dispatcher::StartPlan() {
   if (plan_) return;
-  plan_.emplace(kMostBridgesForTrees,
-                [this](const Task& job) { context().sprints.Join(job); });
+  plan_.emplace(
+      kMostBridgesForTrees,
+      [this](const Task& job) { context().sprints.Join(job); },
+      context().options.sticky_prefixes);
+}
+
+void Dispatcher::WakeAt(Time when) {
+  context().clock.At(when, [weak = Weak(this)] {
+    if (const auto self = weak.lock()) self->Wake();
+  });
 }
 
 void Dispatcher::Add(std::shared_ptr<AgentSession> session,
-                     std::vector<RelayAlgorithm> algorithms,
-                     bool holds_routes) {
-  Post([this, session = std::move(session), algorithms = std::move(algorithms),
-        holds_routes] {
+                     std::shared_ptr<const Hello> hello) {
+  Post([this, session = std::move(session), hello = std::move(hello)] {
     StartPlan();
     if (!settles_at_) {
       settles_at_ = context().clock.Now() + context().options.settling_time;
-      context().clock.At(*settles_at_, [weak = Weak(this)] {
-        if (const auto self = weak.lock()) self->Wake();
-      });
+      WakeAt(*settles_at_);
     }
+    const std::vector<RelayAlgorithm>& algorithms = hello->relay_algorithms;
     {
       std::lock_guard lock(figures_mutex_);
       figures_.relay_algorithms.insert(algorithms.begin(), algorithms.end());
     }
-    recipients_.insert_or_assign(
-        session->bridge(),
-        Recipient{session, AgentView(algorithms), holds_routes});
+    if (hello->reads_dscp_marks) {
+      unaware_of_marks_.erase(session->bridge());
+    } else {
+      unaware_of_marks_.insert(session->bridge());
+    }
+    Recipient recipient{session, AgentView(algorithms), hello->holds_routes};
+    if (!settled_) recipient.earlier_gateways = hello->gateways;
+    recipients_.insert_or_assign(session->bridge(), std::move(recipient));
   });
 }
 
@@ -88,6 +98,10 @@ void Dispatcher::Follow(const RevisionPtr& latest,
     plan_->Advance(latest->topology, latest->flows, latest->classes, *this);
   }
   const bool settled = Settled();
+  if (plan_) {
+    AdvanceGateways(settled);
+    AdvanceMarks();
+  }
   const auto update =
       arrival && !recipients_.empty()
           ? std::make_shared<Convergence>(context().observer, *arrival)
@@ -97,6 +111,38 @@ void Dispatcher::Follow(const RevisionPtr& latest,
   }
   TakeFigures(*latest);
   for (const Task& task : std::exchange(after_sending_, {})) task();
+}
+
+void Dispatcher::AdvanceGateways(bool settled) {
+  const Time time = context().clock.Now();
+  const Instant now = ToInstant(time);
+  plan_->AdvanceGateways(now, *this);
+  for (auto& [id, recipient] : recipients_) {
+    if (!settled || recipient.earlier_gateways.empty()) continue;
+    const std::optional<BridgeIndex> bridge = plan_->graph().FindBridge(id);
+    for (const Gateway& each : std::exchange(recipient.earlier_gateways, {})) {
+      if (bridge) plan_->ResumeGateway(*bridge, each);
+    }
+  }
+  plan_->AdvanceGateways(now, *this);
+  const Instant due = plan_->gateways().NextDue();
+  if (gateways_wake_at_ <= now) gateways_wake_at_ = kNever;
+  if (due >= gateways_wake_at_) return;
+  gateways_wake_at_ = due;
+  WakeAt(time + (due - now));
+}
+
+// An agent goes on forwarding when its stream ends, so it counts until its
+// reports expire.
+void Dispatcher::AdvanceMarks() {
+  if (roll_changes_ != planned_->roll_changes) {
+    roll_changes_ = planned_->roll_changes;
+    std::erase_if(unaware_of_marks_, [&](const std::string& id) {
+      const std::optional<BridgeIndex> bridge = plan_->graph().FindBridge(id);
+      return !bridge || !HasAgent(plan_->topology(), *bridge);
+    });
+  }
+  plan_->AdvanceMarks(unaware_of_marks_.empty(), *this);
 }
 
 void Dispatcher::Serve(Recipient& recipient, bool settled,
@@ -236,8 +282,8 @@ void Dispatcher::OnSurroundings(BridgeIndex bridge) {
   if (AgentView* view = ViewOf(bridge)) view->MarkSurroundings();
 }
 
-void Dispatcher::OnPrefixes() {
-  for (auto& [id, recipient] : recipients_) recipient.view.MarkPrefixes();
+void Dispatcher::OnMeshWide() {
+  for (auto& [id, recipient] : recipients_) recipient.view.MarkMeshWide();
 }
 
 }  // namespace pontoon::server

@@ -38,7 +38,7 @@ class Dispatcher final : public Follower, private PlanListener {
 
   // Serves the session until it is closed.
   void Add(std::shared_ptr<AgentSession> session,
-           std::vector<RelayAlgorithm> algorithms, bool holds_routes);
+           std::shared_ptr<const Hello> hello);
   // The last agent has gone for good: frees what only agents need.
   void Rest();
 
@@ -54,6 +54,8 @@ class Dispatcher final : public Follower, private PlanListener {
     std::shared_ptr<AgentSession> session;
     AgentView view;
     bool waits_for_settling = false;
+    // From its hello, until the mesh has settled.
+    std::vector<Gateway> earlier_gateways;
     bool ready = true;
     BridgeIndex bridge = kNoBridge;
   };
@@ -61,6 +63,9 @@ class Dispatcher final : public Follower, private PlanListener {
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
   void Serve(Recipient& recipient, bool settled,
              const std::shared_ptr<Convergence>& update);
+  void AdvanceGateways(bool settled);
+  void AdvanceMarks();
+  void WakeAt(Time when);
   void TakeFigures(const Revision& revision);
   void StartPlan();
   void DropClosedSessions();
@@ -77,7 +82,7 @@ class Dispatcher final : public Follower, private PlanListener {
                 DestinationIndex destination,
                 std::span<const BridgeIndex> bridges) override;
   void OnSurroundings(BridgeIndex bridge) override;
-  void OnPrefixes() override;
+  void OnMeshWide() override;
 
   std::optional<MeshPlan> plan_;
   // What `plan_` is of.
@@ -93,6 +98,10 @@ class Dispatcher final : public Follower, private PlanListener {
   // Set by the first agent's arrival.
   std::optional<Time> settles_at_;
   bool settled_ = false;
+  Instant gateways_wake_at_ = kNever;
+  // The bridges whose agent, present or lately gone, reads no DSCP marks.
+  std::set<std::string> unaware_of_marks_;
+  uint64_t roll_changes_ = 0;
 
   mutable std::mutex figures_mutex_;
   // All but those that `flaps_` gives.

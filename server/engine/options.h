@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "core/damping/damper.h"
 #include "core/flows/flow_planner.h"
@@ -27,6 +29,9 @@ struct EngineOptions {
   std::chrono::milliseconds hold_time = std::chrono::seconds(30);
   // How long, at most, a mesh waits after a start for its agents to return.
   std::chrono::milliseconds settling_time = std::chrono::seconds(15);
+  // Each bridge keeps to one of those that announce such a prefix. In their
+  // canonical spelling.
+  std::vector<std::string> sticky_prefixes = {"0.0.0.0/0", "::/0"};
   // Null means the system's.
   std::shared_ptr<Clock> clock;
 };

@@ -52,9 +52,13 @@ void AgentView::SetRoute(uint32_t traffic_class, DestinationIndex destination,
 Instructions AgentView::CatchUp(MeshPlan& plan, BridgeIndex bridge) {
   Instructions out{.snapshot = classes_ == nullptr};
   CatchUpClasses(plan, out);
-  for (uint32_t i = 0; i < tables_.size(); ++i) {
-    CatchUpTable(plan, bridge, i, out);
-  }
+  for (uint32_t i = 0; all_routes_stale_ && i < tables_.size(); ++i)
+    FillTable(plan, bridge, i);
+  if (all_routes_stale_ || gateways_version_ != plan.gateways().version())
+    CatchUpGateways(plan, bridge, out);
+  for (uint32_t i = 0; i < tables_.size(); ++i) CatchUpTable(i, out);
+  if (dscp_marks_ != plan.dscp_marks())
+    out.dscp_marks = dscp_marks_ = plan.dscp_marks();
   if (surroundings_stale_) CatchUpSurroundings(plan, bridge, out);
   CatchUpPrefixes(plan, out);
   stale_ = all_routes_stale_ = surroundings_stale_ = false;
@@ -78,21 +82,40 @@ void AgentView::CatchUpClasses(const MeshPlan& plan, Instructions& out) {
   }
 }
 
-void AgentView::CatchUpTable(MeshPlan& plan, BridgeIndex bridge,
-                             uint32_t traffic_class, Instructions& out) {
+void AgentView::FillTable(MeshPlan& plan, BridgeIndex bridge,
+                          uint32_t traffic_class) {
   Table& table = tables_[traffic_class];
-  if (all_routes_stale_) {
-    const size_t count = plan.destinations().index_limit();
-    table.GrowTo(count);
-    const RouteTables* kept = plan.tables(traffic_class);
-    std::vector<NextHop> own;
-    if (kept == nullptr) own = plan.TableOf(bridge, traffic_class);
-    for (uint32_t i = 0; i < count; ++i) {
-      const DestinationIndex destination{i};
-      table.Set(destination, kept != nullptr ? kept->Lookup(bridge, destination)
-                                             : Forwarding{own[i]});
+  const size_t count = plan.destinations().index_limit();
+  table.GrowTo(count);
+  const RouteTables* kept = plan.tables(traffic_class);
+  std::vector<NextHop> own;
+  if (kept == nullptr) own = plan.TableOf(bridge, traffic_class);
+  for (uint32_t i = 0; i < count; ++i) {
+    const DestinationIndex destination{i};
+    table.Set(destination, kept != nullptr ? kept->Lookup(bridge, destination)
+                                           : Forwarding{own[i]});
+  }
+}
+
+void AgentView::CatchUpGateways(const MeshPlan& plan, BridgeIndex bridge,
+                                Instructions& out) {
+  gateways_version_ = plan.gateways().version();
+  std::vector<Gateway> now;
+  for (const auto& [prefix, sticky] : plan.gateways().by_prefix()) {
+    if (!sticky.destination) continue;
+    if (const BridgeIndex gateway = sticky.regions.gateway(bridge);
+        gateway != kNoBridge)
+      now.push_back({prefix, plan.graph().id(gateway)});
+    for (uint32_t i = 0; i < tables_.size(); ++i) {
+      tables_[i].GrowTo(plan.destinations().index_limit());
+      tables_[i].Set(*sticky.destination, sticky.tables.Lookup(bridge, i));
     }
   }
+  if (now != gateways_) out.gateways = gateways_ = std::move(now);
+}
+
+void AgentView::CatchUpTable(uint32_t traffic_class, Instructions& out) {
+  Table& table = tables_[traffic_class];
   for (const auto& [destination, told] : std::exchange(table.marks, {})) {
     table.marked[destination] = false;
     if (const Forwarding& now = table.latest[destination]; now != told) {

@@ -30,7 +30,7 @@ class AgentView {
   void SetRoute(uint32_t traffic_class, DestinationIndex destination,
                 Forwarding now);
   void MarkSurroundings() { stale_ = surroundings_stale_ = true; }
-  void MarkPrefixes() { stale_ = true; }
+  void MarkMeshWide() { stale_ = true; }
   bool stale() const { return stale_; }
 
   // Takes the result as delivered. It is a snapshot the first time, and after
@@ -52,8 +52,10 @@ class AgentView {
   };
 
   void CatchUpClasses(const MeshPlan& plan, Instructions& out);
-  void CatchUpTable(MeshPlan& plan, BridgeIndex bridge, uint32_t traffic_class,
-                    Instructions& out);
+  void FillTable(MeshPlan& plan, BridgeIndex bridge, uint32_t traffic_class);
+  void CatchUpGateways(const MeshPlan& plan, BridgeIndex bridge,
+                       Instructions& out);
+  void CatchUpTable(uint32_t traffic_class, Instructions& out);
   void CatchUpSurroundings(MeshPlan& plan, BridgeIndex bridge,
                            Instructions& out);
   void CatchUpFlows(const FlowEntries::OfBridge& now, Instructions& out);
@@ -72,6 +74,9 @@ class AgentView {
   std::optional<bool> in_backbone_;
   std::vector<NeighbourAddresses> neighbour_addresses_;
   Destinations::OwnPrefixes own_prefixes_;
+  uint64_t gateways_version_ = 0;
+  std::vector<Gateway> gateways_;
+  std::vector<uint32_t> dscp_marks_;
   // The revision of each flow entry.
   std::map<FlowKey, uint64_t> flows_;
 };

@@ -27,7 +27,12 @@ void ForEachDifferent(const FlowPlanner::Slots& these,
 std::vector<std::string> FlowEntries::Update(const FlowPlanner::Slots& slots) {
   const FlowPlanner::Slots before = std::exchange(slots_, slots);
   std::vector<std::string> bridges;
+  const auto count = [&](const Placement& each, int sign) {
+    if (const auto& match = each.flow.match; match && match->dscp)
+      by_dscp_.at(*match->dscp) += sign * std::ssize(each.rollout.entries());
+  };
   ForEachDifferent(before, slots, [&](const Placement& old) {
+    count(old, -1);
     for (const auto& [bridge, entry] : old.rollout.entries()) {
       by_bridge_[bridge].erase(old.key);
       if (by_bridge_[bridge].empty()) by_bridge_.erase(bridge);
@@ -35,6 +40,7 @@ std::vector<std::string> FlowEntries::Update(const FlowPlanner::Slots& slots) {
     }
   });
   ForEachDifferent(slots, before, [&](const Placement& now) {
+    count(now, 1);
     for (const auto& [bridge, entry] : now.rollout.entries()) {
       by_bridge_[bridge][now.key] = {now.key, now.flow.id, now.flow.match,
                                      entry.hop, entry.revision};

@@ -15,6 +15,7 @@
 #include "core/tables/route_tables.h"
 #include "core/tables/traffic_class.h"
 #include "server/plan/flow_entries.h"
+#include "server/plan/gateway_plan.h"
 
 namespace pontoon::server {
 
@@ -48,6 +49,8 @@ struct Instructions {
   std::vector<RelayRole> relay_roles;
   std::optional<bool> in_backbone;
   std::optional<std::vector<NeighbourAddresses>> neighbour_addresses;
+  std::optional<std::vector<Gateway>> gateways;
+  std::optional<std::vector<uint32_t>> dscp_marks;
   // Those whose entry in `own_prefixes` is news.
   std::vector<BridgeIndex> changed_prefixes;
   std::vector<RouteInstruction> routes;
@@ -62,8 +65,9 @@ struct Instructions {
 
   bool empty() const {
     return !snapshot && !classes_changed && relay_roles.empty() &&
-           !in_backbone && !neighbour_addresses && changed_prefixes.empty() &&
-           routes.empty() && flows.empty() && removed_flows.empty();
+           !in_backbone && !neighbour_addresses && !gateways && !dscp_marks &&
+           changed_prefixes.empty() && routes.empty() && flows.empty() &&
+           removed_flows.empty();
   }
 };
 

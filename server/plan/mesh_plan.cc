@@ -24,6 +24,7 @@ void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
     DropTablesAndRelays();
     destinations_ = {};
     destinations_.Update(Topology(), topology_);
+    gateways_.Invalidate();
     listener.OnReset();
     return;
   }
@@ -35,6 +36,27 @@ void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
   }
   AdvanceTables(before, change, kept_trees, listener);
   AdvanceSurroundings(before, change, listener);
+}
+
+void MeshPlan::AdvanceGateways(Instant now, PlanListener& listener) {
+  if (gateways_.Advance(graph(), destinations_, *classes_, KeepsTrees(), now))
+    listener.OnMeshWide();
+}
+
+void MeshPlan::AdvanceMarks(bool understood, PlanListener& listener) {
+  std::vector<uint32_t> usable;
+  // The values that end in binary 11.
+  for (uint32_t mark = 3; understood && mark < 64; mark += 4) {
+    const auto lists_it = [&](const TrafficClass& each) {
+      return std::ranges::count(each.dscp, mark) > 0;
+    };
+    if (!flows_.UsesDscp(mark) &&
+        std::ranges::none_of(classes_->all(), lists_it))
+      usable.push_back(mark);
+  }
+  if (usable == dscp_marks_) return;
+  dscp_marks_ = std::move(usable);
+  listener.OnMeshWide();
 }
 
 void MeshPlan::DropTablesAndRelays() {
@@ -57,6 +79,7 @@ void MeshPlan::AdvanceClasses(std::shared_ptr<const TrafficClasses> classes,
   }
   tables_ = std::move(kept);
   classes_ = std::move(classes);
+  gateways_.Invalidate();
   listener.OnAllRoutes();
 }
 
@@ -68,6 +91,7 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
       !moved.empty() || !change.bridges.empty() ||
       !std::ranges::all_of(change.links, &LinkChange::only_load_changed) ||
       !std::ranges::all_of(change.held_links, &LinkChange::only_load_changed);
+  if (matters) gateways_.Invalidate();
   if (!KeepsTrees() || !kept_trees) {
     for (auto& tables : tables_) tables = nullptr;
     if (matters) listener.OnAllRoutes();
@@ -79,7 +103,8 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
     if (matters) {
       listener.OnTable(i, destinations_.index_limit());
       on_routes = [&](DestinationIndex destination, auto bridges) {
-        listener.OnRoutes(i, *tables_[i], destination, bridges);
+        if (!gateways_.Covers(destinations_[destination]))
+          listener.OnRoutes(i, *tables_[i], destination, bridges);
       };
     }
     tables_[i]->Update(graph(), change, destinations_, moved, on_routes, crew_);
@@ -115,7 +140,9 @@ void MeshPlan::AdvanceSurroundings(const Topology& before,
     prefixes_changed |= (old != nullptr && !old->prefixes.empty()) ||
                         (now != nullptr && !now->prefixes.empty());
   });
-  if (prefixes_changed) listener.OnPrefixes();
+  if (!prefixes_changed) return;
+  gateways_.Invalidate();
+  listener.OnMeshWide();
 }
 
 RelaySets& MeshPlan::relays(RelayAlgorithm algorithm) {

@@ -18,6 +18,7 @@
 #include "core/tables/traffic_class.h"
 #include "core/topology/topology.h"
 #include "server/plan/flow_entries.h"
+#include "server/plan/gateway_plan.h"
 
 namespace pontoon::server {
 
@@ -41,21 +42,32 @@ class PlanListener {
   // The bridge's relay roles, backbone membership, flows or neighbours'
   // addresses.
   virtual void OnSurroundings(BridgeIndex bridge) = 0;
-  virtual void OnPrefixes() = 0;
+  // Prefixes, gateways or marks, which each view compares for itself.
+  virtual void OnMeshWide() = 0;
 };
 
 // Tables and relay sets are built when first asked for.
 class MeshPlan {
  public:
   explicit MeshPlan(size_t most_bridges_for_trees = kMostBridgesForTrees,
-                    Crew crew = nullptr)
+                    Crew crew = nullptr,
+                    const std::vector<std::string>& sticky_prefixes = {})
       : most_bridges_for_trees_(most_bridges_for_trees),
-        crew_(std::move(crew)) {}
+        crew_(std::move(crew)),
+        gateways_(sticky_prefixes) {}
 
   // `topology` descends from the last one given.
   void Advance(const Topology& topology, const FlowPlanner& flows,
                std::shared_ptr<const TrafficClasses> classes,
                PlanListener& listener);
+  // Call it after Advance, and when gateways().NextDue() has come.
+  void AdvanceGateways(Instant now, PlanListener& listener);
+  // See GatewayPlan::Resume.
+  void ResumeGateway(BridgeIndex bridge, const Gateway& earlier) {
+    gateways_.Resume(graph(), destinations_, bridge, earlier);
+  }
+  // Call it after Advance. `understood` is whether every agent reads marks.
+  void AdvanceMarks(bool understood, PlanListener& listener);
   // Frees what only agents need. The backbone stays, since it has a history.
   void DropTablesAndRelays();
 
@@ -68,6 +80,8 @@ class MeshPlan {
   const StableBackbone& backbone() const { return backbone_; }
   size_t backbone_size() const { return backbone_size_; }
   const FlowEntries& flows() const { return flows_; }
+  const GatewayPlan& gateways() const { return gateways_; }
+  const std::vector<uint32_t>& dscp_marks() const { return dscp_marks_; }
   RelaySets& relays(RelayAlgorithm algorithm);
 
   // Null on a mesh too large to keep every table; use TableOf there.
@@ -92,6 +106,8 @@ class MeshPlan {
 
   size_t most_bridges_for_trees_;
   Crew crew_;
+  GatewayPlan gateways_;
+  std::vector<uint32_t> dscp_marks_;
   Topology topology_;
   std::shared_ptr<const TrafficClasses> classes_;
   Destinations destinations_;

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
 #include "core/base/status.h"
+#include "core/topology/validate.h"
 #include "server/wire/flows.h"
 #include "server/wire/records.h"
 #include "server/wire/routes.h"
@@ -36,6 +38,21 @@ size_t AddAddresses(v1::AttachResponse& response, const Instructions& all) {
     for (const std::string& each : addresses) entry.add_addresses(each);
   }
   return m.ByteSizeLong();
+}
+
+void AddGatewaysAndMarks(v1::AttachResponse& response,
+                         const Instructions& all) {
+  if (all.gateways) {
+    v1::Gateways& m = *response.mutable_gateways();
+    for (const auto& [prefix, bridge] : *all.gateways) {
+      v1::Gateway& entry = *m.add_entries();
+      entry.set_prefix(prefix);
+      entry.set_bridge(bridge);
+    }
+  }
+  if (const auto& marks = all.dscp_marks)
+    response.mutable_dscp_marks()->mutable_usable()->Add(marks->begin(),
+                                                         marks->end());
 }
 
 size_t AddPrefixes(v1::AttachResponse& response, const Instructions& all,
@@ -127,8 +144,16 @@ absl::StatusOr<Hello> FromProto(const v1::Hello& m) {
     algorithms = {RelayAlgorithm::kMpr, RelayAlgorithm::kQansBandwidth,
                   RelayAlgorithm::kQansDelay, RelayAlgorithm::kMprq};
   }
-  return Hello{m.bridge(), FromProto(m.report()), std::move(algorithms),
-               m.holds_routes()};
+  Hello hello{m.bridge(), FromProto(m.report()), std::move(algorithms),
+              m.holds_routes(), m.reads_dscp_marks()};
+  if (std::cmp_greater(m.gateways_size(), kMostStickyPrefixes))
+    return Invalid("hello.gateways: there are more than ", kMostStickyPrefixes);
+  for (const v1::Gateway& each : m.gateways()) {
+    RETURN_IF_ERROR(ValidateId("hello.gateways.prefix", each.prefix()));
+    RETURN_IF_ERROR(ValidateId("hello.gateways.bridge", each.bridge()));
+    hello.gateways.push_back({each.prefix(), each.bridge()});
+  }
+  return hello;
 }
 
 std::vector<InstallFailure> FailuresOf(const v1::Acknowledgement& m) {
@@ -196,6 +221,7 @@ Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
           out.set_owner_term(terms.owner_term);
         }
         if (all->in_backbone) out.set_in_backbone(*all->in_backbone);
+        AddGatewaysAndMarks(out, *all);
         if (!all->classes_changed) return;
         for (const TrafficClass& each : all->classes->all()) {
           *out.add_traffic_classes() = ToProto(each);

@@ -50,12 +50,26 @@ TEST(AgentConfig, KeepsEveryInstancesTrafficOnTheMainTable) {
       "host");
   ASSERT_OK(config);
   EXPECT_EQ(config->server, "10.0.0.1:1,[fd00::2]:2,hub:3");
-  const std::string rules = RulesetScript(*config, Plan(), {}, nullptr);
+  const std::string rules = ChangeScript(
+      nullptr, MakeRuleset(*config, Plan{.classes = {{}}}, {}, {}, nullptr));
   for (const char* rule :
        {"ip daddr 10.0.0.1 tcp dport 1 ", "ip6 saddr fd00::2 tcp sport 2 ",
         "  tcp dport 3 "}) {
     EXPECT_THAT(rules, testing::HasSubstr(rule));
   }
+}
+
+TEST(AgentConfig, ReadsEveryRedistribution) {
+  const auto config = ParseConfig(
+      "redistribute = 0.0.0.0/0\n"
+      "redistribute = fd00::/8\ttable 7  proto Static le 64\n"
+      "[interface a]\nnetwork = n",
+      "host");
+  ASSERT_OK(config);
+  EXPECT_THAT(config->redistribute,
+              testing::ElementsAre(
+                  Redistribution{*Prefix::Parse("0.0.0.0/0"), 0},
+                  Redistribution{*Prefix::Parse("fd00::/8"), 64, 4, 7}));
 }
 
 TEST(AgentConfig, NamesTheLineAndTheCause) {
@@ -67,6 +81,17 @@ TEST(AgentConfig, NamesTheLineAndTheCause) {
       {"server = ,", "is not HOST:PORT"},
       {"tls =", "name a directory"},
       {"prefixes = 10.0.0.1/8", "line 1: prefixes"},
+      {"redistribute =", "line 1: redistribute"},
+      {"redistribute = 10.0.0.0/8 le 7",
+       "le: \"7\" is not a whole number from 8 to 32"},
+      {"redistribute = 10.0.0.0/8 le", "the form is"},
+      {"redistribute = 10.0.0.0/8 le 9 le 10", "the form is"},
+      {"redistribute = 0.0.0.0/0, ::/0", "one to a line"},
+      {"redistribute = ::/0 proto statik", "or one of kernel, boot, static"},
+      {"redistribute = ::/0 proto 74", "own routes"},
+      {"redistribute = ::/0 table 74065", "own routes"},
+      {"daemon_table = local", "is not main"},
+      {"daemon_table = 74001", "the agent's own"},
       {"mesh = a\nmesh = b", "mesh is set twice"},
       {"bridge = \xff", "UTF-8"},
       {"mark_mask = 0xf0f0", "bits in a row"},

@@ -1,10 +1,10 @@
 #include <sstream>
 
-#include "clients/agent/forwarding/address_map.h"
+#include "clients/agent/forwarding/bypass.h"
+#include "clients/agent/forwarding/doubts.h"
 #include "clients/agent/forwarding/dry_run.h"
 #include "clients/agent/forwarding/installer.h"
 #include "clients/agent/forwarding/slots.h"
-#include "core/base/random.h"
 #include "pontoon/agent_state.h"
 #include "tests/library/parse.h"
 #include "tests/support/status.h"
@@ -17,59 +17,11 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Not;
 
-Fate LongestMatch(const std::vector<Claim>& claims, const Prefix& address) {
-  Claim best{{}, Fate::kMainTable};
-  for (const Claim& claim : claims) {
-    if (claim.prefix.Contains(address) &&
-        claim.prefix.length >= best.prefix.length) {
-      best = claim;
-    }
-  }
-  return best.fate;
-}
-
-TEST(AddressMap, AgreesWithLongestPrefixMatching) {
-  Random random(1);
-  const std::vector<Fate> fates = {Fate::kMainTable, Fate::kSteered,
-                                   Fate::kOwn};
-  for (int round = 0; round < 200; ++round) {
-    const bool ipv6 = round % 2 == 1;
-    // Few values, so that prefixes nest, touch, and reach both ends.
-    const auto draw = [&](bool family) {
-      Prefix address{.ipv6 = family, .length = family ? 128 : 32};
-      std::fill_n(address.bytes.begin(), address.length / 8,
-                  random.Pick<uint8_t>({0, 255}));
-      address.bytes[0] = random.Pick<uint8_t>({0, 63, 64, 128, 255});
-      return address;
-    };
-    std::vector<Claim> claims;
-    for (int i = random.Below(12); i > 0; --i) {
-      const Prefix address = draw(random.Chance(0.8) == ipv6);
-      claims.push_back(
-          {address.Truncated(random.Pick<int>({0, 1, 2, 8, 9, address.length})),
-           random.Pick(fates)});
-    }
-    const AddressMap map(ipv6, claims);
-    for (const Fate fate : fates) {
-      const std::vector<AddressRange> ranges = map.RangesOf(fate);
-      for (int i = 0; i < 20; ++i) {
-        const Prefix address = draw(ipv6);
-        ASSERT_EQ(std::ranges::count_if(ranges,
-                                        [&](const AddressRange& range) {
-                                          return range.first <= address &&
-                                                 address <= range.last;
-                                        }),
-                  LongestMatch(claims, address) == fate)
-            << "round " << round << ", " << address.ToString();
-      }
-    }
-  }
-}
-
 // Keeps a log of changes, and refuses those whose entry holds `refused`.
 class FakeKernel final : public Kernel {
  public:
   absl::StatusOr<KernelState> Read() override { return state; }
+  const ForeignRoutes& foreign_routes() const override { return foreign; }
   absl::Status AddRoute(const RouteKey& key, const Via& via) override {
     RETURN_IF_ERROR(Log("add " + Describe(key) + " " + Describe(via)));
     EXPECT_TRUE(state.routes.emplace(key, via).second);
@@ -95,16 +47,15 @@ class FakeKernel final : public Kernel {
   absl::Status RunNft(const std::string& script) override {
     RETURN_IF_ERROR(Log("nft"));
     ruleset = script;
-    counters.clear();
     return absl::OkStatus();
   }
-  absl::StatusOr<std::map<std::string, uint64_t>> ReadCounters() override {
-    return counters;
-  }
+  absl::StatusOr<NftCounters> ReadCounters() override { return counters; }
 
   KernelState state;
+  ForeignRoutes foreign;
+  // The latest script.
   std::string ruleset;
-  std::map<std::string, uint64_t> counters;
+  NftCounters counters;
   std::vector<std::string> log;
   std::string refused = "nothing";
 
@@ -139,9 +90,18 @@ class Forwarding : public testing::Test {
   // Returns the changes.
   std::vector<std::string> Install(Micros at = {}) {
     EXPECT_OK(installer->Survey());
-    plan = MakePlan(config, instructions, {b, c}, {{"wlan0", 7}});
+    installer->Follow(kernel.foreign.TakeChanged());
+    situation.neighbours = {b, c};
+    plan = MakePlan(config, instructions, situation);
     failures = installer->Install(plan, Instant(at));
     return std::exchange(kernel.log, {});
+  }
+
+  void SetMain(const std::string& prefix,
+               const std::vector<ForeignRoute>& hops = {{}}) {
+    const RouteKey key{kMainTable, *Prefix::Parse(prefix)};
+    kernel.foreign.Remove(key, std::vector<ForeignRoute>(1));
+    kernel.foreign.Add(key, hops);
   }
 
   static Neighbour Up(const std::string& name) {
@@ -160,6 +120,8 @@ class Forwarding : public testing::Test {
   Config config{.bridge = "a",
                 .prefixes = {*Prefix::Parse("10.1.0.0/16")},
                 .interfaces = {{"wlan0", "wifi"}}};
+  Situation situation{.devices = {{"wlan0", 7}},
+                      .own_prefixes = config.prefixes};
   Neighbour b = Up("b");
   Neighbour c = Up("c");
   client::AgentState instructions;
@@ -183,7 +145,7 @@ TEST_F(Forwarding, TurnsToTheAlternateAndUnmarksBeforeItRemoves) {
       Install(),
       ElementsAre("replace route 10.2.0.0/16 table 74065 via fe80::c ifindex 7",
                   "nft", "remove route 10.9.0.0/16 table 74065"));
-  EXPECT_THAT(kernel.ruleset, Not(HasSubstr("10.9.0.0")));
+  EXPECT_THAT(kernel.ruleset, HasSubstr("10.9.0.0 : goto divert"));
   EXPECT_THAT(failures, IsEmpty());
 }
 
@@ -192,7 +154,8 @@ TEST_F(Forwarding, ShunsAnAlternateThatHasLostTheDestinationToo) {
   c.detours = {Tag("default", "b")};
   Install();
   EXPECT_THAT(kernel.state.routes, IsEmpty());
-  EXPECT_THAT(plan.detours, ElementsAre(Tag("default", "b")));
+  EXPECT_THAT(plan.detours, testing::UnorderedElementsAre(Tag("default", "b"),
+                                                          Tag("default", "z")));
 }
 
 TEST_F(Forwarding, PassesOnOnlyTheDetoursOfItsNextHop) {
@@ -205,28 +168,99 @@ TEST_F(Forwarding, PassesOnOnlyTheDetoursOfItsNextHop) {
 }
 
 TEST_F(Forwarding, AGatewayGetsNeitherLongerPrefixesNorThoseWithoutARoute) {
-  kernel.state.main = {{*Prefix::Parse("0.0.0.0/0")},
-                       {*Prefix::Parse("10.2.0.0/16")},
-                       {*Prefix::Parse("10.2.128.0/17")}};
+  for (const char* each : {"0.0.0.0/0", "10.2.0.0/16", "10.2.128.0/17"})
+    SetMain(each);
   Instruct(R"(removed_routes { traffic_class: "default" bridge: "z" }
       routes { traffic_class: "default" shared_prefix: "0.0.0.0/0"
                next_hop { bridge: "c" network: "wifi" } })");
   Install();
-  EXPECT_THAT(kernel.ruleset,
-              HasSubstr("{ 0.0.0.0-10.0.255.255, 10.2.0.0-10.2.127.255, "
-                        "10.3.0.0-10.8.255.255, 10.10.0.0-255.255.255.255 }"));
+  EXPECT_THAT(kernel.ruleset, HasSubstr("main_ip_17 { 10.2.128.0 }"));
+  EXPECT_THAT(kernel.ruleset, HasSubstr("{ 10.9.0.0 : goto leave }"));
+  EXPECT_THAT(kernel.ruleset, Not(HasSubstr("main_ip_16")));
+}
+
+TEST_F(Forwarding, AChangeToTheMainTableChangesOneElement) {
+  SetMain("10.2.0.1/32");
+  Install();
+  SetMain("10.2.0.2/32");
+  SetMain("192.0.2.1/32");
+  EXPECT_FALSE(installer->Follow(kernel.foreign.TakeChanged()));
+  EXPECT_EQ(kernel.ruleset,
+            "add element inet pontoon main_ip_32 { 10.2.0.2 }\n");
+  SetMain("10.2.0.1/32", {});
+  EXPECT_FALSE(installer->Follow(kernel.foreign.TakeChanged()));
+  EXPECT_EQ(kernel.ruleset,
+            "delete element inet pontoon main_ip_32 { 10.2.0.1 }\n");
+
+  // A table that someone has flushed gets all that is left.
+  installer->DistrustRuleset();
+  Install();
+  EXPECT_THAT(kernel.ruleset, HasSubstr("main_ip_32 { 10.2.0.2 }"));
 }
 
 TEST_F(Forwarding, LendsLocalPacketsARouteOnlyWhereTheMainTableRejectsThem) {
-  const MainRoute aggregate{.prefix = *Prefix::Parse("10.0.0.0/8"),
-                            .rejects = true};
+  SetMain("10.0.0.0/8", {{.rejects = true}});
   for (const char* known : {"10.2.0.0/15", "10.2.0.0/16", "10.2.7.0/24"}) {
-    kernel.state.main = {aggregate, {*Prefix::Parse(known)}};
+    SetMain(known);
     Install();
     EXPECT_TRUE(
         kernel.state.routes.contains({74000, *Prefix::Parse("10.9.0.0/16")}));
     EXPECT_EQ(kernel.state.routes.size(), 3) << known;
+    SetMain(known, {});
   }
+}
+
+TEST_F(Forwarding, WarnsOfAnEarlierRuleOnlyIfItsTableTakesOurPackets) {
+  const auto warnings = [&](const EarlierRule& rule) {
+    return BypassWarnings(plan, {rule}, kernel.foreign);
+  };
+  EXPECT_THAT(warnings({.priority = 9, .table = kMainTable}), IsEmpty());
+  SetMain("0.0.0.0/0");
+  EXPECT_THAT(warnings({.priority = 9, .table = kMainTable}),
+              ElementsAre(HasSubstr("below 9")));
+  EXPECT_THAT(warnings({.table = kMainTable, .suppressed_length = 0}),
+              IsEmpty());
+  EXPECT_THAT(warnings({9, *Prefix::Parse("10.7.0.0/16"), kMainTable}),
+              IsEmpty());
+  EXPECT_EQ(warnings({9, *Prefix::Parse("10.9.1.0/24"), kMainTable}).size(), 1);
+}
+
+TEST_F(Forwarding, LeavesALossyNextHopThatTheServiceIsNotThereToJudge) {
+  for (const auto& [loss, doubted] :
+       {std::pair(0.07, false), {0.1, true}, {0.07, true}, {0.04, false}}) {
+    b.loss = loss;
+    situation.doubted = DoubtedHops({b, c}, situation.doubted);
+    Install();
+    EXPECT_EQ(plan.classes[0].routes[0].chosen->id, doubted ? c.hop : b.hop);
+    EXPECT_EQ(plan.classes[0].routes[1].action,
+              doubted ? Action::kDivert : Action::kSteer);
+  }
+}
+
+TEST_F(Forwarding, DropsPacketsForAGatewayOutOfReachAndThenGivesItUp) {
+  Instruct(R"(gateways { entries { prefix: "0.0.0.0/0" bridge: "z" } }
+      routes { traffic_class: "default" shared_prefix: "0.0.0.0/0"
+               next_hop { bridge: "b" network: "wifi" } })");
+  GatewayTimers timers;
+  const auto action_at = [&](int ms, Neighbour::State state, bool connected) {
+    const Instant now(std::chrono::milliseconds{ms});
+    b.state = state;
+    Install();
+    timers.Follow(plan, connected, now);
+    situation.abandoned = timers.Abandoned(now);
+    Install();
+    return plan.classes[0].routes.back().action;
+  };
+  using enum Neighbour::State;
+  EXPECT_EQ(action_at(0, kLost, false), Action::kDrop);
+  EXPECT_EQ(action_at(4000, kUp, false), Action::kSteer);
+  EXPECT_EQ(action_at(4500, kLost, false), Action::kDrop);
+  EXPECT_EQ(timers.NextDue(Instant()),
+            Instant(std::chrono::milliseconds(9500)));
+  EXPECT_EQ(action_at(9499, kLost, false), Action::kDrop);
+  EXPECT_EQ(action_at(9500, kLost, false), Action::kDivert);
+  EXPECT_EQ(action_at(20000, kUp, false), Action::kDivert);
+  EXPECT_EQ(action_at(21000, kUp, true), Action::kSteer);
 }
 
 TEST_F(Forwarding, SendsFromAnAddressThatTheMeshCanAnswer) {
@@ -244,7 +278,7 @@ TEST_F(Forwarding, UsesADeclaredAddressOnlyWhereThereIsNoAgent) {
   Instruct(R"(neighbour_addresses { entries {
       neighbour { bridge: "d" network: "wifi" } addresses: "192.0.2.4" } })");
   EXPECT_THAT(Install(), ElementsAre(HasSubstr("via 192.0.2.4"), "nft"));
-  EXPECT_THAT(kernel.ruleset, HasSubstr("ip dscp set 3 meta mark set"));
+  EXPECT_THAT(kernel.ruleset, HasSubstr("10.9.0.0 : goto hand_over"));
   c = {.hop = {"d", "wifi"}, .state = Neighbour::State::kLost};
   EXPECT_THAT(Install(), ElementsAre("nft", HasSubstr("remove")));
 }
@@ -254,7 +288,7 @@ TEST_F(Forwarding, RetriesWithBackoffWhileTheRestGoesIn) {
   kernel.refused = "10.2.0.0";
   Install();
   EXPECT_EQ(kernel.state.routes.size(), 1);
-  EXPECT_THAT(kernel.ruleset, Not(HasSubstr("10.2.0.0")));
+  EXPECT_THAT(kernel.ruleset, HasSubstr("10.2.0.0 : goto divert"));
   Micros now(0);
   for (const int wait_ms : {250, 500, 1000, 2000, 4000, 4000}) {
     now += std::chrono::milliseconds(wait_ms);
@@ -286,15 +320,15 @@ TEST_F(Forwarding, NamesTheKeyOfEveryFlowThatIsNotInForce) {
 TEST_F(Forwarding, MovesAFlowInOneStepAndCountsItOnEachLink) {
   Instruct(Flow(1, "b"));
   Install();
-  kernel.counters["flow_1"] = 300;
+  kernel.counters["flow_1"].bytes = 300;
   Instruct(Flow(1, "c"));
   EXPECT_THAT(Install(), ElementsAre(HasSubstr("replace")));
-  kernel.counters["flow_1"] = 500;
+  kernel.counters["flow_1"].bytes = 500;
   Instruct(Flow(2, "b"));
   Install();
   EXPECT_LT(kernel.ruleset.find("name flow_2"),
             kernel.ruleset.find("name flow_1"));
-  kernel.counters["flow_1"] = 1;
+  kernel.counters["flow_1"].bytes = 501;
   EXPECT_EQ(installer->TakeFlowBytes(),
             (FlowBytes{{b.hop, {{"f1", 300}}}, {c.hop, {{"f1", 201}}}}));
 }

@@ -256,5 +256,33 @@ TEST_F(Links, WaitForARestartButNotForEver) {
   }
 }
 
+TEST(Links, TwoNeighboursWithOneAddressAreNamedOnceAndNotUsed) {
+  Medium medium;
+  for (int i = 0; i < 3; ++i) medium.Add();
+  // Every other hello from b's address is of another bridge.
+  medium.edit = [](int bridge, Datagram& datagram) {
+    std::optional<Hello> hello = ParseHello(datagram.bytes);
+    if (bridge != 1 || !hello || hello->sequence % 2 == 0) return;
+    hello->bridge = "twin";
+    ++hello->sender;
+    datagram.bytes = EncodeHello(*hello);
+  };
+  medium.Pass(std::chrono::seconds(5));
+  const uint64_t lost = medium.table(0).counts().neighbours_lost;
+  medium.Pass(std::chrono::seconds(60));
+  EXPECT_EQ(medium.table(0).counts().neighbours_lost, lost);
+  EXPECT_FALSE(medium.IsUp(0, 1));
+  EXPECT_TRUE(medium.IsUp(0, 2));
+  EXPECT_EQ(
+      medium.table(0).Warnings(),
+      std::vector<std::string>{"several neighbours on wlan0 have the address "
+                               "fe80::2, so none of them is used"});
+
+  medium.edit = [](int, Datagram&) {};
+  medium.Pass(std::chrono::seconds(13));
+  EXPECT_TRUE(medium.IsUp(0, 1));
+  EXPECT_TRUE(medium.table(0).Warnings().empty());
+}
+
 }  // namespace
 }  // namespace pontoon::agent

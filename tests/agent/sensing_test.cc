@@ -162,7 +162,7 @@ TEST(Reporter, TellsAllAtFirstAndThenOnlyNews) {
   Reporter reporter(config);
   const auto next = [&](const std::vector<Neighbour>& neighbours, Micros at,
                         const std::map<HopId, Traffic>& traffic = {}) {
-    return reporter.Next({{"wlan0", {Bandwidth::Source::kCapacity, 54}}},
+    return reporter.Next({}, {{"wlan0", {Bandwidth::Source::kCapacity, 54}}},
                          neighbours, traffic, Instant(at));
   };
   Neighbour b{.hop = {"b", "wifi"}, .state = State::kUp, .delay_us = 900};

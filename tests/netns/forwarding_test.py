@@ -253,7 +253,7 @@ class Sensing(IperfTest):
         island = self.mesh.bridges["island"]
         island.run("nft", "-f", "-", feed="""table inet lossy { chain input {
             type filter hook input priority 0;
-            iifname "cable" udp dport 7462 numgen inc mod 3 0 drop; }; }""")
+            iifname "cable" udp dport 7462 numgen random mod 4 0 drop; }; }""")
         self.addCleanup(island.run, "nft", "delete", "table", "inet", "lossy")
         wait_for("the loss", lambda: 0.1 < self.link("barge", "island", "cable")["loss"] < 0.4)
         self.assertEqual(self.link("island", "barge", "cable")["loss"], 0)

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+import signal
 import sys
 import tempfile
 import time
@@ -11,25 +12,29 @@ from pathlib import Path
 
 from mesh import BRIDGES, TOS, Mesh, link_local, prefix
 from namespace import can_make_namespaces, wait_for
+from radio import CLASSES, Radio, pairs
 
 SKIPPED = 77
 # Long enough that a loaded machine does not lose neighbours.
 PATIENT = "dead_interval = 2s\n"
 
-# No path in the mesh is long enough to bring a packet's 64 hops down to 50.
+# No path in the mesh is long enough to bring a packet's 64 hops down to 50. Every mark
+# of the main table is a DSCP that ends in binary 11.
 WATCH = """
 table inet watch {
   counter looped { }
   counter control { }
   counter remarked { }
+  counter forwarded { }
   chain forward {
     type filter hook forward priority 0;
     ip ttl < 50 counter name looped
     ip6 hoplimit < 50 counter name looped
+    icmp type echo-request counter name forwarded
     tcp dport 7460 counter name control
     tcp sport 7460 counter name control
-    icmp type echo-request ip dscp 3 counter name remarked
-    icmpv6 type echo-request ip6 dscp 3 counter name remarked
+    icmp type echo-request @nh,12,2 3 counter name remarked
+    icmpv6 type echo-request @nh,8,2 3 counter name remarked
   }
 }
 """
@@ -61,12 +66,12 @@ def counter(namespace, table, name, unit="packets"):
 
 
 class Ping:
-    """Runs from one bridge's host to another's."""
+    """Runs from one bridge's host to another's, in a class or with a TOS byte."""
 
     def __init__(self, mesh, traffic_class="EF", family=4, interval=0.02, ends=("pier", "island")):
         self._log = new_log(mesh)
         self._process = mesh.hosts[ends[0]].start(
-            "ping", "-n", "-D", "-i", interval, "-Q", TOS[traffic_class],
+            "ping", "-n", "-D", "-i", interval, "-Q", TOS.get(traffic_class, traffic_class),
             mesh.address(ends[1], family), log=self._log)
         self.wait_for_replies()
 
@@ -149,6 +154,50 @@ class NamespaceTest(unittest.TestCase):
         text = self.mesh.bridges[bridge].run(
             "curl", "-sS", "--noproxy", "*", "http://127.0.0.1:7463/metrics")
         return float(re.search(rf"^pontoon_agent_{re.escape(name)} (\S+)$", text, re.M)[1])
+
+
+class RadioTest(NamespaceTest):
+    """Has default settings, on one shared medium."""
+
+    links = ""
+    service_bridge = "s"
+
+    @classmethod
+    def setUpClass(cls):
+        cls.mesh = mesh = Radio(pairs(cls.links), cls.service_bridge)
+        cls.addClassCleanup(mesh.close)
+        for bridge in mesh.bridges.values():
+            bridge.run("nft", "-f", "-", feed=WATCH)
+        cls.start(mesh)
+        mesh.wait_for_babel()
+        mesh.wait_for_agents()
+
+    @classmethod
+    def start(cls, mesh):
+        mesh.start_babel(hello_seconds=1)
+        mesh.start_pontoon()
+
+    def wait_for_next_hop(self, bridge, destination, hop, patience=90):
+        wait_for(f"{bridge} to reach {destination} through {hop}",
+                 lambda: self.mesh.next_hops(bridge, destination) == dict.fromkeys(CLASSES, hop),
+                 patience)
+
+    def freeze_service(self):
+        self.mesh.service.send_signal(signal.SIGSTOP)
+        self.addCleanup(self.mesh.service.send_signal, signal.SIGCONT)
+
+    def cut(self, links):
+        self.mesh.cut(pairs(links))
+        self.addCleanup(self.mesh.mend, pairs(links))
+
+    def restart_agent(self, name, settings=""):
+        self.mesh.agents[name].terminate()
+        self.mesh.agents[name].wait()
+        self.mesh.start_agent(name, settings)
+        wait_for("the new agent", lambda: self.mesh.status(name)["state"] == "connected")
+
+    def looped(self):
+        return sum(counter(each, "watch", "looped") for each in self.mesh.bridges.values())
 
 
 class MeshTest(NamespaceTest):

@@ -59,10 +59,10 @@ class Radio(Testbed):
             "flush ruleset", "table bridge air {", "chain forward {",
             "type filter hook forward priority 0; policy drop;", *rules, "}", "}", ""]))
 
-    def start_babel(self, hello_seconds=None):
+    def start_babel(self, hello_seconds=None, settings=(), bridges=None):
         timers = "" if hello_seconds is None else f" hello-interval {hello_seconds}"
-        for name in self.bridges:
-            self.run_babel(name, [f"interface radio type wireless{timers}"])
+        for name in bridges or self.bridges:
+            self.run_babel(name, [f"interface radio type wireless{timers}", *settings])
 
     def start_agent(self, name, settings="", interface_settings="", program=AGENT):
         self.run_agent(name, f"{settings}\n[interface radio]\nnetwork = air\n{interface_settings}",

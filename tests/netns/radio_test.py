@@ -1,30 +1,11 @@
 """Default settings on a shared medium that loses frames. measure_radio.py takes the times."""
 
 import harness
-from harness import NamespaceTest
+from harness import RadioTest
 from mesh import TOS
 from namespace import wait_for
-from radio import CLASSES, Radio, pairs
+from radio import pairs
 from testbed import AGENT
-
-
-class RadioTest(NamespaceTest):
-    links = ""
-    service_bridge = ""
-
-    @classmethod
-    def setUpClass(cls):
-        cls.mesh = mesh = Radio(pairs(cls.links), cls.service_bridge)
-        cls.addClassCleanup(mesh.close)
-        mesh.start_babel(hello_seconds=1)
-        mesh.start_pontoon()
-        mesh.wait_for_babel()
-        mesh.wait_for_agents()
-
-    def wait_for_next_hop(self, bridge, destination, hop, patience=90):
-        wait_for(f"{bridge} to reach {destination} through {hop}",
-                 lambda: self.mesh.next_hops(bridge, destination) == dict.fromkeys(CLASSES, hop),
-                 patience)
 
 
 class Loss(RadioTest):

@@ -75,7 +75,7 @@ struct OneAgent final : server::PlanListener {
   void OnSurroundings(BridgeIndex bridge) override {
     if (bridge == self) view.MarkSurroundings();
   }
-  void OnPrefixes() override { view.MarkPrefixes(); }
+  void OnMeshWide() override { view.MarkMeshWide(); }
 
   void CatchUp(MeshPlan& plan) {
     self = *plan.graph().FindBridge("b0");

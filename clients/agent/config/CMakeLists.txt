@@ -1,1 +1,1 @@
-pontoon_library(pontoon_agent_config SOURCES config.cc names.cc USES pontoon_formats)
+pontoon_library(pontoon_agent_config SOURCES config.cc names.cc route_names.cc USES pontoon_formats)

@@ -14,6 +14,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "clients/agent/config/names.h"
+#include "clients/agent/config/route_names.h"
 #include "clients/formats/quantities.h"
 #include "core/base/sorted.h"
 #include "core/base/status.h"
@@ -98,6 +99,29 @@ absl::StatusOr<std::vector<Prefix>> Prefixes(const std::string& text) {
   return Invalid("there are more than ", kMaxPrefixes);
 }
 
+absl::Status AddRedistribution(const std::string& text, Config& config) {
+  const std::vector<std::string> words = Words(text);
+  Redistribution rule;
+  ASSIGN_OR_RETURN(rule.prefix, Prefix::Parse(words.empty() ? "" : words[0]));
+  rule.longest = rule.prefix.length;
+  Setters options = {
+      {"le", Into(rule.longest, WholeNumber(rule.prefix.length,
+                                            rule.prefix.ipv6 ? 128 : 32))},
+      {"proto", Into(rule.protocol, ParseRouteProtocol)},
+      {"table", Into(rule.table, ParseRouteTable)}};
+  for (size_t i = 1; i < words.size(); i += 2) {
+    const auto option = options.extract(words[i]);
+    if (!option || i + 1 == words.size()) {
+      return Invalid("at ", Quoted(words[i]),
+                     ": the form is PREFIX [le LENGTH] [proto NAME] [table N], "
+                     "one to a line");
+    }
+    RETURN_IF_ERROR(Within(words[i], option.mapped()(words[i + 1])));
+  }
+  config.redistribute.push_back(rule);
+  return absl::OkStatus();
+}
+
 absl::StatusOr<Endpoint> HostAndPort(const std::string& text) {
   const size_t colon = text.rfind(':');
   const std::string port = text.substr(colon + 1);
@@ -155,6 +179,9 @@ Setters SettersOf(Config& c) {
       {"label", Into(c.label, Id)},
       {"willingness", Into(c.willingness, WholeNumber(0, 7))},
       {"prefixes", Into(c.prefixes, Prefixes)},
+      {"redistribute",
+       [&c](const std::string& text) { return AddRedistribution(text, c); }},
+      {"daemon_table", Into(c.daemon_table, ParseRouteTable)},
       {"hello_port", Into(c.hello_port, WholeNumber(1, UINT16_MAX))},
       {"hello_interval", Into(c.hello_interval, Duration(kLongestHold / 10))},
       {"dead_interval", Into(c.dead_interval, Duration(kLongestHold))},
@@ -241,7 +268,8 @@ class ConfigReader {
   absl::Status Set(const std::string& name, const std::string& value) {
     const auto setter = setters_.find(name);
     if (setter == setters_.end()) return Unknown(name);
-    if (!given_.emplace(config_.interfaces.size(), name).second) {
+    if (name != "redistribute" &&
+        !given_.emplace(config_.interfaces.size(), name).second) {
       return Invalid(name, " is set twice");
     }
     return Within(name, setter->second(value));
@@ -270,6 +298,15 @@ absl::Status CheckWhole(const Config& config) {
       timers.hold < 2 * timers.interval) {
     return Invalid("dead_interval must be at least twice hello_interval");
   }
+  if (config.OwnsTable(config.daemon_table))
+    return Invalid("daemon_table is one of the agent's own; see first_table");
+  for (const Redistribution& each : config.redistribute) {
+    if (config.OwnsTable(each.table) ||
+        each.protocol == config.route_protocol) {
+      return Invalid("redistribute ", each.prefix.ToString(),
+                     ": the agent's own routes cannot be announced");
+    }
+  }
   if (config.interfaces.empty()) return Invalid("there is no [interface NAME]");
   for (const InterfaceConfig& each : config.interfaces) {
     if (each.network.empty()) {
@@ -289,6 +326,10 @@ const InterfaceConfig* Config::InterfaceOn(const std::string& network) const {
   const auto found =
       std::ranges::find(interfaces, network, &InterfaceConfig::network);
   return found == interfaces.end() ? nullptr : &*found;
+}
+
+bool Config::OwnsTable(uint32_t table) const {
+  return table - first_table < uint32_t{1} << std::popcount(mark_mask);
 }
 
 HelloTimers HelloTimersOf(const Config& config, bool alone) {

@@ -26,6 +26,20 @@ struct InterfaceConfig {
   bool quick_checks = true;
 };
 
+inline constexpr uint32_t kMainTable = 254;
+
+// Which of the kernel's routes to announce.
+struct Redistribution {
+  Prefix prefix;
+  // Routes within `prefix` match up to this length.
+  int longest = 0;
+  // Absent means any but a mesh daemon's.
+  std::optional<uint8_t> protocol;
+  uint32_t table = kMainTable;
+
+  bool operator==(const Redistribution&) const = default;
+};
+
 // How packets of the control connection are recognised.
 struct Endpoint {
   // Absent where the setting does not say what other bridges call the service.
@@ -45,6 +59,7 @@ struct Config {
   std::string label;
   std::optional<uint32_t> willingness;
   std::vector<Prefix> prefixes;
+  std::vector<Redistribution> redistribute;
   std::vector<InterfaceConfig> interfaces;
 
   uint16_t hello_port = 7462;
@@ -60,6 +75,7 @@ struct Config {
   uint32_t reserved_dscp = 3;
   uint32_t mark_mask = 0x0fff0000;
   uint32_t first_table = 74000;
+  uint32_t daemon_table = kMainTable;
   uint32_t rule_priority = 20000;
   uint8_t route_protocol = 74;
 
@@ -67,6 +83,7 @@ struct Config {
   std::string status_socket = "pontoon-agent";
 
   const InterfaceConfig* InterfaceOn(const std::string& network) const;
+  bool OwnsTable(uint32_t table) const;
 };
 
 inline constexpr Micros kQuickHelloInterval = std::chrono::milliseconds(100);

@@ -1,3 +1,4 @@
 pontoon_library(pontoon_agent_forwarding
-  SOURCES address_map.cc dry_run.cc installer.cc kernel.cc plan.cc ruleset.cc
-  USES pontoon_agent_sensing pontoon_client absl::int128)
+  SOURCES announcements.cc bypass.cc doubts.cc dry_run.cc dscp_marks.cc foreign_routes.cc
+          installer.cc kernel.cc loop_guard.cc main_table.cc nft_table.cc plan.cc ruleset.cc
+  USES pontoon_agent_sensing pontoon_client)

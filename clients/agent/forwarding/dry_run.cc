@@ -47,8 +47,8 @@ absl::Status DryRunKernel::RunNft(const std::string& script) {
   return Print(std::string(absl::StripTrailingAsciiWhitespace(script)));
 }
 
-absl::StatusOr<std::map<std::string, uint64_t>> DryRunKernel::ReadCounters() {
-  return std::map<std::string, uint64_t>();
+absl::StatusOr<NftCounters> DryRunKernel::ReadCounters() {
+  return NftCounters();
 }
 
 absl::Status DryRunKernel::Print(const std::string& change) {

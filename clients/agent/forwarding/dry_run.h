@@ -14,13 +14,16 @@ class DryRunKernel final : public Kernel {
   DryRunKernel(Kernel& real, std::ostream& out) : real_(real), out_(out) {}
 
   absl::StatusOr<KernelState> Read() override;
+  const ForeignRoutes& foreign_routes() const override {
+    return real_.foreign_routes();
+  }
   absl::Status AddRoute(const RouteKey& key, const Via& via) override;
   absl::Status ReplaceRoute(const RouteKey& key, const Via& via) override;
   absl::Status AddRule(const Rule& rule) override;
   absl::Status RemoveRoute(const RouteKey& key) override;
   absl::Status RemoveRule(const Rule& rule) override;
   absl::Status RunNft(const std::string& script) override;
-  absl::StatusOr<std::map<std::string, uint64_t>> ReadCounters() override;
+  absl::StatusOr<NftCounters> ReadCounters() override;
 
  private:
   absl::Status Print(const std::string& change);

@@ -4,7 +4,7 @@
 #include <iterator>
 #include <utility>
 
-#include "clients/agent/forwarding/ruleset.h"
+#include "clients/agent/forwarding/loop_guard.h"
 #include "clients/agent/forwarding/slots.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
@@ -16,37 +16,65 @@ namespace {
 constexpr uint32_t kAfterMainPriority = 32800;
 constexpr char kRulesetSubject[] = "nftables table";
 
-// `main` is sorted, so what lies within a prefix follows it.
-bool RejectsAllOf(const std::vector<MainRoute>& main, const Prefix& prefix) {
-  const auto next =
-      std::ranges::upper_bound(main, prefix, {}, &MainRoute::prefix);
-  if (next != main.end() && prefix.Contains(next->prefix)) return false;
-  for (int length = prefix.length; length >= 0; --length) {
-    const Prefix wider = prefix.Truncated(length);
-    const auto route =
-        std::ranges::lower_bound(main, wider, {}, &MainRoute::prefix);
-    if (route != main.end() && route->prefix == wider) return route->rejects;
-  }
-  return false;
-}
-
 }  // namespace
 
 absl::StatusOr<bool> Installer::Survey() {
   ASSIGN_OR_RETURN(KernelState found, kernel_.Read());
   if (found == held_) return false;
   held_ = std::move(found);
-  ChooseSources();
   return true;
 }
 
+bool Installer::Follow(const std::set<RouteKey>& changed) {
+  const size_t lengths = overriding_lengths_.size();
+  NoteTurned(main_.Follow(changed));
+  if (main_.TakeReshaped() || overriding_lengths_.size() != lengths)
+    return true;
+  // If it has failed, a retry is due.
+  if (!ruleset_ || RunWithOverriding("").ok()) return false;
+  DistrustRuleset();
+  return true;
+}
+
+void Installer::NoteTurned(const std::vector<Prefix>& prefixes) {
+  for (const Prefix& prefix : prefixes) {
+    overriding_lengths_.insert(PrefixLength::Of(prefix));
+    if (unsent_overriding_.erase(prefix) == 0)
+      unsent_overriding_.insert(prefix);
+  }
+}
+
+// In batches, since libnftables takes far more memory than the kernel does.
+std::string Installer::TakeOverridingScript() {
+  constexpr int kBatch = 2000;
+  std::map<std::pair<PrefixLength, bool>, NftTable::Elements> groups;
+  for (int i = 0; i < kBatch && !unsent_overriding_.empty(); ++i) {
+    const Prefix prefix =
+        unsent_overriding_.extract(unsent_overriding_.begin()).value();
+    groups[{PrefixLength::Of(prefix), main_.overriding().contains(prefix)}]
+          [prefix];
+  }
+  std::string script;
+  for (const auto& [group, elements] : groups)
+    script += ElementsScript(group.second ? "add" : "delete",
+                             OverridingSet(group.first), elements);
+  return script;
+}
+
+absl::Status Installer::RunWithOverriding(std::string script) {
+  for (script += TakeOverridingScript(); !script.empty();
+       script = TakeOverridingScript())
+    RETURN_IF_ERROR(kernel_.RunNft(script));
+  return absl::OkStatus();
+}
+
 // An address that the mesh can answer: in the narrowest of our own prefixes.
-void Installer::ChooseSources() {
+void Installer::ChooseSources(const std::vector<Prefix>& own_prefixes) {
   for (const bool ipv6 : {false, true}) {
     std::optional<Prefix>& source = ipv6 ? ipv6_source_ : ipv4_source_;
     source.reset();
     int narrowest = 0;
-    for (const Prefix& own : config_.prefixes) {
+    for (const Prefix& own : own_prefixes) {
       if (own.ipv6 != ipv6 || own.length <= narrowest) continue;
       const auto found = std::ranges::find_if(
           held_.addresses,
@@ -82,6 +110,14 @@ std::vector<Failure> Installer::Install(const Plan& plan, Instant now) {
   earlier_retries_ = std::exchange(retries_, {});
   wanted_routes_.clear();
   wanted_rules_.clear();
+  ChooseSources(plan.own_prefixes);
+  std::set<Prefix> carried;
+  if (!plan.classes.empty()) {
+    for (const PlannedRoute& route : plan.classes.front().routes)
+      carried.insert(route.prefix);
+  }
+  NoteTurned(main_.SetCarried(std::move(carried)));
+  main_.TakeReshaped();
   for (const PlannedClass& each : plan.classes) {
     PutRoutes(each.slot, each.routes);
     for (const bool ipv6 : {false, true}) PutRule(RuleOf(each.slot, ipv6));
@@ -122,12 +158,10 @@ void Installer::PutRoutes(uint32_t slot,
 // the main table rejects it or has no route, the default class lends one.
 void Installer::AdmitLocalPackets(const PlannedClass& fallback) {
   std::vector<PlannedRoute> rejected;
-  if (std::ranges::any_of(held_.main, &MainRoute::rejects)) {
-    std::ranges::copy_if(fallback.routes, std::back_inserter(rejected),
-                         [&](const PlannedRoute& route) {
-                           return RejectsAllOf(held_.main, route.prefix);
-                         });
-  }
+  std::ranges::copy_if(fallback.routes, std::back_inserter(rejected),
+                       [&](const PlannedRoute& route) {
+                         return main_.rejected().contains(route.prefix);
+                       });
   PutRoutes(kUnmarkedSlot, rejected);
   for (const bool ipv6 : {false, true}) {
     Rule rule = RuleOf(kUnmarkedSlot, ipv6);
@@ -148,25 +182,34 @@ void Installer::PutRule(const Rule& rule) {
 }
 
 bool Installer::PutRuleset(const Plan& plan) {
-  std::string script = RulesetScript(
-      config_, plan, held_.main, [&](uint32_t slot, const PlannedRoute& route) {
-        return Has(slot, route);
-      });
+  if (!ruleset_) unsent_overriding_ = main_.overriding();
+  NftTable wanted =
+      MakeRuleset(config_, plan, main_.attached(), overriding_lengths_,
+                  [&](uint32_t slot, const PlannedRoute& route) {
+                    return Has(slot, route);
+                  });
   std::map<std::string, CountedFlow> flows;
   for (const PlannedFlow& flow : plan.flows) {
     flows[CounterName(flow.key)] = {flow.id, flow.routes.front().primary->id};
   }
   // What was sent so far belongs to the links that the flows had so far.
-  if (script != ruleset_ || flows != counted_flows_) CountFlows();
+  if (flows != counted_flows_) ReadCounters();
   counted_flows_ = std::move(flows);
-  if (script == ruleset_) return true;
+  const std::string script =
+      ChangeScript(ruleset_ ? &*ruleset_ : nullptr, wanted);
+  if (script.empty() && unsent_overriding_.empty()) return true;
 
-  if (!Try(kRulesetSubject, script, [&] { return kernel_.RunNft(script); })) {
+  // After a failure, the next try replaces the whole table.
+  const bool whole = !std::exchange(ruleset_, std::nullopt);
+  if (!Try(kRulesetSubject, whole ? script : "",
+           [&] { return RunWithOverriding(script); })) {
     return false;
   }
-  ruleset_ = std::move(script);
-  counters_.clear();
-  ++counts_.rulesets_loaded;
+  std::erase_if(counters_, [&](const auto& counter) {
+    return whole || !wanted.objects.contains("counter " + counter.first);
+  });
+  ruleset_ = std::move(wanted);
+  counts_.rulesets_loaded += whole ? 1 : 0;
   return true;
 }
 
@@ -254,21 +297,23 @@ absl::Status Installer::RemoveAll() {
   return result;
 }
 
-void Installer::CountFlows() {
-  if (counted_flows_.empty()) return;
+void Installer::ReadCounters() {
   // A flow that goes unmeasured counts at its declared rate.
   const auto counters = kernel_.ReadCounters();
   if (!counters.ok()) return;
-  for (const auto& [name, bytes] : *counters) {
-    const uint64_t before = std::exchange(counters_[name], bytes);
-    if (!counted_flows_.contains(name) || bytes < before) continue;
-    const CountedFlow& flow = counted_flows_.at(name);
-    flow_bytes_[flow.hop][flow.id] += bytes - before;
+  for (const auto& [name, now] : *counters) {
+    const NftCounter before = std::exchange(counters_[name], now);
+    if (now.bytes < before.bytes) continue;
+    if (name == kLoopsCounter) counts_.loops += now.packets - before.packets;
+    if (const auto flow = counted_flows_.find(name);
+        flow != counted_flows_.end())
+      flow_bytes_[flow->second.hop][flow->second.id] +=
+          now.bytes - before.bytes;
   }
 }
 
 FlowBytes Installer::TakeFlowBytes() {
-  CountFlows();
+  ReadCounters();
   return std::exchange(flow_bytes_, {});
 }
 

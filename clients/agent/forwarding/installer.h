@@ -8,13 +8,16 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "clients/agent/config/config.h"
 #include "clients/agent/forwarding/kernel.h"
+#include "clients/agent/forwarding/main_table.h"
 #include "clients/agent/forwarding/plan.h"
+#include "clients/agent/forwarding/ruleset.h"
 #include "clients/agent/sensing/meter.h"
 
 namespace pontoon::agent {
@@ -25,6 +28,8 @@ struct InstallCounts {
   uint64_t routes_removed = 0;
   uint64_t rulesets_loaded = 0;
   uint64_t errors = 0;
+  // Times that the loop guard acted.
+  uint64_t loops = 0;
 };
 
 class Installer {
@@ -34,12 +39,17 @@ class Installer {
 
   // Both must outlive the installer.
   Installer(const Config& config, Kernel& kernel)
-      : config_(config), kernel_(kernel) {}
+      : config_(config),
+        kernel_(kernel),
+        main_(config, kernel.foreign_routes()) {}
 
   // Reads the kernel afresh, and returns whether others have changed it.
   absl::StatusOr<bool> Survey();
   // For when others have changed the nftables table.
-  void DistrustRuleset() { ruleset_.clear(); }
+  void DistrustRuleset() { ruleset_.reset(); }
+  // Acts on changes to others' routes, in time that does not depend on how many
+  // there are. Returns whether Install must finish the work.
+  bool Follow(const std::set<RouteKey>& changed);
 
   // Returns what is missing, the plan's own failures included.
   std::vector<Failure> Install(const Plan& plan, Instant now);
@@ -54,6 +64,7 @@ class Installer {
   // What each flow has sent since the last call.
   FlowBytes TakeFlowBytes();
   size_t route_count() const { return held_.routes.size(); }
+  const KernelState& held() const { return held_; }
   const InstallCounts& counts() const { return counts_; }
 
  private:
@@ -73,24 +84,33 @@ class Installer {
   Via ViaOf(const PlannedRoute& route) const;
   Rule RuleOf(uint32_t slot, bool ipv6) const;
   bool Has(uint32_t slot, const PlannedRoute& route) const;
-  void ChooseSources();
+  void ChooseSources(const std::vector<Prefix>& own_prefixes);
 
   void PutRoutes(uint32_t slot, const std::vector<PlannedRoute>& routes);
   void AdmitLocalPackets(const PlannedClass& fallback);
   void PutRule(const Rule& rule);
   bool PutRuleset(const Plan& plan);
+  void NoteTurned(const std::vector<Prefix>& prefixes);
+  std::string TakeOverridingScript();
+  absl::Status RunWithOverriding(std::string script);
   void RemoveUnwanted();
   // Makes a change, unless the same one failed too lately.
   bool Try(const std::string& subject, const std::string& change,
            const std::function<absl::Status()>& make);
   std::vector<Failure> ListFailures(const Plan& plan,
                                     bool ruleset_loaded) const;
-  void CountFlows();
+  void ReadCounters();
 
   const Config& config_;
   Kernel& kernel_;
   KernelState held_;
-  std::string ruleset_;
+  MainTable main_;
+  // Absent unless it is known to be in the kernel.
+  std::optional<NftTable> ruleset_;
+  // Those that have a set in it. None is given up while the table lasts.
+  std::set<PrefixLength> overriding_lengths_;
+  // The prefixes on which those sets and `main_` differ.
+  std::set<Prefix> unsent_overriding_;
   std::optional<Prefix> ipv4_source_;
   std::optional<Prefix> ipv6_source_;
   InstallCounts counts_;
@@ -105,7 +125,7 @@ class Installer {
 
   // By counter name.
   std::map<std::string, CountedFlow> counted_flows_;
-  std::map<std::string, uint64_t> counters_;
+  NftCounters counters_;
   FlowBytes flow_bytes_;
 };
 

@@ -10,16 +10,10 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "clients/agent/forwarding/foreign_routes.h"
 #include "core/base/prefix.h"
 
 namespace pontoon::agent {
-
-struct RouteKey {
-  uint32_t table = 0;
-  Prefix prefix;
-
-  auto operator<=>(const RouteKey&) const = default;
-};
 
 struct Via {
   int device = 0;
@@ -44,32 +38,42 @@ struct Rule {
   auto operator<=>(const Rule&) const = default;
 };
 
-struct MainRoute {
-  Prefix prefix;
-  // The subnet of one of this bridge's own addresses.
-  bool attached = false;
-  // Such as the unreachable route that babeld leaves while it reconverges.
-  bool rejects = false;
+// Somebody else's, which sends packets to a table before the agent's rules can.
+struct EarlierRule {
+  uint32_t priority = 0;
+  Prefix destination;
+  uint32_t table = 0;
+  // Routes up to this length do not count.
+  int suppressed_length = -1;
 
-  auto operator<=>(const MainRoute&) const = default;
+  bool operator==(const EarlierRule&) const = default;
 };
 
 struct KernelState {
   // The agent's own, from this run or an earlier one.
   std::map<RouteKey, Via> routes;
   std::set<Rule> rules;
-  // Others', and sorted.
-  std::vector<MainRoute> main;
+  // Others'. The addresses are global ones, and sorted.
+  std::vector<EarlierRule> earlier_rules;
   std::vector<Prefix> addresses;
+  std::set<int> devices_with_link_local;
 
   bool operator==(const KernelState&) const = default;
 };
+
+struct NftCounter {
+  uint64_t packets = 0;
+  uint64_t bytes = 0;
+};
+// By name.
+using NftCounters = std::map<std::string, NftCounter>;
 
 class Kernel {
  public:
   virtual ~Kernel() = default;
 
   virtual absl::StatusOr<KernelState> Read() = 0;
+  virtual const ForeignRoutes& foreign_routes() const = 0;
   // Fails where there is a route already, which may be someone else's.
   virtual absl::Status AddRoute(const RouteKey& key, const Via& via) = 0;
   // In one step, so that no packet finds the route missing.
@@ -81,8 +85,8 @@ class Kernel {
 
   // Runs nftables commands, all or none.
   virtual absl::Status RunNft(const std::string& script) = 0;
-  // The bytes in each named counter of the agent's nftables table.
-  virtual absl::StatusOr<std::map<std::string, uint64_t>> ReadCounters() = 0;
+  // Those of the agent's nftables table.
+  virtual absl::StatusOr<NftCounters> ReadCounters() = 0;
 };
 
 // Much as `ip` writes them.

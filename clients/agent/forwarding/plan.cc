@@ -17,12 +17,19 @@ bool IsAlive(const Hop* hop) {
   return hop != nullptr && (hop->ipv4_gateway || hop->ipv6_gateway);
 }
 
+bool IsFit(const Hop* hop) { return IsAlive(hop) && !hop->doubted; }
+
 bool Announces(const Hop* hop, uint32_t detour) {
   return IsAlive(hop) && std::ranges::binary_search(hop->detours, detour);
 }
 
-const Hop* IfItCarries(const Hop* hop, const Prefix& prefix) {
-  return hop != nullptr && hop->GatewayFor(prefix) ? hop : nullptr;
+// `end` is the bridge where its packets end, if that is known.
+void Choose(const Hop* hop, const std::string& end, PlannedRoute& route) {
+  if (hop == nullptr || !hop->GatewayFor(route.prefix)) return;
+  route.chosen = hop;
+  route.action = hop->steers             ? Action::kSteer
+                 : hop->id.bridge == end ? Action::kDeliver
+                                         : Action::kHandOver;
 }
 
 absl::StatusOr<PacketMatch> ReadMatch(const v1::FlowMatch& given) {
@@ -46,17 +53,18 @@ absl::StatusOr<PacketMatch> ReadMatch(const v1::FlowMatch& given) {
 class Planner {
  public:
   Planner(const Config& config, const client::AgentState& instructions,
-          const std::vector<Neighbour>& neighbours,
-          const std::map<std::string, int>& devices)
+          const Situation& situation)
       : config_(config),
         instructions_(instructions),
-        sensed_(ByHop(neighbours)),
-        devices_(devices) {}
+        situation_(situation),
+        sensed_(ByHop(situation.neighbours)) {}
 
   Plan Make() && {
     for (const v1::TrafficClass& each : instructions_.traffic_classes) {
       AddClass(each);
     }
+    plan_.own_prefixes = situation_.own_prefixes;
+    AddMarks();
     AddDestinations();
     for (const auto& [key, flow] : instructions_.flows) {
       if (!flow.has_match()) continue;
@@ -66,8 +74,11 @@ class Planner {
       }
     }
     std::ranges::reverse(plan_.flows);
-    SortUnique(plan_.detours);
+    // Where there are too many for a hello, the loop guard stands in.
+    plan_.detours.insert(plan_.detours.end(), other_detours_.begin(),
+                         other_detours_.end());
     plan_.detours.resize(std::min(plan_.detours.size(), Hello::kMostDetours));
+    SortUnique(plan_.detours);
     return std::move(plan_);
   }
 
@@ -88,24 +99,47 @@ class Planner {
                         " is reserved for packets that use the main table");
   }
 
+  void AddMarks() {
+    std::set<uint32_t> listed;
+    for (const PlannedClass& each : plan_.classes)
+      listed.insert(each.dscp.begin(), each.dscp.end());
+    const auto& usable = instructions_.dscp_marks.usable();
+    plan_.marks = MakeDscpMarks(config_.reserved_dscp,
+                                {usable.begin(), usable.end()}, listed);
+    plan_.reserved_mark_only =
+        std::ranges::any_of(situation_.neighbours, [](const Neighbour& each) {
+          return each.state != Neighbour::State::kLost &&
+                 each.checks == Neighbour::Checks::kNone;
+        });
+  }
+
   void AddDestinations() {
     const client::AgentRoutes& routes = instructions_.routes;
     for (const auto& [bridge, texts] : instructions_.bridge_prefixes) {
       const std::vector<Prefix> prefixes = OthersPrefixes(texts);
       if (prefixes.empty()) continue;
       for (PlannedClass& each : plan_.classes) {
-        AddRoutes(bridge, prefixes, routes.ToBridge(each.name, bridge), each);
+        const Hops hops =
+            HopsOf(each.name, bridge, routes.ToBridge(each.name, bridge));
+        // What this bridge has withdrawn, others send here until they hear.
+        const bool routed = hops.primary != nullptr || bridge == config_.bridge;
+        for (const Prefix& prefix : prefixes) {
+          each.routes.push_back({prefix, hops.primary, hops.alternate, nullptr,
+                                 routed ? Action::kDivert : Action::kLeave});
+          Choose(hops.fit, bridge, each.routes.back());
+        }
       }
     }
-    std::set<std::string> shared;
+    // With the gateway, where there is one.
+    std::map<std::string, std::string> shared;
     for (const v1::AgentRoute& route : routes.All()) {
-      if (route.has_shared_prefix()) shared.insert(route.shared_prefix());
+      if (route.has_shared_prefix()) shared.try_emplace(route.shared_prefix());
     }
-    for (const std::string& prefix : shared) {
-      for (PlannedClass& each : plan_.classes) {
-        AddRoutes(prefix, OthersPrefixes({prefix}),
-                  routes.ToSharedPrefix(each.name, prefix), each);
-      }
+    for (const v1::Gateway& each : instructions_.gateways.entries())
+      shared[each.prefix()] = each.bridge();
+    for (const auto& [text, gateway] : shared) {
+      for (const Prefix& prefix : OthersPrefixes({text}))
+        AddSharedPrefix(text, prefix, gateway);
     }
   }
 
@@ -114,35 +148,59 @@ class Planner {
     for (const std::string& text : texts) {
       const absl::StatusOr<Prefix> prefix = Prefix::Parse(text);
       if (prefix.ok() &&
-          !std::ranges::binary_search(config_.prefixes, *prefix)) {
+          !std::ranges::binary_search(plan_.own_prefixes, *prefix)) {
         prefixes.push_back(*prefix);
       }
     }
     return prefixes;
   }
 
-  void AddRoutes(const std::string& destination,
-                 const std::vector<Prefix>& prefixes,
-                 const std::optional<v1::AgentRoute>& given,
-                 PlannedClass& planned) {
-    const Hop* primary = given ? Resolve(given->next_hop()) : nullptr;
-    const Hop* alternate =
-        given && given->has_alternate() ? Resolve(given->alternate()) : nullptr;
-    const uint32_t detour = Tag(planned.name, destination);
-    // Any next hop may be one of those that announce a shared prefix.
-    const bool last_hop = given && (given->has_shared_prefix() ||
-                                    primary->id.bridge == destination);
-    if (Announces(primary, detour) || (last_hop && !IsAlive(primary))) {
-      plan_.detours.push_back(detour);
+  void AddSharedPrefix(const std::string& text, const Prefix& prefix,
+                       const std::string& gateway) {
+    const bool sticky = !gateway.empty();
+    if (sticky) plan_.gateways[prefix] = gateway;
+    for (PlannedClass& each : plan_.classes) {
+      const Hops hops =
+          HopsOf(each.name, text,
+                 instructions_.routes.ToSharedPrefix(each.name, text));
+      PlannedRoute& route = each.routes.emplace_back(PlannedRoute{
+          prefix, hops.primary, hops.alternate, nullptr,
+          sticky || hops.primary != nullptr ? Action::kDivert : Action::kLeave,
+          sticky});
+      if (sticky && hops.fit == nullptr) plan_.stranded.insert(prefix);
+      if (sticky && situation_.abandoned.contains(prefix)) continue;
+      if (sticky) route.action = Action::kDrop;
+      // A doubted next hop is still better than dropping.
+      Choose(sticky && hops.fit == nullptr ? hops.primary : hops.fit, gateway,
+             route);
     }
-    const Hop* hop = primary;
-    if (!IsAlive(primary)) {
-      hop = last_hop && Announces(alternate, detour) ? nullptr : alternate;
+  }
+
+  struct Hops {
+    const Hop* primary = nullptr;
+    const Hop* alternate = nullptr;
+    // The one that is safe to use, if either is.
+    const Hop* fit = nullptr;
+  };
+
+  // Also announces the path, if it is broken.
+  Hops HopsOf(const std::string& traffic_class, const std::string& destination,
+              const std::optional<v1::AgentRoute>& given) {
+    if (!given) return {};
+    Hops hops{Resolve(given->next_hop()),
+              given->has_alternate() ? Resolve(given->alternate()) : nullptr};
+    const uint32_t detour = Tag(traffic_class, destination);
+    if (IsFit(hops.primary)) {
+      hops.fit = hops.primary;
+      if (Announces(hops.primary, detour)) other_detours_.push_back(detour);
+      return hops;
     }
-    for (const Prefix& prefix : prefixes) {
-      planned.routes.push_back(
-          {prefix, primary, alternate, IfItCarries(hop, prefix)});
-    }
+    const bool last_hop =
+        given->has_shared_prefix() || hops.primary->id.bridge == destination;
+    (last_hop ? plan_.detours : other_detours_).push_back(detour);
+    if (IsFit(hops.alternate) && !Announces(hops.alternate, detour))
+      hops.fit = hops.alternate;
+    return hops;
   }
 
   // A flow has no alternate: off its path, tables could lead back onto it.
@@ -161,7 +219,9 @@ class Planner {
     ASSIGN_OR_RETURN(flow.slot, TakeFlowSlot(flow.key));
     const Hop* hop = Resolve(given.next_hop());
     for (const Prefix& prefix : destinations) {
-      flow.routes.push_back({prefix, hop, nullptr, IfItCarries(hop, prefix)});
+      flow.routes.push_back(
+          {.prefix = prefix, .primary = hop, .action = Action::kDivert});
+      if (IsFit(hop)) Choose(hop, "", flow.routes.back());
     }
     const bool carried =
         std::ranges::all_of(flow.routes, &PlannedRoute::chosen);
@@ -200,13 +260,14 @@ class Planner {
     if (interface == nullptr)
       return NotFound("no interface is on that network");
     hop.interface = interface->name;
-    if (!devices_.contains(hop.interface)) return absl::OkStatus();
-    hop.device = devices_.at(hop.interface);
+    if (!situation_.devices.contains(hop.interface)) return absl::OkStatus();
+    hop.device = situation_.devices.at(hop.interface);
     if (!sensed_.contains(hop.id)) return UseDeclaredAddresses(hop);
     const Neighbour& neighbour = *sensed_.at(hop.id);
     if (neighbour.state == Neighbour::State::kUp) {
       hop.ipv4_gateway = hop.ipv6_gateway = neighbour.id.address;
       hop.steers = neighbour.steers;
+      hop.doubted = situation_.doubted.contains(hop.id);
       hop.detours = neighbour.detours;
     }
     return absl::OkStatus();
@@ -230,8 +291,10 @@ class Planner {
 
   const Config& config_;
   const client::AgentState& instructions_;
+  const Situation& situation_;
   const std::map<HopId, const Neighbour*> sensed_;
-  const std::map<std::string, int>& devices_;
+  // All but those of last hops, which are all that older agents heed.
+  std::vector<uint32_t> other_detours_;
   std::set<uint32_t> flow_slots_;
   Plan plan_;
 };
@@ -239,9 +302,8 @@ class Planner {
 }  // namespace
 
 Plan MakePlan(const Config& config, const client::AgentState& instructions,
-              const std::vector<Neighbour>& neighbours,
-              const std::map<std::string, int>& devices) {
-  return Planner(config, instructions, neighbours, devices).Make();
+              const Situation& situation) {
+  return Planner(config, instructions, situation).Make();
 }
 
 }  // namespace pontoon::agent

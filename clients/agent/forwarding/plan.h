@@ -7,10 +7,12 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "clients/agent/config/config.h"
+#include "clients/agent/forwarding/dscp_marks.h"
 #include "clients/agent/sensing/neighbours.h"
 
 namespace pontoon::client {
@@ -27,8 +29,10 @@ struct Hop {
   std::optional<Prefix> ipv4_gateway;
   std::optional<Prefix> ipv6_gateway;
   // Whether an agent there takes the packet further. If not, the packet goes
-  // on by main tables, and is re-marked so that it stays with them.
+  // on by main tables, and is marked so that it stays with them.
   bool steers = false;
+  // See Situation::doubted.
+  bool doubted = false;
   std::vector<uint32_t> detours;
 
   const std::optional<Prefix>& GatewayFor(const Prefix& destination) const {
@@ -36,13 +40,32 @@ struct Hop {
   }
 };
 
+// What becomes of a route's packets.
+enum class Action : uint8_t {
+  // Pontoon has no route, so nobody will steer them back here.
+  kLeave,
+  // To the main table, with a mark.
+  kDivert,
+  // Their gateway is briefly out of reach.
+  kDrop,
+  // The rest send them to the chosen hop. This one has an agent.
+  kSteer,
+  // This one has none, so they get a mark.
+  kHandOver,
+  // This one has none, but is where they end.
+  kDeliver,
+};
+
 struct PlannedRoute {
   Prefix prefix;
   // As instructed. Either may be null.
   const Hop* primary = nullptr;
   const Hop* alternate = nullptr;
-  // One of the two, or null to leave the prefix to the main table.
+  // One of the two, or null.
   const Hop* chosen = nullptr;
+  Action action = Action::kLeave;
+  // Whether its packets must keep to one gateway.
+  bool sticky = false;
 };
 
 struct PlannedClass {
@@ -95,17 +118,39 @@ struct Plan {
   // Instructions that cannot be followed.
   std::vector<Failure> failures;
 
-  // An alternate avoids the next hop, unless that is the destination. So when a
-  // destination dies, its neighbours could pass its packets round for ever.
-  // To stop that, hellos carry the Tag of each class and destination whose last
-  // hop is known to be broken. The news travels upstream from next hop to
-  // previous hop, and nobody turns to an alternate that has announced it.
+  // What this bridge announces, sorted.
+  std::vector<Prefix> own_prefixes;
+  // By prefix, the gateway that the service chose.
+  std::map<Prefix, std::string> gateways;
+  // Those of them to which some class has no next hop.
+  std::set<Prefix> stranded;
+  DscpMarks marks;
+  // A neighbour honours no mark but the reserved one.
+  bool reserved_mark_only = false;
+
+  // A loop-free alternate (RFC 5286) is safe against one failure, but two
+  // bridges that have each lost a next hop could turn to one another. So hellos
+  // carry the Tag of each class and destination whose path is broken. The news
+  // travels upstream from next hop to previous hop, and nobody turns to an
+  // alternate that has announced it. A path that is not announced is whole, so
+  // no packet takes a second alternate.
   std::vector<uint32_t> detours;
 };
 
-// `devices` has the index of each interface that is up, by name.
+// What the agent knows for itself.
+struct Situation {
+  std::vector<Neighbour> neighbours;
+  // The index of each interface that is up, by name.
+  std::map<std::string, int> devices;
+  // Sorted.
+  std::vector<Prefix> own_prefixes;
+  // Lossy links that the service is not there to judge. They count as failed.
+  std::set<HopId> doubted;
+  // Prefixes whose gateway has been out of reach for too long.
+  std::set<Prefix> abandoned;
+};
+
 Plan MakePlan(const Config& config, const client::AgentState& instructions,
-              const std::vector<Neighbour>& neighbours,
-              const std::map<std::string, int>& devices);
+              const Situation& situation);
 
 }  // namespace pontoon::agent

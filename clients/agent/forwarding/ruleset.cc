@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <map>
 #include <optional>
+#include <ranges>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "clients/agent/forwarding/address_map.h"
+#include "absl/strings/str_replace.h"
+#include "clients/agent/forwarding/kernel.h"
+#include "clients/agent/forwarding/loop_guard.h"
 #include "clients/agent/forwarding/slots.h"
 #include "clients/agent/sensing/activity.h"
 
@@ -17,8 +20,7 @@ namespace {
 
 using absl::StrAppend;
 using absl::StrCat;
-
-const char* Header(bool ipv6) { return ipv6 ? "ip6" : "ip"; }
+using Lines = std::vector<std::string>;
 
 std::string LeaseElements(const Config& config) {
   const int64_t ms = LeaseTime(config) / std::chrono::milliseconds(1);
@@ -35,154 +37,174 @@ std::string PortMatch(const char* field,
   return StrCat(" th ", field, " ", ports->first, "-", ports->last);
 }
 
+std::string SetName(const std::string& stem, PrefixLength length) {
+  return StrCat(stem, "_", Header(length.ipv6), "_", length.length);
+}
+
+const char* AddressType(bool ipv6) {
+  return ipv6 ? "type ipv6_addr" : "type ipv4_addr";
+}
+
+// The destination address, cut to this length.
+std::string Destination(PrefixLength length) {
+  const Prefix mask =
+      LastWithin({.ipv6 = length.ipv6}).Truncated(length.length);
+  return StrCat(Header(length.ipv6), " daddr & ", AddressText(mask));
+}
+
+// Adds "ip RULE" and "ip6 RULE". Any "$" stands for the header too.
+void AddForBoth(const std::string& rule, Lines& rules,
+                const std::string& before = "") {
+  for (const bool ipv6 : {false, true})
+    rules.push_back(StrCat(before, Header(ipv6), " ",
+                           absl::StrReplaceAll(rule, {{"$", Header(ipv6)}})));
+}
+
+// What never crosses the mesh.
+Lines LinkLocalRules() {
+  return {"ip daddr { 169.254.0.0/16, 224.0.0.0/3 } accept",
+          "ip6 daddr { fe80::/10, ff00::/8 } accept"};
+}
+
 // Of the users' text, only interface names reach the script, and the
 // configuration has checked those.
 class RulesetWriter {
  public:
   RulesetWriter(const Config& config, const Plan& plan,
-                const std::vector<MainRoute>& main,
+                const std::set<Prefix>& attached,
                 const IsInstalled& is_installed)
-      : config_(config), plan_(plan), is_installed_(is_installed) {
-    for (const Prefix& prefix : config.prefixes) {
-      local_claims_.push_back({prefix, Fate::kOwn});
-    }
-    for (const auto& [prefix, attached, rejects] : main) {
-      if (attached) {
-        local_claims_.push_back({prefix, Fate::kAttached});
-      } else {
-        main_claims_.push_back({prefix, Fate::kMainTable});
-      }
-    }
+      : config_(config),
+        plan_(plan),
+        is_installed_(is_installed),
+        local_(attached) {
+    local_.insert(plan.own_prefixes.begin(), plan.own_prefixes.end());
+    const auto quote = [](std::string* out, const InterfaceConfig& each) {
+      StrAppend(out, "\"", each.name, "\"");
+    };
+    mesh_ = StrCat("{ ", absl::StrJoin(config.interfaces, ", ", quote), " }");
+    marked_ = StrCat("dscp { ", absl::StrJoin(plan.marks.all, ", "), " }");
   }
 
-  std::string Write() && {
-    for (const PlannedClass& each : plan_.classes) WriteClass(each);
-    WriteClassify();
+  NftTable Write(const std::set<PrefixLength>& overriding) && {
+    table_.objects["set lease"] =
+        "type nf_proto; flags timeout; elements = " + LeaseElements(config_);
+    for (const PrefixLength length : overriding)
+      Declare(OverridingSet(length), length);
+    lengths_ = overriding;
+    WriteClasses();
     // Just after destination NAT, so that the real destination decides.
-    WriteChain("prerouting",
-               {"type filter hook prerouting priority -90;", "goto classify"});
-    WriteChain("output",
-               {"type route hook output priority -90;", "goto classify"});
-    WritePostrouting();
+    table_.chains["prerouting"] = {"type filter hook prerouting priority -90;",
+                                   {"goto classify"}};
+    table_.chains["output"] = {"type route hook output priority -90;",
+                               {"goto classify"}};
+    WriteClassify();
+    WriteActions();
+    WriteMarking();
+    WriteExits();
     WriteSenders();
-    return StrCat(RemovalScript(), "table inet ", kNftTable, " {\n",
-                  "  set lease { type nf_proto; flags timeout; elements = ",
-                  LeaseElements(config_), " }\n", objects_, chains_, "}\n");
+    return std::move(table_);
   }
 
  private:
-  using Lines = std::vector<std::string>;
-
-  void WriteChain(const std::string& name, const Lines& rules) {
-    StrAppend(&chains_, "  chain ", name, " {\n");
-    for (const std::string& rule : rules)
-      StrAppend(&chains_, "    ", rule, "\n");
-    StrAppend(&chains_, "  }\n");
-  }
-
   std::string SetMark(uint32_t slot) const {
     return absl::StrFormat("meta mark set meta mark & %#x | %#x",
                            ~config_.mark_mask, MarkOf(config_, slot));
   }
 
-  std::string Remark(bool ipv6) const {
-    return StrCat(Header(ipv6), " dscp set ", config_.reserved_dscp);
-  }
-
-  std::string Steer(uint32_t slot, bool ipv6, Fate fate) const {
-    return StrCat(fate == Fate::kHandedOver ? Remark(ipv6) + " " : "",
-                  SetMark(slot), " accept");
-  }
-
-  Fate FateOf(uint32_t slot, const PlannedRoute& route) const {
-    if (route.chosen == nullptr || !is_installed_(slot, route)) {
-      return Fate::kMainTable;
+  std::string ChainFor(uint32_t slot, const PlannedRoute& route) const {
+    if (route.chosen != nullptr && !is_installed_(slot, route)) return "divert";
+    switch (route.action) {
+      case Action::kLeave:
+        return "leave";
+      case Action::kDivert:
+        return "divert";
+      case Action::kDrop:
+        return "wait_for_gateway";
+      case Action::kHandOver:
+        return "hand_over";
+      case Action::kDeliver:
+        return "deliver";
+      case Action::kSteer:
+        break;
     }
-    return route.chosen->steers ? Fate::kSteered : Fate::kHandedOver;
+    return GuardChain(route.chosen != route.primary, route.sticky);
   }
 
-  // The order settles ties: ours beat the main table's, but not what is here.
-  AddressMap MapWith(bool ipv6, const std::vector<Claim>& ours) const {
-    std::vector<Claim> claims = main_claims_;
-    claims.insert(claims.end(), ours.begin(), ours.end());
-    claims.insert(claims.end(), local_claims_.begin(), local_claims_.end());
-    return {ipv6, std::move(claims)};
+  void Declare(const std::string& set, PrefixLength length, bool map = false) {
+    table_.objects.try_emplace(
+        StrCat(map ? "map " : "set ", set),
+        StrCat(AddressType(length.ipv6), map ? " : verdict;" : ";"));
   }
 
-  // Classes mostly reach the same destinations, and then share a set.
-  std::string SetOf(const std::vector<AddressRange>& ranges) {
-    const bool ipv6 = ranges.front().first.ipv6;
-    const auto write = [](std::string* out, const AddressRange& range) {
-      StrAppend(out, AddressText(range.first));
-      if (range.first != range.last)
-        StrAppend(out, "-", AddressText(range.last));
-    };
-    const auto [set, added] = sets_.try_emplace(
-        absl::StrJoin(ranges, ", ", write), StrCat("addresses_", sets_.size()));
-    if (added) {
-      StrAppend(&objects_, "  set ", set->second, " { type ",
-                ipv6 ? "ipv6_addr" : "ipv4_addr",
-                "; flags interval; elements = { ", set->first, " } }\n");
-    }
-    return "@" + set->second;
+  void Insert(const std::string& stem, const Prefix& prefix,
+              const std::string& verdict = "") {
+    const PrefixLength length = PrefixLength::Of(prefix);
+    const std::string set = SetName(stem, length);
+    Declare(set, length, !verdict.empty());
+    lengths_.insert(length);
+    table_.elements[set][prefix] = verdict;
   }
 
-  // Adds a rule for these destinations, if there are any.
-  void AddRuleFor(const std::vector<AddressRange>& ranges,
-                  const std::string& rest, Lines& rules) {
-    if (ranges.empty()) return;
-    rules.push_back(StrCat(Header(ranges.front().first.ipv6), " daddr ",
-                           SetOf(ranges), " ", rest));
-  }
-
-  void WriteClass(const PlannedClass& planned) {
-    std::vector<Claim> ours;
-    ours.reserve(planned.routes.size());
-    for (const PlannedRoute& route : planned.routes) {
-      ours.push_back({route.prefix, FateOf(planned.slot, route)});
-    }
-    Lines rules;
-    for (const bool ipv6 : {false, true}) {
-      const AddressMap map = MapWith(ipv6, ours);
-      for (const Fate fate : {Fate::kSteered, Fate::kHandedOver}) {
-        AddRuleFor(map.RangesOf(fate), Steer(planned.slot, ipv6, fate), rules);
+  // Most routes are simply steered, so the classes share one set of all the
+  // prefixes, and each has a map of its exceptions.
+  void WriteClasses() {
+    const std::string usual = GuardChain(false, false);
+    for (const Prefix& prefix : plan_.own_prefixes) Insert("own", prefix);
+    for (const PlannedClass& each : plan_.classes) {
+      for (const PlannedRoute& route : each.routes) {
+        if (&each == &plan_.classes.front()) Insert("carried", route.prefix);
+        if (const std::string chain = ChainFor(each.slot, route);
+            chain != usual)
+          Insert(StrCat("class_", each.slot), route.prefix, "goto " + chain);
       }
     }
-    WriteChain(StrCat("class_", planned.slot), rules);
-  }
-
-  // What never crosses the mesh.
-  static Lines LinkLocalRules() {
-    return {"ip daddr { 169.254.0.0/16, 224.0.0.0/3 } accept",
-            "ip6 daddr { fe80::/10, ff00::/8 } accept"};
+    for (const PlannedClass& each : plan_.classes) {
+      const std::string name = StrCat("class_", each.slot);
+      Lines rules = {SetMark(each.slot)};
+      for (const PrefixLength length : std::views::reverse(lengths_)) {
+        const auto look_in = [&](const std::string& set,
+                                 const std::string& verdict) {
+          if (!table_.objects.contains(
+                  StrCat(verdict.empty() ? "map " : "set ", set)))
+            return;
+          rules.push_back(StrCat(Destination(length),
+                                 verdict.empty() ? " vmap @" : " @", set,
+                                 verdict));
+        };
+        look_in(SetName("own", length), " goto leave");
+        look_in(OverridingSet(length), " goto leave");
+        look_in(SetName(name, length), "");
+        look_in(SetName("carried", length), " goto " + usual);
+      }
+      rules.emplace_back("goto leave");
+      table_.chains[name].rules = std::move(rules);
+    }
   }
 
   void WriteClassify() {
-    Lines rules = LinkLocalRules();
+    Lines& rules = table_.chains["classify"].rules;
+    if (plan_.classes.empty()) return;
+    rules = LinkLocalRules();
     rules.emplace_back("fib daddr type { local, broadcast, anycast } accept");
     rules.emplace_back("meta nfproto != @lease accept");
     for (const Endpoint& each : config_.control) AddControl(each, rules);
-    for (const bool ipv6 : {false, true}) {
-      rules.push_back(
-          StrCat(Header(ipv6), " dscp ", config_.reserved_dscp, " accept"));
-    }
+    const bool has_default =
+        std::ranges::count(plan_.classes, kDefaultClassSlot,
+                           &PlannedClass::slot) > 0;
+    const std::string otherwise =
+        has_default ? StrCat("goto class_", kDefaultClassSlot) : "accept";
+    // Only to see what must become of the mark.
+    AddForBoth(StrCat(marked_, " ", otherwise), rules);
     for (const PlannedFlow& flow : plan_.flows) AddFlow(flow, rules);
-    Lines otherwise;
     for (const PlannedClass& each : plan_.classes) {
-      const std::string go = StrCat("goto class_", each.slot);
-      if (each.dscp.empty()) otherwise = {go};
-      for (const uint32_t dscp : each.dscp) {
-        rules.push_back(StrCat("ip dscp ", dscp, " ", go));
-        rules.push_back(StrCat("ip6 dscp ", dscp, " ", go));
-      }
+      for (const uint32_t dscp : each.dscp)
+        AddForBoth(StrCat("dscp ", dscp, " goto class_", each.slot), rules);
     }
-    rules.insert(rules.end(), otherwise.begin(), otherwise.end());
-    WriteChain("classify", rules);
+    rules.push_back(otherwise);
   }
 
   void AddControl(const Endpoint& service, Lines& rules) const {
-    const std::string keep =
-        StrCat(service.port, " ", SetMark(kControlSlot), " accept");
+    const std::string keep = StrCat(service.port, " goto divert");
     std::string to;
     std::string from;
     if (const auto& address = service.address) {
@@ -192,8 +214,7 @@ class RulesetWriter {
       // If the service is on this bridge, others may know it by another
       // address.
       rules.push_back(StrCat("tcp sport ", service.port,
-                             " fib saddr type local ", SetMark(kControlSlot),
-                             " accept"));
+                             " fib saddr type local goto divert"));
     }
     rules.push_back(StrCat(to, "tcp dport ", keep));
     rules.push_back(StrCat(from, "tcp sport ", keep));
@@ -201,15 +222,15 @@ class RulesetWriter {
 
   void AddFlow(const PlannedFlow& flow, Lines& rules) {
     const std::string counter = CounterName(flow.key);
-    StrAppend(&objects_, "  counter ", counter, " { }\n");
+    table_.objects["counter " + counter];
     for (const PlannedRoute& route : flow.routes) {
-      const Fate fate = FateOf(flow.slot, route);
-      rules.push_back(
-          StrCat(FlowCondition(flow.match, route.prefix), " ",
-                 fate == Fate::kMainTable
-                     ? "accept"
-                     : StrCat("counter name ", counter, " ",
-                              Steer(flow.slot, route.prefix.ipv6, fate))));
+      const std::string chain = ChainFor(flow.slot, route);
+      rules.push_back(StrCat(
+          FlowCondition(flow.match, route.prefix),
+          chain == "divert"
+              ? ""
+              : StrCat(" counter name ", counter, " ", SetMark(flow.slot)),
+          " goto ", chain));
     }
   }
 
@@ -219,16 +240,10 @@ class RulesetWriter {
                            ? StrCat(ip, " daddr ", to.ToString())
                            : StrCat("meta nfproto ", to.ipv6 ? "ipv6" : "ipv4");
     // A wide match must not carry off what has already arrived.
-    std::vector<Claim> arrived;
-    for (const auto& [here, fate] : local_claims_) {
-      if (here.length > to.length && to.Contains(here)) {
-        arrived.push_back({here, Fate::kOwn});
-      }
-    }
-    if (!arrived.empty()) {
-      StrAppend(&text, " ", ip, " daddr != ",
-                SetOf(AddressMap(to.ipv6, arrived).RangesOf(Fate::kOwn)));
-    }
+    const std::vector<Prefix> arrived(local_.upper_bound(to),
+                                      local_.upper_bound(LastWithin(to)));
+    if (!arrived.empty())
+      StrAppend(&text, " ", ip, " daddr != ", RangesOf(arrived));
     if (match.source && match.source->length > 0) {
       StrAppend(&text, " ", ip, " saddr ", match.source->ToString());
     }
@@ -238,11 +253,92 @@ class RulesetWriter {
                   PortMatch("dport", match.destination_ports));
   }
 
-  std::string MeshInterfaces() const {
-    const auto quote = [](std::string* out, const InterfaceConfig& each) {
-      StrAppend(out, "\"", each.name, "\"");
+  // A set of these prefixes, which are sorted and of one family. It is named
+  // after them, since a declaration never changes.
+  std::string RangesOf(const std::vector<Prefix>& prefixes) {
+    Lines widest;
+    const Prefix* last = nullptr;
+    for (const Prefix& each : prefixes) {
+      if (last != nullptr && last->Contains(each)) continue;
+      widest.push_back(each.ToString());
+      last = &each;
+    }
+    const std::string elements = absl::StrJoin(widest, ", ");
+    const std::string name = StrCat("ranges_", Tag("", elements));
+    table_.objects.try_emplace(
+        "set " + name,
+        StrCat(AddressType(prefixes.front().ipv6),
+               "; flags interval; elements = { ", elements, " }"));
+    return "@" + name;
+  }
+
+  // One chain for each Action. A packet that has a mark stays on main tables.
+  void WriteActions() {
+    Lines unless_marked;
+    AddForBoth(marked_ + " goto divert", unless_marked);
+    const auto then = [&](const std::string& name, const Lines& rules) {
+      Lines& all = table_.chains[name].rules = unless_marked;
+      all.insert(all.end(), rules.begin(), rules.end());
     };
-    return StrCat("{ ", absl::StrJoin(config_.interfaces, ", ", quote), " }");
+    table_.chains["leave"].rules = {SetMark(0) + " accept"};
+    table_.chains["divert"].rules = {SetMark(kDivertedSlot) + " accept"};
+    table_.chains["deliver"].rules = {
+        StrCat("iifname ", mesh_, " jump restore_dscp"), "accept"};
+    then("wait_for_gateway", {"drop"});
+    then("hand_over", {"jump mark_dscp", "accept"});
+    AddLoopGuard(unless_marked, mesh_, table_);
+  }
+
+  void WriteMarking() {
+    Lines& restore = table_.chains["restore_dscp"].rules;
+    for (const auto& [mark, dscp] : plan_.marks.restored)
+      AddForBoth(StrCat("dscp ", mark, " $ dscp set ", dscp, " return"),
+                 restore);
+    Lines& mark = table_.chains["mark_dscp"].rules;
+    if (plan_.reserved_mark_only) {
+      AddForBoth(StrCat("dscp set ", config_.reserved_dscp), mark);
+      return;
+    }
+    // From anywhere else it is the sender's own value, and must not be
+    // restored.
+    AddForBoth(marked_ + " return", mark, StrCat("iifname ", mesh_, " "));
+    std::map<uint32_t, std::vector<uint32_t>> by_mark;
+    for (uint32_t dscp = 0; dscp < 64; ++dscp)
+      by_mark[plan_.marks.mark_of[dscp]].push_back(dscp);
+    for (const auto& [value, values] : by_mark) {
+      AddForBoth(StrCat("dscp { ", absl::StrJoin(values, ", "),
+                        " } $ dscp set ", value, " return"),
+                 mark);
+    }
+  }
+
+  // A loop needs a steered hop, and those use the mesh's interfaces. So packets
+  // that touch none of them keep their DSCP, as do those that end here.
+  void WriteExits() {
+    Lines& arrive = table_.chains["arrive"].rules;
+    arrive = {"meta nfproto != @lease return"};
+    Lines& diverted = table_.chains["diverted"].rules;
+    for (const bool ipv6 : {false, true}) {
+      std::vector<Prefix> own;
+      std::ranges::copy_if(
+          plan_.own_prefixes, std::back_inserter(own),
+          [&](const Prefix& each) { return each.ipv6 == ipv6; });
+      if (own.empty()) continue;
+      const std::string here = StrCat(Header(ipv6), " daddr ", RangesOf(own));
+      arrive.push_back(here + " goto restore_dscp");
+      diverted.push_back(StrCat(here, " oifname != ", mesh_, " return"));
+    }
+    for (const char* way : {"oifname ", "iifname "})
+      diverted.push_back(StrCat(way, mesh_, " goto mark_dscp"));
+    table_.chains["input"] = {"type filter hook input priority -90;",
+                              {StrCat("iifname ", mesh_, " jump arrive")}};
+    table_.chains["postrouting"] = {
+        "type filter hook postrouting priority -90;",
+        {StrCat("iifname ", mesh_, " oifname != ", mesh_, " jump arrive"),
+         absl::StrFormat("meta mark & %#x == %#x jump diverted",
+                         config_.mark_mask, MarkOf(config_, kDivertedSlot)),
+         // Or a tunnel's outer packet would inherit the mark.
+         SetMark(0)}};
   }
 
   // Traffic is noted where it arrives, since only there does a packet of either
@@ -251,14 +347,12 @@ class RulesetWriter {
     for (const auto& [set, type] :
          {std::pair(kSendersSet, "iface_index . ether_addr"),
           std::pair(kBareSendersSet, "iface_index")}) {
-      StrAppend(&objects_, "  set ", set, " { type ", type,
-                "; size 4096; flags dynamic, timeout; timeout ",
-                Activity::kMemory / std::chrono::seconds(1), "s; }\n");
+      table_.objects[StrCat("set ", set)] =
+          StrCat("type ", type, "; size 4096; flags dynamic, timeout; timeout ",
+                 Activity::kMemory / std::chrono::seconds(1), "s;");
     }
     Lines rules = {
-        "type filter hook prerouting priority -91;",
-        StrCat("iifname != ", MeshInterfaces(), " accept"),
-        "meta pkttype != host accept",
+        StrCat("iifname != ", mesh_, " accept"), "meta pkttype != host accept",
         "icmp type { destination-unreachable, time-exceeded } accept",
         "icmpv6 type { destination-unreachable, time-exceeded, "
         "nd-neighbor-solicit, nd-neighbor-advert } accept"};
@@ -270,56 +364,33 @@ class RulesetWriter {
     rules.push_back(StrCat("meta iiftype != ether update @", kBareSendersSet,
                            " { iif } accept"));
     rules.push_back(StrCat("update @", kSendersSet, " { iif . ether saddr }"));
-    WriteChain("note_senders", rules);
-  }
-
-  // A loop needs a steered hop, and those use the mesh's interfaces. So packets
-  // that touch none of them keep their DSCP, as do those that end here.
-  void WritePostrouting() {
-    const std::string mesh = MeshInterfaces();
-    // The mark is cleared, or a tunnel's outer packet would inherit it.
-    const std::string unmark = SetMark(0);
-    Lines rules = {
-        "type filter hook postrouting priority -90;",
-        absl::StrFormat("meta mark & %#x == %#x %s", config_.mark_mask,
-                        MarkOf(config_, kControlSlot), unmark),
-        absl::StrFormat("meta mark & %#x != 0 %s accept", config_.mark_mask,
-                        unmark)};
-    for (std::string& rule : LinkLocalRules()) rules.push_back(std::move(rule));
-    for (const bool ipv6 : {false, true}) {
-      const AddressMap map = MapWith(ipv6, {});
-      AddRuleFor(map.RangesOf(Fate::kAttached), "accept", rules);
-      AddRuleFor(map.RangesOf(Fate::kOwn),
-                 StrCat("oifname != ", mesh, " accept"), rules);
-      rules.push_back(StrCat("oifname ", mesh, " ", Remark(ipv6), " accept"));
-      rules.push_back(StrCat("iifname ", mesh, " ", Remark(ipv6), " accept"));
-    }
-    WriteChain("postrouting", rules);
+    table_.chains["note_senders"] = {
+        "type filter hook prerouting priority -91;", std::move(rules)};
   }
 
   const Config& config_;
   const Plan& plan_;
   const IsInstalled& is_installed_;
-  std::vector<Claim> main_claims_;
-  std::vector<Claim> local_claims_;
-  // The name of each set, by its elements.
-  std::map<std::string, std::string> sets_;
-  std::string objects_;
-  std::string chains_;
+  // Those that end at this bridge.
+  std::set<Prefix> local_;
+  // The configured interfaces, and the test for a DSCP mark, as nft reads them.
+  std::string mesh_;
+  std::string marked_;
+  std::set<PrefixLength> lengths_;
+  NftTable table_;
 };
 
 }  // namespace
 
-std::string RulesetScript(const Config& config, const Plan& plan,
-                          const std::vector<MainRoute>& main,
-                          const IsInstalled& is_installed) {
-  return RulesetWriter(config, plan, main, is_installed).Write();
+NftTable MakeRuleset(const Config& config, const Plan& plan,
+                     const std::set<Prefix>& attached,
+                     const std::set<PrefixLength>& overriding,
+                     const IsInstalled& is_installed) {
+  return RulesetWriter(config, plan, attached, is_installed).Write(overriding);
 }
 
-std::string RemovalScript() {
-  // Adding it first makes the deletion succeed where there was no table.
-  return absl::StrFormat("add table inet %1$s\ndelete table inet %1$s\n",
-                         kNftTable);
+std::string OverridingSet(PrefixLength length) {
+  return SetName("main", length);
 }
 
 Micros LeaseTime(const Config& config) {

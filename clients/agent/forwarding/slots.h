@@ -15,7 +15,7 @@ inline constexpr uint32_t kUnmarkedSlot = 0;
 // Slots 1 to 64 are for classes: one more than the lowest DSCP.
 inline constexpr uint32_t kDefaultClassSlot = 65;
 // A mark with no table, for packets that must use the main one.
-inline constexpr uint32_t kControlSlot = 66;
+inline constexpr uint32_t kDivertedSlot = 66;
 inline constexpr uint32_t kFirstFlowSlot = 67;
 
 inline uint32_t SlotCount(const Config& config) {
@@ -28,10 +28,6 @@ inline uint32_t MarkOf(const Config& config, uint32_t slot) {
 
 inline uint32_t TableOf(const Config& config, uint32_t slot) {
   return config.first_table + slot;
-}
-
-inline bool OwnsTable(const Config& config, uint32_t table) {
-  return table - config.first_table < SlotCount(config);
 }
 
 }  // namespace pontoon::agent

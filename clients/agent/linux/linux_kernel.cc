@@ -5,8 +5,9 @@
 #include <sys/socket.h>
 
 #include <cerrno>
+#include <utility>
 
-#include "clients/agent/forwarding/slots.h"
+#include "clients/agent/linux/route_messages.h"
 #include "core/base/sorted.h"
 #include "core/base/status.h"
 
@@ -15,42 +16,9 @@ namespace {
 
 uint8_t FamilyOf(bool ipv6) { return ipv6 ? AF_INET6 : AF_INET; }
 
-bool IsIp(int family) { return family == AF_INET || family == AF_INET6; }
-
 std::string_view BytesOf(const Prefix& prefix) {
   return {reinterpret_cast<const char*>(prefix.bytes.data()),
           prefix.ipv6 ? 16U : 4U};
-}
-
-Prefix AddressFrom(std::string_view bytes) {
-  const bool ipv6 = bytes.size() == 16;
-  return {ipv6, Decode<decltype(Prefix::bytes)>(bytes), ipv6 ? 128 : 32};
-}
-
-Via ViaFrom(const Attributes& route) {
-  Via via{.device = static_cast<int>(route.Number(RTA_OIF)),
-          .gateway = AddressFrom(route.Bytes(RTA_GATEWAY))};
-  if (route.Bytes(RTA_VIA).size() > sizeof(sa_family_t)) {
-    via.gateway = AddressFrom(route.Bytes(RTA_VIA).substr(sizeof(sa_family_t)));
-  }
-  if (!route.Bytes(RTA_PREFSRC).empty()) {
-    via.source = AddressFrom(route.Bytes(RTA_PREFSRC));
-  }
-  return via;
-}
-
-void ReadAddress(const nlmsghdr& message, KernelState& state) {
-  const auto [address, attributes] = Unpack<ifaddrmsg>(message);
-  constexpr unsigned kUnfit =
-      IFA_F_TENTATIVE | IFA_F_DEPRECATED | IFA_F_TEMPORARY;
-  if (!IsIp(address.ifa_family) || address.ifa_scope != RT_SCOPE_UNIVERSE ||
-      (address.ifa_flags & kUnfit) != 0) {
-    return;
-  }
-  // Where there are both, IFA_ADDRESS is the peer's.
-  const std::string_view local = attributes.Bytes(IFA_LOCAL);
-  state.addresses.push_back(
-      AddressFrom(local.empty() ? attributes.Bytes(IFA_ADDRESS) : local));
 }
 
 absl::Status ReadOnly() {
@@ -61,10 +29,10 @@ absl::Status ReadOnly() {
 
 absl::StatusOr<std::unique_ptr<LinuxKernel>> LinuxKernel::Open(
     const Config& config, bool read_only) {
-  constexpr unsigned kGroups = RTMGRP_LINK | RTMGRP_IPV4_IFADDR |
-                               RTMGRP_IPV6_IFADDR | RTMGRP_IPV4_ROUTE |
-                               RTMGRP_IPV6_ROUTE | RTMGRP_IPV4_RULE |
-                               1U << (RTNLGRP_IPV6_RULE - 1);
+  constexpr unsigned kGroups =
+      RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR |
+      RTMGRP_IPV4_ROUTE | RTMGRP_IPV6_ROUTE | RTMGRP_IPV4_RULE |
+      1U << (RTNLGRP_IPV6_RULE - 1) | 1U << (RTNLGRP_NEXTHOP - 1);
   ASSIGN_OR_RETURN(Netlink requests, Netlink::Open(NETLINK_ROUTE));
   ASSIGN_OR_RETURN(Netlink notices, Netlink::Open(NETLINK_ROUTE, kGroups));
   std::unique_ptr<LinuxKernel> kernel(
@@ -77,55 +45,34 @@ absl::StatusOr<std::unique_ptr<LinuxKernel>> LinuxKernel::Open(
 
 absl::StatusOr<KernelState> LinuxKernel::Read() {
   KernelState state;
-  RETURN_IF_ERROR(requests_.Dump(RTM_GETROUTE, rtmsg{}, [&](const auto& each) {
-    ReadRoute(each, state);
-  }));
-  RETURN_IF_ERROR(
-      requests_.Dump(RTM_GETRULE, fib_rule_hdr{},
-                     [&](const auto& each) { ReadRule(each, state); }));
+  const auto read_route = [&](const nlmsghdr& message) {
+    const std::optional<RouteMessage> route = ReadRoute(message);
+    if (route && config_.OwnsTable(route->key.table) &&
+        route->hops.front().protocol == config_.route_protocol)
+      state.routes[route->key] = route->via;
+  };
+  RETURN_IF_ERROR(requests_.Dump(
+      RTM_GETROUTE, rtmsg{.rtm_protocol = config_.route_protocol}, read_route));
+  RETURN_IF_ERROR(requests_.Dump(
+      RTM_GETRULE, fib_rule_hdr{},
+      [&](const auto& each) { ReadRule(config_, each, state); }));
   RETURN_IF_ERROR(
       requests_.Dump(RTM_GETADDR, ifaddrmsg{},
                      [&](const auto& each) { ReadAddress(each, state); }));
-  SortUnique(state.main);
   SortUnique(state.addresses);
   return state;
 }
 
-void LinuxKernel::ReadRoute(const nlmsghdr& message, KernelState& state) const {
-  const auto [route, attributes] = Unpack<rtmsg>(message);
-  // Routes for only some sources or types of service do not decide a prefix.
-  if (!IsIp(route.rtm_family) || (route.rtm_flags & RTM_F_CLONED) != 0 ||
-      route.rtm_src_len != 0 || route.rtm_tos != 0) {
-    return;
-  }
-  const Prefix prefix{route.rtm_family == AF_INET6,
-                      AddressFrom(attributes.Bytes(RTA_DST)).bytes,
-                      route.rtm_dst_len};
-  const uint32_t table = attributes.Number(RTA_TABLE);
-  if (table == RT_TABLE_MAIN) {
-    // A prefix's routes come in order of metric, and the first is in use.
-    if (!state.main.empty() && state.main.back().prefix == prefix) return;
-    state.main.push_back({prefix, route.rtm_protocol == RTPROT_KERNEL,
-                          route.rtm_type != RTN_UNICAST});
-  } else if (OwnsTable(config_, table) &&
-             route.rtm_protocol == config_.route_protocol) {
-    state.routes[{table, prefix}] = ViaFrom(attributes);
-  }
-}
-
-void LinuxKernel::ReadRule(const nlmsghdr& message, KernelState& state) const {
-  const auto [rule, attributes] = Unpack<fib_rule_hdr>(message);
-  if (!IsIp(rule.family) || !OwnsTable(config_, attributes.Number(FRA_TABLE)) ||
-      Decode<uint8_t>(attributes.Bytes(FRA_PROTOCOL)) !=
-          config_.route_protocol) {
-    return;
-  }
-  state.rules.insert({.ipv6 = rule.family == AF_INET6,
-                      .priority = attributes.Number(FRA_PRIORITY),
-                      .mark = attributes.Number(FRA_FWMARK),
-                      .mask = attributes.Number(FRA_FWMASK),
-                      .table = attributes.Number(FRA_TABLE),
-                      .local = attributes.Text(FRA_IIFNAME) == "lo"});
+absl::Status LinuxKernel::ReadForeignRoutes() {
+  ForeignRoutes fresh;
+  RETURN_IF_ERROR(
+      requests_.Dump(RTM_GETROUTE, rtmsg{}, [&](const nlmsghdr& message) {
+        const std::optional<RouteMessage> route = ReadRoute(message);
+        if (route && !config_.OwnsTable(route->key.table))
+          fresh.Add(route->key, route->hops);
+      }));
+  foreign_.Assign(std::move(fresh));
+  return absl::OkStatus();
 }
 
 Request LinuxKernel::RouteRequest(uint16_t type, uint16_t flags,
@@ -199,24 +146,47 @@ absl::Status LinuxKernel::RemoveRule(const Rule& rule) {
 }
 
 absl::Status LinuxKernel::RunNft(const std::string& script) {
-  return nftables_ ? nftables_->Run(script).status() : ReadOnly();
+  return nftables_ ? nftables_->Run(script) : ReadOnly();
 }
 
-absl::StatusOr<std::map<std::string, uint64_t>> LinuxKernel::ReadCounters() {
+absl::StatusOr<NftCounters> LinuxKernel::ReadCounters() {
   if (!nftables_) return ReadOnly();
   return nftables_->ReadCounters();
 }
 
 KernelNews LinuxKernel::TakeNews() {
   KernelNews news{.ruleset = nftables_ && nftables_->TakeTampered()};
-  const bool complete = notices_.Drain([&](const nlmsghdr& message) {
-    const uint16_t type = message.nlmsg_type;
-    news.devices |= type == RTM_NEWLINK || type == RTM_DELLINK;
-    // IPv4 routes go with their interface or address, with no notice of theirs.
-    news.routing |= message.nlmsg_pid != requests_.port();
-  });
-  if (!complete) news.devices = news.routing = true;
+  if (!notices_.Drain(
+          [&](const nlmsghdr& message) { TakeNotice(message, news); }))
+    news.devices = news.routing = news.foreign_routes = true;
   return news;
+}
+
+// Routes go with their interface, address or next-hop object, and take on its
+// loss of carrier, with no notice of their own.
+void LinuxKernel::TakeNotice(const nlmsghdr& message, KernelNews& news) {
+  const uint16_t type = message.nlmsg_type;
+  if (type == RTM_NEWROUTE || type == RTM_DELROUTE) {
+    const std::optional<RouteMessage> route = ReadRoute(message);
+    if (!route) return;
+    if (config_.OwnsTable(route->key.table)) {
+      news.routing |= message.nlmsg_pid != requests_.port();
+    } else if (type == RTM_NEWROUTE) {
+      foreign_.Add(route->key, route->hops,
+                   (message.nlmsg_flags & NLM_F_REPLACE) != 0);
+    } else {
+      foreign_.Remove(route->key, route->hops);
+    }
+    return;
+  }
+  news.routing |= message.nlmsg_pid != requests_.port();
+  news.foreign_routes |= type == RTM_DELADDR || type == RTM_DELNEXTHOP;
+  if (type != RTM_NEWLINK && type != RTM_DELLINK) return;
+  news.devices = true;
+  const ifinfomsg link = Unpack<ifinfomsg>(message).first;
+  news.foreign_routes |= std::exchange(device_flags_[link.ifi_index],
+                                       link.ifi_flags) != link.ifi_flags;
+  if (type == RTM_DELLINK) device_flags_.erase(link.ifi_index);
 }
 
 }  // namespace pontoon::agent

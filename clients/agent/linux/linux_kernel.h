@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "clients/agent/config/config.h"
@@ -19,7 +20,10 @@ namespace pontoon::agent {
 // What others may have changed.
 struct KernelNews {
   bool devices = false;
+  // What Read gives.
   bool routing = false;
+  // In ways that only ReadForeignRoutes can find.
+  bool foreign_routes = false;
   bool ruleset = false;
 };
 
@@ -30,19 +34,23 @@ class LinuxKernel final : public Kernel {
                                                            bool read_only);
 
   absl::StatusOr<KernelState> Read() override;
+  const ForeignRoutes& foreign_routes() const override { return foreign_; }
   absl::Status AddRoute(const RouteKey& key, const Via& via) override;
   absl::Status ReplaceRoute(const RouteKey& key, const Via& via) override;
   absl::Status AddRule(const Rule& rule) override;
   absl::Status RemoveRoute(const RouteKey& key) override;
   absl::Status RemoveRule(const Rule& rule) override;
   absl::Status RunNft(const std::string& script) override;
-  absl::StatusOr<std::map<std::string, uint64_t>> ReadCounters() override;
+  absl::StatusOr<NftCounters> ReadCounters() override;
 
   absl::StatusOr<std::map<std::string, Device>> Devices() {
     return ReadDevices(requests_);
   }
 
+  // Also brings foreign_routes() up to date, as far as notices tell.
   KernelNews TakeNews();
+  absl::Status ReadForeignRoutes();
+  std::set<RouteKey> TakeChangedRoutes() { return foreign_.TakeChanged(); }
   // One of these is readable when there may be news.
   int routing_descriptor() const { return notices_.descriptor(); }
   int ruleset_descriptor() const {
@@ -59,13 +67,15 @@ class LinuxKernel final : public Kernel {
                        const RouteKey& key) const;
   absl::Status PutRoute(uint16_t flags, const RouteKey& key, const Via& via);
   Request RuleRequest(uint16_t type, uint16_t flags, const Rule& rule) const;
-  void ReadRoute(const nlmsghdr& message, KernelState& state) const;
-  void ReadRule(const nlmsghdr& message, KernelState& state) const;
+  void TakeNotice(const nlmsghdr& message, KernelNews& news);
 
   const Config& config_;
   Netlink requests_;
   Netlink notices_;
   std::optional<Nftables> nftables_;
+  ForeignRoutes foreign_;
+  // As last noticed. Wi-Fi sends many notices that change none.
+  std::map<int, unsigned> device_flags_;
 };
 
 }  // namespace pontoon::agent

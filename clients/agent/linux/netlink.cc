@@ -88,8 +88,10 @@ absl::StatusOr<Netlink> Netlink::Open(int bus, unsigned groups) {
       mnl_socket_bind(socket, groups, MNL_SOCKET_AUTOPID) < 0) {
     return SystemError("open a netlink socket");
   }
+  // Strict checking is what makes the kernel filter a dump.
   int on = 1;
-  for (const int option : {NETLINK_CAP_ACK, NETLINK_EXT_ACK}) {
+  for (const int option :
+       {NETLINK_CAP_ACK, NETLINK_EXT_ACK, NETLINK_GET_STRICT_CHK}) {
     mnl_socket_setsockopt(socket, option, &on, sizeof on);
   }
   return netlink;

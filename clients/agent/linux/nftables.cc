@@ -1,13 +1,13 @@
 #include "clients/agent/linux/nftables.h"
 
+#include <endian.h>
 #include <linux/netfilter/nf_tables.h>
 #include <linux/netfilter/nfnetlink.h>
 #include <nftables/libnftables.h>
 
 #include <memory>
-#include <sstream>
 
-#include "clients/agent/forwarding/ruleset.h"
+#include "clients/agent/forwarding/nft_table.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 
@@ -20,10 +20,11 @@ absl::StatusOr<Nftables> Nftables::Open() {
         "changing routes needs root or CAP_NET_ADMIN; --dry-run needs neither");
   }
   RETURN_IF_ERROR(Within("nftables", notices.status()));
-  return Nftables(*std::move(notices));
+  ASSIGN_OR_RETURN(Netlink requests, Netlink::Open(NETLINK_NETFILTER));
+  return Nftables(std::move(requests), *std::move(notices));
 }
 
-absl::StatusOr<std::string> Nftables::Run(const std::string& script) {
+absl::Status Nftables::Run(const std::string& script) {
   // A context keeps a copy of all that it has seen, so none is kept.
   const std::unique_ptr<nft_ctx, decltype(&nft_ctx_free)> context(
       nft_ctx_new(NFT_CTX_DEFAULT), nft_ctx_free);
@@ -37,20 +38,22 @@ absl::StatusOr<std::string> Nftables::Run(const std::string& script) {
   }
   // These are our own doing.
   DrainNotices();
-  return nft_ctx_get_output_buffer(context.get());
+  return absl::OkStatus();
 }
 
-// Each is printed as: counter NAME { packets N bytes N }
-absl::StatusOr<std::map<std::string, uint64_t>> Nftables::ReadCounters() {
-  ASSIGN_OR_RETURN(const std::string listing,
-                   Run(absl::StrCat("list counters table inet ", kNftTable)));
-  std::map<std::string, uint64_t> counters;
-  std::istringstream words(listing);
-  std::string name;
-  for (std::string word; words >> word;) {
-    if (word == "counter") words >> name;
-    if (word == "bytes") words >> counters[name];
-  }
+// Not through libnftables, which would fetch every set's elements first.
+absl::StatusOr<NftCounters> Nftables::ReadCounters() {
+  NftCounters counters;
+  Request request(NFNL_SUBSYS_NFTABLES << 8 | NFT_MSG_GETOBJ, NLM_F_DUMP,
+                  nfgenmsg{.nfgen_family = kInetFamily});
+  request.PutText(NFTA_OBJ_TABLE, kNftTable);
+  RETURN_IF_ERROR(requests_.Send(request, [&](const nlmsghdr& message) {
+    const Attributes object = Unpack<nfgenmsg>(message).second;
+    const Attributes data(object.Bytes(NFTA_OBJ_DATA));
+    counters[object.Text(NFTA_OBJ_NAME)] = {
+        be64toh(Decode<uint64_t>(data.Bytes(NFTA_COUNTER_PACKETS))),
+        be64toh(Decode<uint64_t>(data.Bytes(NFTA_COUNTER_BYTES)))};
+  }));
   return counters;
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "clients/agent/forwarding/kernel.h"
 #include "clients/agent/linux/netlink.h"
 
 namespace pontoon::agent {
@@ -19,9 +20,8 @@ class Nftables {
   // Needs CAP_NET_ADMIN.
   static absl::StatusOr<Nftables> Open();
 
-  // Returns what the commands print.
-  absl::StatusOr<std::string> Run(const std::string& script);
-  absl::StatusOr<std::map<std::string, uint64_t>> ReadCounters();
+  absl::Status Run(const std::string& script);
+  absl::StatusOr<NftCounters> ReadCounters();
 
   // Whether others may have changed the table since the last call, as a
   // firewall does that flushes the ruleset.
@@ -30,10 +30,12 @@ class Nftables {
   int descriptor() const { return notices_.descriptor(); }
 
  private:
-  explicit Nftables(Netlink notices) : notices_(std::move(notices)) {}
+  Nftables(Netlink requests, Netlink notices)
+      : requests_(std::move(requests)), notices_(std::move(notices)) {}
 
   bool DrainNotices();
 
+  Netlink requests_;
   Netlink notices_;
   bool tampered_ = false;
 };

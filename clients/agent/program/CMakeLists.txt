@@ -1,7 +1,7 @@
 pontoon_library(pontoon_agent
   SOURCES agent.cc commands.cc link_monitor.cc sensor.cc sysctls.cc uplink.cc
   USES pontoon_agent_status)
-target_link_libraries(pontoon_agent PRIVATE spdlog::spdlog)
+target_link_libraries(pontoon_agent PRIVATE pontoon_access spdlog::spdlog)
 
 pontoon_program(pontoon-agent SOURCES main.cc USES pontoon_agent CLI11::CLI11)
 target_compile_definitions(pontoon-agent PRIVATE PONTOON_VERSION="${PROJECT_VERSION}")

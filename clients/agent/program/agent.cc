@@ -7,20 +7,23 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
+#include "clients/agent/forwarding/bypass.h"
 #include "clients/agent/forwarding/ruleset.h"
 #include "clients/agent/program/sysctls.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
+#include "server/access/tls_directory.h"
 #include "spdlog/spdlog.h"
 
 namespace pontoon::agent {
 namespace {
 
 constexpr Micros kSamplePeriod = std::chrono::seconds(1);
-// Notices bring a survey forward, but a busy main table must not cause a storm
-// of them.
+// Notices bring a survey forward, but must not cause a storm of them.
 constexpr Micros kLongestSurveyGap = std::chrono::seconds(4);
 constexpr Micros kShortestSurveyGap = std::chrono::milliseconds(100);
+// Others' routes are read afresh this often, in case a notice was misread.
+constexpr Micros kFullReadPeriod = std::chrono::minutes(1);
 
 bool IsReadable(int descriptor) {
   pollfd watched{descriptor, POLLIN};
@@ -68,7 +71,10 @@ Agent::Agent(const Config& config, LinuxKernel& kernel, Kernel& target,
       sensor_(config, std::move(socket), /*steers=*/!dry_run_, alarm_),
       monitor_(config),
       installer_(config, target),
-      reporter_(config) {}
+      announcements_(config, kernel.foreign_routes()),
+      reporter_(config) {
+  situation_.own_prefixes = config.prefixes;
+}
 
 absl::Status Agent::Run(int stop) {
   RETURN_IF_ERROR(
@@ -91,17 +97,19 @@ absl::Status Agent::Turn(Instant now) {
   RETURN_IF_ERROR(FollowService(now));
   // An earlier run's routes stay as they are until there are instructions.
   if (state_.mode != Mode::kStarting || installer_.route_count() == 0) {
-    if (work_.plan) Replan();
+    if (work_.plan || next_gateway_timeout_ <= now) Replan(now);
     if (work_.install || installer_.NextRetry() <= now) Install(now);
   }
   if (uplink_ && work_.report) {
-    const auto report = reporter_.Next(monitor_.interfaces(), state_.neighbours,
-                                       traffic_, Now());
+    const auto report =
+        reporter_.Next(situation_.own_prefixes, monitor_.interfaces(),
+                       state_.neighbours, traffic_, Now());
     if (report) uplink_->Report(*report);
   }
   if (uplink_ && work_.acknowledge && state_.mode == Mode::kConnected) {
     uplink_->Acknowledge(instructions_.revision, state_.failures);
   }
+  if (work_.warn) Warn();
   work_ = {};
   Publish();
   return absl::OkStatus();
@@ -119,6 +127,8 @@ void Agent::FollowKernel(Instant now) {
       spdlog::warn("cannot read the routes: {}", changed.status().ToString());
     }
     work_.install |= changed.value_or(false);
+    work_.warn = work_.check_routing = true;
+    FollowCertificate();
     last_survey_ = now;
     next_survey_ = now + kLongestSurveyGap;
   }
@@ -126,10 +136,46 @@ void Agent::FollowKernel(Instant now) {
     installer_.DistrustRuleset();
     work_.install = true;
   }
+  FollowForeignRoutes(news.foreign_routes, now);
   if (next_renewal_ <= now) {
     next_renewal_ = now + LeaseTime(config_) / 8;
     if (!dry_run_ && !installer_.RenewLease().ok()) work_.install = true;
   }
+}
+
+void Agent::FollowForeignRoutes(bool unnoticed, Instant now) {
+  // The kernel tells of the cause before it has finished with the routes.
+  if (unnoticed)
+    next_full_read_ = std::min(next_full_read_, now + kShortestSurveyGap);
+  if (next_full_read_ <= now) {
+    const absl::Status read = kernel_.ReadForeignRoutes();
+    if (!read.ok()) spdlog::warn("cannot read the routes: {}", read.ToString());
+    next_full_read_ = now + (read.ok() ? kFullReadPeriod : kLongestSurveyGap);
+  }
+  const std::set<RouteKey> changed = kernel_.TakeChangedRoutes();
+  work_.install |= installer_.Follow(changed);
+  std::set<int> mesh_devices;
+  for (const auto& [name, device] : situation_.devices)
+    mesh_devices.insert(device);
+  announcements_.Follow(changed, mesh_devices);
+  if (situation_.own_prefixes == announcements_.prefixes()) return;
+  situation_.own_prefixes = announcements_.prefixes();
+  work_.plan = work_.report = true;
+}
+
+// It may be replaced at any time. One that cannot be read is the uplink's to
+// complain of.
+void Agent::FollowCertificate() {
+  if (config_.tls.empty() || config_.redistribute.empty()) return;
+  absl::StatusOr<access::Identity> identity =
+      access::TlsDirectory{config_.tls}.Check();
+  if (!identity.ok()) return;
+  announcements_.SetPermit(
+      [this, identity = *std::move(identity)](const Prefix& prefix) {
+        return identity
+            .MaySpeakFor(config_.mesh, config_.bridge, {prefix.ToString()})
+            .ok();
+      });
 }
 
 void Agent::FollowDevices(bool noticed, Instant now) {
@@ -143,26 +189,22 @@ void Agent::FollowDevices(bool noticed, Instant now) {
   std::map<std::string, Device> usable;
   std::map<std::string, int> up;
   std::map<std::string, DeviceCounters> counters;
-  std::vector<std::string> warnings = CheckSysctls(config_);
+  missing_interfaces_.clear();
   for (const InterfaceConfig& each : config_.interfaces) {
     const auto device = all->find(each.name);
     if (device == all->end()) {
-      warnings.push_back("there is no interface " + each.name);
+      missing_interfaces_.push_back(each.name);
     } else if (device->second.up) {
       usable.insert(*device);
       up[each.name] = device->second.counters.device;
       counters[each.network] = device->second.counters;
     }
   }
-  for (const std::string& each : warnings) {
-    if (std::ranges::count(state_.warnings, each) == 0)
-      spdlog::warn("{}", each);
-  }
-  state_.warnings = std::move(warnings);
-  if (noticed || up != devices_) monitor_.SetDevices(usable);
-  if (up != devices_) {
-    devices_ = std::move(up);
-    sensor_.SetDevices(devices_);
+  work_.warn = true;
+  if (noticed || up != situation_.devices) monitor_.SetDevices(usable);
+  if (up != situation_.devices) {
+    situation_.devices = std::move(up);
+    sensor_.SetDevices(situation_.devices);
     work_.plan = work_.report = true;
   }
   if (!sampling) return;
@@ -179,6 +221,11 @@ void Agent::FollowNeighbours(Instant now) {
   for (Neighbour& each : state_.neighbours)
     each.bandwidth = monitor_.BandwidthOf(each, now);
   state_.hints = monitor_.Hints(state_.neighbours);
+  const std::set<HopId> doubted =
+      state_.mode == Mode::kHolding
+          ? DoubtedHops(state_.neighbours, situation_.doubted)
+          : std::set<HopId>();
+  work_.plan |= std::exchange(situation_.doubted, doubted) != doubted;
   const std::vector<HopId> after = LinksUp(state_.neighbours);
   LogMissing(before, after, "lost");
   LogMissing(after, before, "found");
@@ -200,6 +247,8 @@ absl::Status Agent::FollowService(Instant now) {
     state_.relay_roles = RolesIn(instructions_);
     state_.in_backbone = instructions_.in_backbone;
     work_.plan = work_.acknowledge = true;
+    if (state_.mode != Mode::kConnected)
+      work_.warn = work_.check_routing = true;
     yield_at_ = kNever;
     SetMode(Mode::kConnected);
   }
@@ -220,10 +269,20 @@ void Agent::SetMode(Mode mode) {
   work_.plan |= std::exchange(state_.mode, mode) != mode;
 }
 
-void Agent::Replan() {
-  state_.plan = std::make_shared<Plan>(
-      MakePlan(config_, instructions_, state_.neighbours, devices_));
-  sensor_.SetDetours(state_.plan->detours);
+void Agent::Replan(Instant now) {
+  situation_.neighbours = state_.neighbours;
+  if (state_.mode == Mode::kConnected) situation_.doubted.clear();
+  Plan plan = MakePlan(config_, instructions_, situation_);
+  gateway_timers_.Follow(plan, state_.mode == Mode::kConnected, now);
+  next_gateway_timeout_ = gateway_timers_.NextDue(now);
+  if (auto abandoned = gateway_timers_.Abandoned(now);
+      abandoned != situation_.abandoned) {
+    situation_.abandoned = std::move(abandoned);
+    plan = MakePlan(config_, instructions_, situation_);
+  }
+  // Neighbours mark what they send to a bridge that does not steer.
+  sensor_.SetForwarding(!dry_run_ && !plan.classes.empty(), plan.detours);
+  state_.plan = std::make_shared<Plan>(std::move(plan));
   work_.install = true;
 }
 
@@ -238,6 +297,34 @@ void Agent::Install(Instant now) {
   }
   state_.failures = std::move(failures);
   work_.acknowledge = true;
+}
+
+void Agent::Warn() {
+  const KernelState& held = installer_.held();
+  if (work_.check_routing) {
+    routing_warnings_ = announcements_.Warnings(held.addresses);
+    for (std::string& each : BypassWarnings(*state_.plan, held.earlier_rules,
+                                            kernel_.foreign_routes()))
+      routing_warnings_.push_back(std::move(each));
+    for (const auto& [name, device] : situation_.devices) {
+      if (held.devices_with_link_local.contains(device)) continue;
+      routing_warnings_.push_back(name +
+                                  " has no IPv6 link-local address, which "
+                                  "hellos need: add one in fe80::/64");
+    }
+  }
+  std::vector<std::string> warnings = CheckSysctls(config_);
+  for (const std::string& name : missing_interfaces_)
+    warnings.push_back("there is no interface " + name);
+  for (std::string& each : sensor_.Warnings())
+    warnings.push_back(std::move(each));
+  warnings.insert(warnings.end(), routing_warnings_.begin(),
+                  routing_warnings_.end());
+  for (const std::string& each : warnings) {
+    if (std::ranges::count(state_.warnings, each) == 0)
+      spdlog::warn("{}", each);
+  }
+  state_.warnings = std::move(warnings);
 }
 
 void Agent::Publish() {
@@ -258,7 +345,8 @@ AgentStatus Agent::Status() const {
 }
 
 Instant Agent::NextDue() const {
-  return std::min({next_sample_, next_survey_, next_renewal_, yield_at_,
+  return std::min({next_sample_, next_survey_, next_full_read_,
+                   next_gateway_timeout_, next_renewal_, yield_at_,
                    installer_.NextRetry(), monitor_.NextDue(),
                    uplink_ ? kNever : sensor_.discovered_at()});
 }

@@ -10,6 +10,8 @@
 #include <string>
 #include <vector>
 
+#include "clients/agent/forwarding/announcements.h"
+#include "clients/agent/forwarding/doubts.h"
 #include "clients/agent/forwarding/installer.h"
 #include "clients/agent/linux/linux_kernel.h"
 #include "clients/agent/program/link_monitor.h"
@@ -42,16 +44,21 @@ class Agent {
     bool install = false;
     bool report = false;
     bool acknowledge = false;
+    bool warn = false;
+    bool check_routing = false;
   };
 
   absl::Status Turn(Instant now);
   void FollowKernel(Instant now);
   void FollowDevices(bool noticed, Instant now);
+  void FollowForeignRoutes(bool unnoticed, Instant now);
+  void FollowCertificate();
   void FollowNeighbours(Instant now);
   absl::Status FollowService(Instant now);
   void SetMode(Mode mode);
-  void Replan();
+  void Replan(Instant now);
   void Install(Instant now);
+  void Warn();
   void Publish();
   Instant NextDue() const;
 
@@ -63,6 +70,8 @@ class Agent {
   Sensor sensor_;
   LinkMonitor monitor_;
   Installer installer_;
+  Announcements announcements_;
+  GatewayTimers gateway_timers_;
   Meter meter_;
   Reporter reporter_;
   // From when the neighbours have been found.
@@ -72,12 +81,18 @@ class Agent {
   Work work_;
   AgentStatus state_;
   client::AgentState instructions_;
-  std::map<std::string, int> devices_;
+  // Its neighbours are as of the last plan.
+  Situation situation_;
+  std::vector<std::string> missing_interfaces_;
+  // What the last survey found wrong with routes and rules.
+  std::vector<std::string> routing_warnings_;
   std::map<HopId, Traffic> traffic_;
 
   Instant next_sample_ = kLongAgo;
   Instant last_survey_ = kLongAgo;
   Instant next_survey_ = kLongAgo;
+  Instant next_full_read_ = kLongAgo;
+  Instant next_gateway_timeout_ = kNever;
   Instant next_renewal_ = kLongAgo;
   Instant yield_at_ = kNever;
 

@@ -60,6 +60,8 @@ absl::StatusOr<client::Client> MakeClient(const Config& config) {
   return client::Client::Create(
       {.address = config.server,
        .mesh = config.mesh,
+       // Stale routes are trusted until the silence is noticed.
+       .keepalive_timeout = std::chrono::seconds(10),
        .tls = config.tls,
        .failover_time =
            std::chrono::ceil<std::chrono::milliseconds>(config.failover_time)});

@@ -39,9 +39,9 @@ void Sensor::SetDevices(const std::map<std::string, int>& devices) {
   alarm_.Ring();
 }
 
-void Sensor::SetDetours(const std::vector<uint32_t>& detours) {
+void Sensor::SetForwarding(bool steers, const std::vector<uint32_t>& detours) {
   const std::lock_guard lock(mutex_);
-  table_.SetDetours(detours, Now());
+  table_.SetForwarding(steers, detours, Now());
   alarm_.Ring();
 }
 
@@ -59,6 +59,11 @@ bool Sensor::TakeChanged() {
 std::vector<Neighbour> Sensor::List() const {
   const std::lock_guard lock(mutex_);
   return table_.List();
+}
+
+std::vector<std::string> Sensor::Warnings() const {
+  const std::lock_guard lock(mutex_);
+  return table_.Warnings();
 }
 
 SensingCounts Sensor::counts() const {

@@ -26,11 +26,12 @@ class Sensor {
 
   // The index of each interface that is up, by name.
   void SetDevices(const std::map<std::string, int>& devices);
-  void SetDetours(const std::vector<uint32_t>& detours);
+  void SetForwarding(bool steers, const std::vector<uint32_t>& detours);
   void SetDemands(const Demands& demands);
 
   bool TakeChanged();
   std::vector<Neighbour> List() const;
+  std::vector<std::string> Warnings() const;
   SensingCounts counts() const;
   Instant discovered_at() const { return table_.discovered_at(); }
 

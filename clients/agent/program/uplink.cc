@@ -18,7 +18,8 @@ Uplink::Uplink(const Config& config, const client::Client& client,
                     [this](const auto& ended) { OnDisconnection(ended); },
                 .manual_acknowledgement = true,
                 .holds_routes = holds_routes,
-                .retry_refusals = true}) {}
+                .retry_refusals = true,
+                .reads_dscp_marks = true}) {}
 
 void Uplink::Report(const v1::Report& report) {
   session_.Report(report);

@@ -28,7 +28,7 @@ struct Hello {
 
   // The agent has just started, so `heard` is not yet complete.
   bool starting = false;
-  // Clear in a dry run, whose bridge forwards by the main table alone.
+  // Clear while the bridge forwards by the main table alone.
   bool steers = true;
   // An operator chose `hold_ms`, so checks must not give up any sooner.
   bool firm = false;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_cat.h"
+
 namespace pontoon::agent {
 namespace {
 
@@ -31,10 +33,10 @@ uint32_t InMs(Micros time) { return time / std::chrono::milliseconds(1); }
 NeighbourTable::NeighbourTable(const Config& config, bool steers, uint64_t seed,
                                Instant now, Transmit transmit)
     : config_(config),
-      steers_(steers),
       discovered_at_(now + DiscoveryTime(config)),
       transmit_(std::move(transmit)),
-      random_(seed) {
+      random_(seed),
+      steers_(steers) {
   for (const InterfaceConfig& each : config.interfaces) {
     ports_.push_back(
         {.config = &each,
@@ -66,9 +68,11 @@ void NeighbourTable::SetDevice(const std::string& interface, int device,
   }
 }
 
-void NeighbourTable::SetDetours(const std::vector<uint32_t>& detours,
-                                Instant now) {
-  if (detours == detours_) return;
+void NeighbourTable::SetForwarding(bool steers,
+                                   const std::vector<uint32_t>& detours,
+                                   Instant now) {
+  if (steers == steers_ && detours == detours_) return;
+  steers_ = steers;
   detours_ = detours;
   for (Port& port : ports_) {
     port.news_until = now + kRepeatNews;
@@ -111,6 +115,10 @@ bool NeighbourTable::Accept(Port& port, const Prefix& source, Hello hello,
   Adjacency& peer =
       port.peers.try_emplace(source, config_, *port.config, port.sender)
           .first->second;
+  if (IsContested(port, source, hello, now)) {
+    Track(port, peer, [&] { peer.Drop(now); });
+    return false;
+  }
   if (peer.hello().bridge != hello.bridge)
     Track(port, peer, [&] { peer = {config_, *port.config, port.sender}; });
   // It waits to hear us.
@@ -127,6 +135,38 @@ bool NeighbourTable::Accept(Port& port, const Prefix& source, Hello hello,
   return accepted;
 }
 
+bool NeighbourTable::IsContested(Port& port, const Prefix& source,
+                                 const Hello& hello, Instant now) {
+  const Instant until =
+      now + std::max<Micros>(std::chrono::seconds(10),
+                             2 * std::chrono::milliseconds(hello.hold_ms));
+  const auto found = port.handovers.find(source);
+  if (found == port.handovers.end()) {
+    const std::string& holder = port.peers.at(source).hello().bridge;
+    if (!holder.empty() && holder != hello.bridge &&
+        port.handovers.size() < Hello::kMostHeard)
+      port.handovers[source] = {hello.bridge, until};
+    return false;
+  }
+  Handover& handover = found->second;
+  if (handover.to != hello.bridge) handover = {hello.bridge, until, true};
+  return handover.contested;
+}
+
+std::vector<std::string> NeighbourTable::Warnings() const {
+  std::vector<std::string> warnings;
+  for (const Port& port : ports_) {
+    for (const auto& [address, handover] : port.handovers) {
+      if (!handover.contested) continue;
+      const std::string text = address.ToString();
+      warnings.push_back(absl::StrCat(
+          "several neighbours on ", port.config->name, " have the address ",
+          text.substr(0, text.find('/')), ", so none of them is used"));
+    }
+  }
+  return warnings;
+}
+
 // A neighbour with several link-local addresses may send checks from one and
 // hellos from another.
 bool NeighbourTable::Accept(Port& port, const Prefix& source,
@@ -140,6 +180,10 @@ bool NeighbourTable::Accept(Port& port, const Prefix& source,
   }
   if (found == port.peers.end() || found->second.hello().sender != check.sender)
     return false;
+  if (const auto handover = port.handovers.find(found->first);
+      handover != port.handovers.end() && handover->second.contested) {
+    return false;
+  }
   Adjacency& peer = found->second;
   bool accepted = false;
   Track(port, peer, [&] { accepted = peer.Receive(check, now); });
@@ -180,6 +224,8 @@ void NeighbourTable::Advance(Instant now) {
       return entry.second.state() == State::kLost &&
              entry.second.last_heard() + kRememberLost <= now;
     });
+    std::erase_if(port.handovers,
+                  [&](const auto& entry) { return entry.second.until <= now; });
     if (port.next_hello <= now) SendHello(port, /*leaving=*/false, now);
   }
 }

@@ -43,7 +43,9 @@ class NeighbourTable {
   // `device` is the kernel's index, or 0 while the interface cannot be used.
   // Any change loses its neighbours at once.
   void SetDevice(const std::string& interface, int device, Instant now);
-  void SetDetours(const std::vector<uint32_t>& detours, Instant now);
+  // What hellos say of this bridge's forwarding.
+  void SetForwarding(bool steers, const std::vector<uint32_t>& detours,
+                     Instant now);
   void SetDemands(const Demands& demands);
   void Receive(const Datagram& datagram, Instant now);
 
@@ -59,9 +61,18 @@ class NeighbourTable {
   bool TakeChanged() { return std::exchange(changed_, false); }
   // Those that were lost stay listed for a while. None has a bandwidth.
   std::vector<Neighbour> List() const;
+  // Of addresses that several neighbours have.
+  std::vector<std::string> Warnings() const;
   const SensingCounts& counts() const { return counts_; }
 
  private:
+  // An address that has lately passed from one bridge to another.
+  struct Handover {
+    std::string to;
+    Instant until;
+    // It has passed again, so both have it, and neither can be sent to.
+    bool contested = false;
+  };
   struct Port {
     const InterfaceConfig* config;
     uint32_t scope;
@@ -73,11 +84,14 @@ class NeighbourTable {
     // Until then hellos carry news, and are repeated in case some are lost.
     Instant news_until = kLongAgo;
     std::map<Prefix, Adjacency> peers;
+    std::map<Prefix, Handover> handovers;
   };
 
   bool Accept(Port& port, const Prefix& source, Hello hello, Instant now);
   bool Accept(Port& port, const Prefix& source, const Check& check,
               Instant now);
+  static bool IsContested(Port& port, const Prefix& source, const Hello& hello,
+                          Instant now);
   static bool MakeRoom(Port& port);
   // Calls change(), and acts on what that did to the state of `peer`.
   template <typename Change>
@@ -86,11 +100,11 @@ class NeighbourTable {
   void SendHello(Port& port, bool leaving, Instant now);
 
   const Config& config_;
-  const bool steers_;
   const Instant discovered_at_;
   const Transmit transmit_;
   Random random_;
   std::vector<Port> ports_;
+  bool steers_;
   std::vector<uint32_t> detours_;
   SensingCounts counts_;
   bool changed_ = false;

@@ -7,13 +7,13 @@
 namespace pontoon::agent {
 namespace {
 
-void DescribeBridge(const Config& config,
+void DescribeBridge(const Config& config, const std::vector<Prefix>& prefixes,
                     const std::map<std::string, Bandwidth>& interfaces,
                     v1::Bridge& bridge) {
   bridge.set_id(config.bridge);
   bridge.set_label(config.label);
   if (config.willingness) bridge.set_willingness(*config.willingness);
-  for (const Prefix& prefix : config.prefixes) {
+  for (const Prefix& prefix : prefixes) {
     bridge.add_prefixes(prefix.ToString());
   }
   for (const InterfaceConfig& each : config.interfaces) {
@@ -76,14 +76,16 @@ bool IsNews(const v1::Link& told, const v1::Link& link, Micros since) {
 }  // namespace
 
 std::optional<v1::Report> Reporter::Next(
+    const std::vector<Prefix>& prefixes,
     const std::map<std::string, Bandwidth>& interfaces,
     const std::vector<Neighbour>& neighbours,
     const std::map<HopId, Traffic>& traffic, Instant now) {
   v1::Report report;
   report.set_complete(!told_interfaces_);
-  if (told_interfaces_ != interfaces) {
+  if (told_interfaces_ != interfaces || told_prefixes_ != prefixes) {
+    told_prefixes_ = prefixes;
     told_interfaces_ = interfaces;
-    DescribeBridge(config_, interfaces, *report.mutable_bridge());
+    DescribeBridge(config_, prefixes, interfaces, *report.mutable_bridge());
   }
   std::map<HopId, Told> earlier = std::exchange(told_, {});
   for (const auto& [hop, neighbour] : ByHop(neighbours)) {

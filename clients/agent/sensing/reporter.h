@@ -22,6 +22,7 @@ class Reporter {
   // The first report is complete. Later ones hold the news, if there is any.
   // `interfaces` goes by name.
   std::optional<v1::Report> Next(
+      const std::vector<Prefix>& prefixes,
       const std::map<std::string, Bandwidth>& interfaces,
       const std::vector<Neighbour>& neighbours,
       const std::map<HopId, Traffic>& traffic, Instant now);
@@ -34,6 +35,7 @@ class Reporter {
 
   const Config& config_;
   std::optional<std::map<std::string, Bandwidth>> told_interfaces_;
+  std::vector<Prefix> told_prefixes_;
   std::map<HopId, Told> told_;
 };
 

@@ -83,6 +83,8 @@ class StatusCollector final : public prometheus::Collectable {
                 {"removed", s.installs.routes_removed}}),
         Family("rulesets_loaded_total", "Replacements of the nftables table.",
                s.installs.rulesets_loaded),
+        Family("loops_broken_total", "Times that a looping packet was caught.",
+               s.installs.loops),
         Family("kernel_errors_total", "Changes that the kernel refused.",
                s.installs.errors),
         Family("install_failures", "Instructions that are not in force.",

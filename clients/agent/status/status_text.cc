@@ -27,11 +27,13 @@ Json HopJson(const Hop* hop) {
 
 Json RouteJson(const PlannedRoute& route, uint32_t table) {
   const char* in_use = route.chosen == route.primary ? "next_hop" : "alternate";
+  if (route.chosen == nullptr)
+    in_use = route.action == Action::kDrop ? "nothing" : "main_table";
   return {{"prefix", route.prefix.ToString()},
           {"table", table},
           {"next_hop", HopJson(route.primary)},
           {"alternate", HopJson(route.alternate)},
-          {"using", route.chosen == nullptr ? "main_table" : in_use}};
+          {"using", in_use}};
 }
 
 Json NeighbourJson(const Neighbour& neighbour) {
@@ -65,7 +67,8 @@ Json AllButRoutes(const Config& config, const AgentStatus& status) {
               {"in_backbone", status.in_backbone},
               {"warnings", status.warnings},
               {"hints", status.hints}};
-  for (const char* list : {"neighbours", "relay_roles", "flows", "failures"}) {
+  for (const char* list : {"neighbours", "relay_roles", "prefixes", "gateways",
+                           "flows", "failures"}) {
     all[list] = Json::array();
   }
   for (const Neighbour& each : status.neighbours) {
@@ -76,6 +79,11 @@ Json AllButRoutes(const Config& config, const AgentStatus& status) {
                                   {"relays", relays},
                                   {"selectors", selectors}});
   }
+  for (const Prefix& each : status.plan->own_prefixes)
+    all["prefixes"].push_back(each.ToString());
+  for (const auto& [prefix, bridge] : status.plan->gateways)
+    all["gateways"].push_back(
+        {{"prefix", prefix.ToString()}, {"bridge", bridge}});
   for (const PlannedFlow& flow : status.plan->flows) {
     for (const PlannedRoute& route : flow.routes) {
       all["flows"].push_back(RouteJson(route, TableOf(config, flow.slot)));
@@ -156,6 +164,8 @@ std::string Render(const Json& all) {
       Cell(all, "bridge"), Cell(all, "mesh"),
       all.at("in_backbone").get<bool>() ? "in" : "not in", Cell(all, "server"),
       Cell(all, "state"), Cell(all, "revision"));
+  if (all.contains("prefixes"))
+    absl::StrAppend(&text, "Announces ", Cell(all, "prefixes"), "\n");
   for (const Json& each : all.at("warnings")) {
     absl::StrAppend(&text, "Warning: ", Cell(each), "\n");
   }
@@ -176,6 +186,8 @@ std::string Render(const Json& all) {
   text += Table(all.at("relay_roles"), {{"RELAY SET", "algorithm"},
                                         {"RELAYS", "relays"},
                                         {"CHOSEN BY", "selectors"}});
+  text += Table(all.value("gateways", Json::array()),
+                {{"PREFIX", "prefix"}, {"GATEWAY", "bridge"}});
   text += Table(all.at("routes"), {{"CLASS", "class"},
                                    {"PREFIX", "prefix"},
                                    {"TABLE", "table"},

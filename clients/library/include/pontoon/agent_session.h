@@ -38,6 +38,9 @@ struct AgentOptions {
   // By default UNAUTHENTICATED and PERMISSION_DENIED stop the session. Set this
   // to go on trying, slowly, in case the certificate is replaced.
   bool retry_refusals = false;
+  // Set where the bridge leaves to its main table every packet that has one of
+  // AgentState::dscp_marks.
+  bool reads_dscp_marks = false;
 };
 
 // Thread-safe. Only Wait and the destructor block.

@@ -58,6 +58,8 @@ struct AgentChanges {
   AgentRoutes removed_routes;
   // The keys of the flows that came, changed or went.
   std::vector<uint64_t> flows;
+  bool gateways = false;
+  bool dscp_marks = false;
 };
 
 struct AgentState {
@@ -72,6 +74,8 @@ struct AgentState {
   AgentRoutes routes;
   // By key.
   std::map<uint64_t, v1::AgentFlow> flows;
+  v1::Gateways gateways;
+  v1::DscpMarks dscp_marks;
 
   // Takes in one revision, whose chunks have been merged into one message.
   AgentChanges Apply(const v1::AttachResponse& instructions);

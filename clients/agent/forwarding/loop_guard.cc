@@ -1,0 +1,88 @@
+#include "clients/agent/forwarding/loop_guard.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+
+namespace pontoon::agent {
+namespace {
+
+std::string InFamily(const std::string& text, bool ipv6) {
+  const char* ip = Header(ipv6);
+  const std::string hosts = absl::StrCat(ip, " saddr . ", ip, " daddr");
+  return absl::StrReplaceAll(text,
+                             {{"$hosts", hosts},
+                              {"$connection", hosts + " . th sport . th dport"},
+                              {"$limit", ipv6 ? "ip6 hoplimit" : "ip ttl"},
+                              {"$family", ipv6 ? "ipv6" : "ipv4"},
+                              {"$ip", ip}});
+}
+
+// A loop in passing ends by itself, so its hosts are soon tried again. One
+// through an alternate lasts as long as the repair, so it is noticed a round
+// sooner and remembered while packets come.
+std::vector<std::string> GuardRules(bool repair, bool sticky,
+                                    const std::string& mesh) {
+  const char* escape = sticky ? " goto looped_sticky" : " goto divert";
+  const char* remember = repair ? "update @looping_$ip { $hosts timeout 5s }"
+                                : "add @looping_$ip { $hosts timeout 250ms }";
+  return {absl::StrCat("$hosts @looping_$ip ", repair ? remember : "", escape),
+          // A packet that loops has come from the mesh.
+          absl::StrCat("meta nfproto $family iifname != ", mesh, " accept"),
+          // Traceroute sends these on purpose.
+          "$limit <= 30 accept", "$connection . $limit @limits_$ip accept",
+          absl::StrCat(
+              repair ? "update @repair_rounds_$ip" : "update @rounds_$ip",
+              " { $connection limit rate over 1/second burst ", repair ? 2 : 3,
+              " packets } counter name ", kLoopsCounter, " ", remember, escape),
+          "add @limits_$ip { $connection . $limit }"};
+}
+
+}  // namespace
+
+std::string GuardChain(bool repair, bool sticky) {
+  return absl::StrCat(repair ? "repair" : "steer", sticky ? "_sticky" : "");
+}
+
+void AddLoopGuard(const std::vector<std::string>& first,
+                  const std::string& mesh, NftTable& table) {
+  table.objects[absl::StrCat("counter ", kLoopsCounter)];
+  const auto add_set = [&](const char* name, const char* key, int size,
+                           const char* timeout) {
+    for (const bool ipv6 : {false, true}) {
+      table.objects[absl::StrCat("set ", name, "_", Header(ipv6))] =
+          absl::StrCat("typeof ", InFamily(key, ipv6), "; size ", size,
+                       "; flags dynamic, timeout; timeout ", timeout, ";");
+    }
+  };
+  const auto add_chain =
+      [&](const std::string& name, std::vector<std::string> rules,
+          const std::vector<std::string>& each_family, const char* last) {
+        for (const bool ipv6 : {false, true}) {
+          for (const std::string& rule : each_family)
+            rules.push_back(InFamily(rule, ipv6));
+        }
+        rules.emplace_back(last);
+        table.chains[name].rules = std::move(rules);
+      };
+  add_set("limits", "$connection . $limit", 16384, "2s");
+  add_set("rounds", "$connection", 16384, "2s");
+  add_set("repair_rounds", "$connection", 4096, "2s");
+  add_set("looping", "$hosts", 4096, "5s");
+  for (const bool repair : {false, true}) {
+    for (const bool sticky : {false, true})
+      add_chain(GuardChain(repair, sticky), first,
+                GuardRules(repair, sticky, mesh), "accept");
+  }
+  // The main table may lead to another gateway, so it is as for one that is out
+  // of reach: packets are dropped for five seconds first.
+  add_set("waiting", "$hosts", 4096, "5s");
+  add_set("waited", "$hosts", 4096, "10s");
+  add_chain("looped_sticky", {},
+            {"$hosts != @waited_$ip add @waiting_$ip { $hosts }",
+             "update @waited_$ip { $hosts }", "$hosts @waiting_$ip drop"},
+            "goto divert");
+}
+
+}  // namespace pontoon::agent
