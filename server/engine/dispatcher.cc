@@ -145,6 +145,14 @@ void Dispatcher::AdvanceMarks() {
   plan_->AdvanceMarks(unaware_of_marks_.empty(), *this);
 }
 
+// Gateways and marks can change with no write, but news needs a new number.
+void Dispatcher::AskForRevision() {
+  if (std::exchange(outgrown_revision_, planned_->number) == planned_->number)
+    return;
+  mesh().Submit({.apply = [](Draft&) { return absl::OkStatus(); },
+                 .creates_mesh = false});
+}
+
 void Dispatcher::Serve(Recipient& recipient, bool settled,
                        const std::shared_ptr<Convergence>& update) {
   // A newcomer's snapshot is no answer to an update, so it is not timed.
@@ -152,7 +160,10 @@ void Dispatcher::Serve(Recipient& recipient, bool settled,
   const bool timed =
       update != nullptr && !newcomer && !recipient.waits_for_settling;
   if (newcomer) Locate(recipient);
-  const bool can_send = recipient.ready && recipient.bridge != kNoBridge &&
+  const bool has_this_revision = recipient.sent_revision == planned_->number;
+  if (has_this_revision) AskForRevision();
+  const bool can_send = !has_this_revision && recipient.ready &&
+                        recipient.bridge != kNoBridge &&
                         (settled || !recipient.waits_for_settling);
   const bool sent = can_send && Send(recipient);
   if (sent && timed) {
@@ -220,7 +231,7 @@ bool Dispatcher::Send(Recipient& recipient) {
   recipient.waits_for_settling = false;
   Instructions instructions = recipient.view.CatchUp(*plan_, recipient.bridge);
   if (instructions.empty()) return false;
-  instructions.revision = planned_->number;
+  instructions.revision = recipient.sent_revision = planned_->number;
   recipient.ready = false;
   const auto mark_ready = [this, session = std::weak_ptr(recipient.session)] {
     const auto same = session.lock();

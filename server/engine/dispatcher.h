@@ -56,6 +56,7 @@ class Dispatcher final : public Follower, private PlanListener {
     bool waits_for_settling = false;
     // From its hello, until the mesh has settled.
     std::vector<Gateway> earlier_gateways;
+    uint64_t sent_revision = 0;
     bool ready = true;
     BridgeIndex bridge = kNoBridge;
   };
@@ -65,6 +66,7 @@ class Dispatcher final : public Follower, private PlanListener {
              const std::shared_ptr<Convergence>& update);
   void AdvanceGateways(bool settled);
   void AdvanceMarks();
+  void AskForRevision();
   void WakeAt(Time when);
   void TakeFigures(const Revision& revision);
   void StartPlan();
@@ -98,6 +100,8 @@ class Dispatcher final : public Follower, private PlanListener {
   // Set by the first agent's arrival.
   std::optional<Time> settles_at_;
   bool settled_ = false;
+  // The revision after which another has been asked for.
+  uint64_t outgrown_revision_ = 0;
   Instant gateways_wake_at_ = kNever;
   // The bridges whose agent, present or lately gone, reads no DSCP marks.
   std::set<std::string> unaware_of_marks_;

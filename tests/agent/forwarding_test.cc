@@ -1,5 +1,6 @@
 #include <sstream>
 
+#include "absl/strings/str_format.h"
 #include "clients/agent/forwarding/bypass.h"
 #include "clients/agent/forwarding/doubts.h"
 #include "clients/agent/forwarding/dry_run.h"
@@ -107,7 +108,8 @@ class Forwarding : public testing::Test {
   static Neighbour Up(const std::string& name) {
     return {{"wlan0", *Prefix::ParseAddress("fe80::" + name)},
             {name, "wifi"},
-            Neighbour::State::kUp};
+            Neighbour::State::kUp,
+            Neighbour::Checks::kSlow};
   }
 
   static std::string Flow(int key, const std::string& next_hop) {
@@ -154,8 +156,8 @@ TEST_F(Forwarding, ShunsAnAlternateThatHasLostTheDestinationToo) {
   c.detours = {Tag("default", "b")};
   Install();
   EXPECT_THAT(kernel.state.routes, IsEmpty());
-  EXPECT_THAT(plan.detours, testing::UnorderedElementsAre(Tag("default", "b"),
-                                                          Tag("default", "z")));
+  EXPECT_THAT(plan.detours, testing::UnorderedElementsAre(
+                                ~Tag("default", "b"), ~Tag("default", "z")));
 }
 
 TEST_F(Forwarding, PassesOnOnlyTheDetoursOfItsNextHop) {
@@ -165,6 +167,28 @@ TEST_F(Forwarding, PassesOnOnlyTheDetoursOfItsNextHop) {
   b.detours = c.detours;
   EXPECT_THAT(Install(), IsEmpty());
   EXPECT_EQ(plan.detours, b.detours);
+}
+
+TEST_F(Forwarding, TellsAnOlderNeighbourOfABreakInItsOwnTerms) {
+  b.state = Neighbour::State::kLost;
+  c.checks = Neighbour::Checks::kNone;
+  Install();
+  EXPECT_THAT(plan.detours, testing::Contains(Tag("default", "z")));
+}
+
+TEST_F(Forwarding, AnnouncesThePathsWithTrafficWhereNotAllFitInAHello) {
+  for (int i = 0; i < 200; ++i) {
+    Instruct(absl::StrFormat(
+        R"(bridge_prefixes { bridge: "%1$d" prefixes: "10.7.%1$d.0/24" }
+        routes { traffic_class: "default" bridge: "%1$d" next_hop { bridge: "b" network: "wifi" } })",
+        i));
+  }
+  b.state = Neighbour::State::kLost;
+  situation.stricken = {*Prefix::ParseAddress("10.7.150.9")};
+  Install();
+  EXPECT_TRUE(plan.crowded);
+  EXPECT_THAT(plan.detours, testing::UnorderedElementsAre(
+                                Tag("default", "b"), ~Tag("default", "150")));
 }
 
 TEST_F(Forwarding, AGatewayGetsNeitherLongerPrefixesNorThoseWithoutARoute) {

@@ -256,7 +256,7 @@ TEST_F(Links, WaitForARestartButNotForEver) {
   }
 }
 
-TEST(Links, TwoNeighboursWithOneAddressAreNamedOnceAndNotUsed) {
+TEST(AddressClash, TwoNeighboursWithOneAddressAreNamedOnceAndNotUsed) {
   Medium medium;
   for (int i = 0; i < 3; ++i) medium.Add();
   // Every other hello from b's address is of another bridge.

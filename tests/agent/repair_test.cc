@@ -51,6 +51,7 @@ class FrozenMesh {
           agent.situation.neighbours.push_back(
               {.hop = {graph().id(arc.neighbour), graph().name(arc.network)},
                .state = lost ? Neighbour::State::kLost : Neighbour::State::kUp,
+               .checks = Neighbour::Checks::kSlow,
                .detours = agents_.at(arc.neighbour).plan.detours});
         }
         Plan plan = MakePlan(agent.config, agent.instructions, agent.situation);
@@ -124,7 +125,7 @@ class FrozenMesh {
 
 TEST(LocalRepair, NeverLoopsUnderAnyNumberOfFailures) {
   int repairs = 0;
-  for (int seed = 0; seed < 120; ++seed) {
+  for (int seed = 0; seed < 300; ++seed) {
     Random random(seed);
     FrozenMesh mesh(random);
     std::set<LinkIndex> links;
@@ -143,9 +144,10 @@ TEST(LocalRepair, NeverLoopsUnderAnyNumberOfFailures) {
       for (const PlannedRoute& route : mesh.RoutesOf(bridge)) {
         const FrozenMesh::End end = mesh.Walk(bridge, route.prefix);
         ASSERT_NE(end, FrozenMesh::End::kLoop) << "seed " << seed;
-        if (route.chosen == nullptr || route.chosen == route.primary) continue;
+        if (route.chosen == nullptr) continue;
+        // So a packet that needs the main table gets it at its source.
         ASSERT_EQ(end, FrozenMesh::End::kArrived) << "seed " << seed;
-        ++repairs;
+        repairs += route.chosen == route.alternate ? 1 : 0;
       }
     }
   }

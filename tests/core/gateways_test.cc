@@ -116,7 +116,7 @@ std::map<BridgeIndex, uint64_t> LeastDelays(
   std::map<BridgeIndex, uint64_t> delays;
   for (const BridgeIndex each : gateways) delays[each] = 0;
   for (size_t round = 0; round < graph.bridge_count(); ++round) {
-    for (const auto [bridge, delay] : std::map(delays)) {
+    for (const auto& [bridge, delay] : std::map(delays)) {
       if (!graph.willing(bridge) && regions.gateway(bridge) != bridge) continue;
       for (const Arc& arc : graph.In(bridge)) {
         if (regions.gateway(arc.neighbour) != regions.gateway(bridge)) continue;

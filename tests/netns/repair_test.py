@@ -56,9 +56,12 @@ class Halves(RadioTest):
         path = self.mesh.folder / "far.json"
         path.write_text(json.dumps({
             "type": "NetworkGraph",
-            "nodes": [{"id": f"{end}{i}", "properties": {"prefixes": [f"10.{net}.{i}.0/24"]}}
+            "nodes": [{"id": f"{end}{i}", "properties": {
+                "prefixes": [f"10.{net}.{i}.0/24"],
+                "interfaces": [{"network": "air", "addresses": ["fe80::99"]}]}}
                       for end, net in (("s", 100), ("t", 101)) for i in range(200)],
-            "links": [{"source": end, "target": f"{end}{i}", "cost": 1}
+            "links": [{"source": end, "target": f"{end}{i}", "cost": 1,
+                       "properties": {"network": "air"}}
                       for end in "st" for i in range(200)]}))
         self.mesh.pontoon("import", path)
         wait_for("the links", lambda: all(self.mesh.link(*each)["state"] == "up"

@@ -11,7 +11,7 @@ finish() {
   poweroff -f
 }
 busybox mkdir /applets
-busybox --install -s /applets
+/bin/busybox --install -s /applets
 trap finish EXIT
 mount -t proc proc /proc
 mount -t sysfs sysfs /sys

@@ -10,13 +10,18 @@ namespace {
 
 std::string InFamily(const std::string& text, bool ipv6) {
   const char* ip = Header(ipv6);
+  const char* limit = ipv6 ? "ip6 hoplimit" : "ip ttl";
   const std::string hosts = absl::StrCat(ip, " saddr . ", ip, " daddr");
-  return absl::StrReplaceAll(text,
-                             {{"$hosts", hosts},
-                              {"$connection", hosts + " . th sport . th dport"},
-                              {"$limit", ipv6 ? "ip6 hoplimit" : "ip ttl"},
-                              {"$family", ipv6 ? "ipv6" : "ipv4"},
-                              {"$ip", ip}});
+  const std::string connection = hosts + " . th sport . th dport";
+  // Hashed, since nft 1.0 cannot list a set whose key has a hop limit in it.
+  const std::string passage = absl::StrCat("jhash ", connection, " . ", limit,
+                                           " mod 4294967295 seed 1");
+  return absl::StrReplaceAll(text, {{"$hosts", hosts},
+                                    {"$connection", connection},
+                                    {"$passage", passage},
+                                    {"$limit", limit},
+                                    {"$family", ipv6 ? "ipv6" : "ipv4"},
+                                    {"$ip", ip}});
 }
 
 // A loop in passing ends by itself, so its hosts are soon tried again. One
@@ -31,12 +36,12 @@ std::vector<std::string> GuardRules(bool repair, bool sticky,
           // A packet that loops has come from the mesh.
           absl::StrCat("meta nfproto $family iifname != ", mesh, " accept"),
           // Traceroute sends these on purpose.
-          "$limit <= 30 accept", "$connection . $limit @limits_$ip accept",
+          "$limit <= 30 accept", "$passage @passages_$ip accept",
           absl::StrCat(
               repair ? "update @repair_rounds_$ip" : "update @rounds_$ip",
               " { $connection limit rate over 1/second burst ", repair ? 2 : 3,
               " packets } counter name ", kLoopsCounter, " ", remember, escape),
-          "add @limits_$ip { $connection . $limit }"};
+          "add @passages_$ip { $passage }"};
 }
 
 }  // namespace
@@ -52,7 +57,7 @@ void AddLoopGuard(const std::vector<std::string>& first,
                            const char* timeout) {
     for (const bool ipv6 : {false, true}) {
       table.objects[absl::StrCat("set ", name, "_", Header(ipv6))] =
-          absl::StrCat("typeof ", InFamily(key, ipv6), "; size ", size,
+          absl::StrCat(InFamily(key, ipv6), "; size ", size,
                        "; flags dynamic, timeout; timeout ", timeout, ";");
     }
   };
@@ -66,10 +71,13 @@ void AddLoopGuard(const std::vector<std::string>& first,
         rules.emplace_back(last);
         table.chains[name].rules = std::move(rules);
       };
-  add_set("limits", "$connection . $limit", 16384, "2s");
-  add_set("rounds", "$connection", 16384, "2s");
-  add_set("repair_rounds", "$connection", 4096, "2s");
-  add_set("looping", "$hosts", 4096, "5s");
+  constexpr char kHosts[] = "type $family_addr . $family_addr";
+  constexpr char kConnection[] =
+      "type $family_addr . $family_addr . inet_service . inet_service";
+  add_set("passages", "typeof numgen random mod 4294967295", 16384, "2s");
+  add_set("rounds", kConnection, 16384, "2s");
+  add_set("repair_rounds", kConnection, 4096, "2s");
+  add_set("looping", kHosts, 4096, "5s");
   for (const bool repair : {false, true}) {
     for (const bool sticky : {false, true})
       add_chain(GuardChain(repair, sticky), first,
@@ -77,8 +85,8 @@ void AddLoopGuard(const std::vector<std::string>& first,
   }
   // The main table may lead to another gateway, so it is as for one that is out
   // of reach: packets are dropped for five seconds first.
-  add_set("waiting", "$hosts", 4096, "5s");
-  add_set("waited", "$hosts", 4096, "10s");
+  add_set("waiting", kHosts, 4096, "5s");
+  add_set("waited", kHosts, 4096, "10s");
   add_chain("looped_sticky", {},
             {"$hosts != @waited_$ip add @waiting_$ip { $hosts }",
              "update @waited_$ip { $hosts }", "$hosts @waiting_$ip drop"},

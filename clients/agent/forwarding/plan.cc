@@ -74,15 +74,14 @@ class Planner {
       }
     }
     std::ranges::reverse(plan_.flows);
-    // Where there are too many for a hello, the loop guard stands in.
-    plan_.detours.insert(plan_.detours.end(), other_detours_.begin(),
-                         other_detours_.end());
-    plan_.detours.resize(std::min(plan_.detours.size(), Hello::kMostDetours));
-    SortUnique(plan_.detours);
+    ChooseDetours();
     return std::move(plan_);
   }
 
  private:
+  // Of a detour. Older agents heed only those of last hops.
+  enum Urgency { kCarriesTraffic, kLastHop, kPassedOn, kIdle };
+
   void AddClass(const v1::TrafficClass& given) {
     PlannedClass planned{.name = given.name(),
                          .dscp = {given.dscp().begin(), given.dscp().end()}};
@@ -106,7 +105,7 @@ class Planner {
     const auto& usable = instructions_.dscp_marks.usable();
     plan_.marks = MakeDscpMarks(config_.reserved_dscp,
                                 {usable.begin(), usable.end()}, listed);
-    plan_.reserved_mark_only =
+    plan_.has_older_neighbour =
         std::ranges::any_of(situation_.neighbours, [](const Neighbour& each) {
           return each.state != Neighbour::State::kLost &&
                  each.checks == Neighbour::Checks::kNone;
@@ -119,8 +118,8 @@ class Planner {
       const std::vector<Prefix> prefixes = OthersPrefixes(texts);
       if (prefixes.empty()) continue;
       for (PlannedClass& each : plan_.classes) {
-        const Hops hops =
-            HopsOf(each.name, bridge, routes.ToBridge(each.name, bridge));
+        const Hops hops = HopsOf(each.name, bridge, prefixes,
+                                 routes.ToBridge(each.name, bridge));
         // What this bridge has withdrawn, others send here until they hear.
         const bool routed = hops.primary != nullptr || bridge == config_.bridge;
         for (const Prefix& prefix : prefixes) {
@@ -161,7 +160,7 @@ class Planner {
     if (sticky) plan_.gateways[prefix] = gateway;
     for (PlannedClass& each : plan_.classes) {
       const Hops hops =
-          HopsOf(each.name, text,
+          HopsOf(each.name, text, {prefix},
                  instructions_.routes.ToSharedPrefix(each.name, text));
       PlannedRoute& route = each.routes.emplace_back(PlannedRoute{
           prefix, hops.primary, hops.alternate, nullptr,
@@ -185,22 +184,51 @@ class Planner {
 
   // Also announces the path, if it is broken.
   Hops HopsOf(const std::string& traffic_class, const std::string& destination,
+              const std::vector<Prefix>& prefixes,
               const std::optional<v1::AgentRoute>& given) {
     if (!given) return {};
     Hops hops{Resolve(given->next_hop()),
               given->has_alternate() ? Resolve(given->alternate()) : nullptr};
-    const uint32_t detour = Tag(traffic_class, destination);
-    if (IsFit(hops.primary)) {
+    const uint32_t tag = Tag(traffic_class, destination);
+    const auto is_whole = [&](const Hop* hop) {
+      return IsFit(hop) && !Announces(hop, tag) && !Announces(hop, ~tag);
+    };
+    if (IsFit(hops.primary) && !Announces(hops.primary, ~tag)) {
       hops.fit = hops.primary;
-      if (Announces(hops.primary, detour)) other_detours_.push_back(detour);
-      return hops;
-    }
-    const bool last_hop =
-        given->has_shared_prefix() || hops.primary->id.bridge == destination;
-    (last_hop ? plan_.detours : other_detours_).push_back(detour);
-    if (IsFit(hops.alternate) && !Announces(hops.alternate, detour))
+    } else if (is_whole(hops.alternate)) {
       hops.fit = hops.alternate;
+    }
+    if (is_whole(hops.primary)) return hops;
+
+    Urgency urgency = IsFit(hops.primary) ? kPassedOn : kIdle;
+    if (!IsFit(hops.primary) &&
+        (given->has_shared_prefix() || hops.primary->id.bridge == destination))
+      urgency = kLastHop;
+    if (std::ranges::any_of(
+            prefixes, [&](const Prefix& each) { return IsStricken(each); }))
+      urgency = kCarriesTraffic;
+    if (hops.fit == nullptr) detours_[urgency].push_back(~tag);
+    if (hops.fit != nullptr || plan_.has_older_neighbour)
+      detours_[urgency].push_back(tag);
     return hops;
+  }
+
+  bool IsStricken(const Prefix& prefix) const {
+    const auto address = situation_.stricken.lower_bound(prefix);
+    return address != situation_.stricken.end() && prefix.Contains(*address);
+  }
+
+  // Idle ones go all or none, to leave room upstream for other bridges' news.
+  void ChooseDetours() {
+    for (const Urgency urgency :
+         {kCarriesTraffic, kLastHop, kPassedOn, kIdle}) {
+      const std::vector<uint32_t>& more = detours_[urgency];
+      plan_.crowded = plan_.detours.size() + more.size() > Hello::kMostDetours;
+      if (!plan_.crowded || urgency != kIdle)
+        plan_.detours.insert(plan_.detours.end(), more.begin(), more.end());
+    }
+    plan_.detours.resize(std::min(plan_.detours.size(), Hello::kMostDetours));
+    SortUnique(plan_.detours);
   }
 
   // A flow has no alternate: off its path, tables could lead back onto it.
@@ -293,8 +321,7 @@ class Planner {
   const client::AgentState& instructions_;
   const Situation& situation_;
   const std::map<HopId, const Neighbour*> sensed_;
-  // All but those of last hops, which are all that older agents heed.
-  std::vector<uint32_t> other_detours_;
+  std::map<Urgency, std::vector<uint32_t>> detours_;
   std::set<uint32_t> flow_slots_;
   Plan plan_;
 };

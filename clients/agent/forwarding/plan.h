@@ -125,8 +125,8 @@ struct Plan {
   // Those of them to which some class has no next hop.
   std::set<Prefix> stranded;
   DscpMarks marks;
-  // A neighbour honours no mark but the reserved one.
-  bool reserved_mark_only = false;
+  // One that honours no mark but the reserved one, and no inverted tag.
+  bool has_older_neighbour = false;
 
   // A loop-free alternate (RFC 5286) is safe against one failure, but two
   // bridges that have each lost a next hop could turn to one another. So hellos
@@ -134,7 +134,13 @@ struct Plan {
   // travels upstream from next hop to previous hop, and nobody turns to an
   // alternate that has announced it. A path that is not announced is whole, so
   // no packet takes a second alternate.
+  //
+  // Where a break has no repair the tag is inverted, and the bridges upstream
+  // count their next hop as failed. Packets so reach the main table at their
+  // source, and need not wait for the daemon of the bridge at the break.
   std::vector<uint32_t> detours;
+  // They do not all fit in a hello, so those with no traffic are left out.
+  bool crowded = false;
 };
 
 // What the agent knows for itself.
@@ -148,6 +154,8 @@ struct Situation {
   std::set<HopId> doubted;
   // Prefixes whose gateway has been out of reach for too long.
   std::set<Prefix> abandoned;
+  // While the plan is crowded: where packets on broken paths were going.
+  std::set<Prefix> stricken;
 };
 
 Plan MakePlan(const Config& config, const client::AgentState& instructions,

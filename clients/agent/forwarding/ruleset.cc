@@ -287,6 +287,19 @@ class RulesetWriter {
     then("wait_for_gateway", {"drop"});
     then("hand_over", {"jump mark_dscp", "accept"});
     AddLoopGuard(unless_marked, mesh_, table_);
+    for (const bool ipv6 : {false, true}) {
+      const char* set = kStrickenSets.at(ipv6 ? 1 : 0);
+      table_.objects[StrCat("set ", set)] =
+          StrCat(AddressType(ipv6),
+                 "; size 1024; flags dynamic, timeout; timeout 2s;");
+      for (const std::string& chain :
+           Lines{"divert", "wait_for_gateway", GuardChain(true, false),
+                 GuardChain(true, true)}) {
+        Lines& rules = table_.chains[chain].rules;
+        rules.insert(rules.begin(),
+                     StrCat("update @", set, " { ", Header(ipv6), " daddr }"));
+      }
+    }
   }
 
   void WriteMarking() {
@@ -295,7 +308,7 @@ class RulesetWriter {
       AddForBoth(StrCat("dscp ", mark, " $ dscp set ", dscp, " return"),
                  restore);
     Lines& mark = table_.chains["mark_dscp"].rules;
-    if (plan_.reserved_mark_only) {
+    if (plan_.has_older_neighbour) {
       AddForBoth(StrCat("dscp set ", config_.reserved_dscp), mark);
       return;
     }

@@ -4,6 +4,6 @@ pkg_check_modules(nftables REQUIRED IMPORTED_TARGET libnftables)
 
 pontoon_library(pontoon_agent_linux
   SOURCES descriptor.cc devices.cc hello_socket.cc linux_kernel.cc netlink.cc nftables.cc
-          nl80211.cc route_messages.cc senders.cc
+          nl80211.cc route_messages.cc traffic_sets.cc
   USES pontoon_agent_forwarding)
 target_link_libraries(pontoon_agent_linux PRIVATE PkgConfig::mnl PkgConfig::nftables)

@@ -64,11 +64,8 @@ absl::StatusOr<LinkAddresses> ReadLinkAddresses(Netlink& routing) {
   const auto read = [&](const nlmsghdr& message) {
     const auto [entry, attributes] = Unpack<ndmsg>(message);
     if (attributes.Bytes(NDA_LLADDR).empty()) return;
-    const Prefix address{
-        .ipv6 = true,
-        .bytes = Decode<decltype(Prefix::bytes)>(attributes.Bytes(NDA_DST)),
-        .length = 128};
-    all[{entry.ndm_ifindex, address}] = attributes.Bytes(NDA_LLADDR);
+    all[{entry.ndm_ifindex, AddressFrom(attributes.Bytes(NDA_DST))}] =
+        attributes.Bytes(NDA_LLADDR);
   };
   RETURN_IF_ERROR(
       routing.Dump(RTM_GETNEIGH, ndmsg{.ndm_family = AF_INET6}, read));

@@ -9,11 +9,6 @@ namespace {
 
 bool IsIp(int family) { return family == AF_INET || family == AF_INET6; }
 
-Prefix AddressFrom(std::string_view bytes) {
-  const bool ipv6 = bytes.size() == 16;
-  return {ipv6, Decode<decltype(Prefix::bytes)>(bytes), ipv6 ? 128 : 32};
-}
-
 Prefix GatewayFrom(const Attributes& hop) {
   const std::string_view via = hop.Bytes(RTA_VIA);
   return AddressFrom(via.size() > sizeof(sa_family_t)

@@ -213,11 +213,24 @@ void Agent::FollowDevices(bool noticed, Instant now) {
   work_.report = true;
 }
 
+// They are remembered, since traffic stops coming once upstream has heard.
+void Agent::FollowStricken() {
+  constexpr size_t kMostRemembered = 4096;
+  std::set<Prefix>& stricken = situation_.stricken;
+  if (!state_.plan->crowded || stricken.size() > kMostRemembered)
+    stricken.clear();
+  if (!state_.plan->crowded) return;
+  for (const Prefix& each : monitor_.Stricken())
+    work_.plan |= stricken.insert(each).second;
+}
+
 void Agent::FollowNeighbours(Instant now) {
   const std::vector<HopId> before = LinksUp(state_.neighbours);
   state_.neighbours = sensor_.List();
-  if (monitor_.NextDue() <= now)
+  if (monitor_.NextDue() <= now) {
     sensor_.SetDemands(monitor_.Sample(state_.neighbours, now));
+    FollowStricken();
+  }
   for (Neighbour& each : state_.neighbours)
     each.bandwidth = monitor_.BandwidthOf(each, now);
   state_.hints = monitor_.Hints(state_.neighbours);

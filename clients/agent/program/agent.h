@@ -53,6 +53,7 @@ class Agent {
   void FollowDevices(bool noticed, Instant now);
   void FollowForeignRoutes(bool unnoticed, Instant now);
   void FollowCertificate();
+  void FollowStricken();
   void FollowNeighbours(Instant now);
   absl::Status FollowService(Instant now);
   void SetMode(Mode mode);

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "clients/agent/linux/senders.h"
+#include "clients/agent/linux/traffic_sets.h"
 #include "core/base/units.h"
 
 namespace pontoon::agent {
@@ -96,6 +96,11 @@ void LinkMonitor::SampleActivity(Instant now) {
     if (sender == senders.end()) sender = senders.find({device, ""});
     if (sender != senders.end()) link.activity.See(now - sender->second);
   }
+}
+
+std::vector<Prefix> LinkMonitor::Stricken() {
+  if (!netfilter_.ok()) return {};
+  return ReadStricken(*netfilter_).value_or(std::vector<Prefix>());
 }
 
 Bandwidth LinkMonitor::BandwidthOf(const Neighbour& neighbour,

@@ -1,12 +1,14 @@
-// Who has lately sent traffic to this bridge, as its nftables table notes.
+// Reads the nftables sets in which packets leave their traces.
 #pragma once
 
 #include <map>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "clients/agent/linux/netlink.h"
+#include "core/base/prefix.h"
 #include "core/base/time.h"
 
 namespace pontoon::agent {
@@ -18,5 +20,8 @@ using Senders = std::map<std::pair<int, std::string>, Micros>;
 // `netfilter` is a NETLINK_NETFILTER socket. libnftables would read the whole
 // table each time. Needs CAP_NET_ADMIN.
 absl::StatusOr<Senders> ReadSenders(Netlink& netfilter);
+
+// The addresses in kStrickenSets.
+absl::StatusOr<std::vector<Prefix>> ReadStricken(Netlink& netfilter);
 
 }  // namespace pontoon::agent
