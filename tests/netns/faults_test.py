@@ -177,7 +177,9 @@ class Yielding(MeshTest):
         ping = self.ping("CS1")
         self.mesh.agents["pier"].kill()
         self.addCleanup(self.mesh.start_agent, "pier", self.settings)
-        self.wait_for_path("CS1", "tower")
+        self.mesh.wait_for_main_route("pier", "island", "radio1")
+        before = self.count("forwarded", ["tower"])
+        wait_for("the main table", lambda: self.count("forwarded", ["tower"]) > before + 25)
         ping.wait_for_replies()
 
 

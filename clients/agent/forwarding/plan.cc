@@ -207,8 +207,9 @@ class Planner {
     if (std::ranges::any_of(
             prefixes, [&](const Prefix& each) { return IsStricken(each); }))
       urgency = kCarriesTraffic;
-    if (hops.fit == nullptr) detours_[urgency].push_back(~tag);
-    if (hops.fit != nullptr || plan_.has_older_neighbour)
+    const bool dead_end = hops.fit == nullptr && !hops.primary->unknown;
+    if (dead_end) detours_[urgency].push_back(~tag);
+    if (!dead_end || plan_.has_older_neighbour)
       detours_[urgency].push_back(tag);
     return hops;
   }
@@ -274,6 +275,7 @@ class Planner {
     if (hop == nullptr) {
       hop = std::make_unique<Hop>(Hop{.id = id});
       if (const absl::Status found = Locate(*hop); !found.ok()) {
+        hop->unknown = true;
         plan_.failures.push_back(
             {"next hop " + Quoted(id.bridge) + " on " + Quoted(id.network),
              std::string(found.message())});

@@ -33,6 +33,8 @@ struct Hop {
   bool steers = false;
   // See Situation::doubted.
   bool doubted = false;
+  // Described, but with no address. Only this bridge's main table may reach it.
+  bool unknown = false;
   std::vector<uint32_t> detours;
 
   const std::optional<Prefix>& GatewayFor(const Prefix& destination) const {

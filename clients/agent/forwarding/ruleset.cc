@@ -76,6 +76,7 @@ class RulesetWriter {
       : config_(config),
         plan_(plan),
         is_installed_(is_installed),
+        attached_(attached.begin(), attached.end()),
         local_(attached) {
     local_.insert(plan.own_prefixes.begin(), plan.own_prefixes.end());
     const auto quote = [](std::string* out, const InterfaceConfig& each) {
@@ -92,6 +93,7 @@ class RulesetWriter {
       Declare(OverridingSet(length), length);
     lengths_ = overriding;
     WriteClasses();
+    WriteOverridden();
     // Just after destination NAT, so that the real destination decides.
     table_.chains["prerouting"] = {"type filter hook prerouting priority -90;",
                                    {"goto classify"}};
@@ -172,13 +174,39 @@ class RulesetWriter {
                                  verdict));
         };
         look_in(SetName("own", length), " goto leave");
-        look_in(OverridingSet(length), " goto leave");
+        look_in(OverridingSet(length), " goto overridden");
         look_in(SetName(name, length), "");
         look_in(SetName("carried", length), " goto " + usual);
       }
       rules.emplace_back("goto leave");
       table_.chains[name].rules = std::move(rules);
     }
+  }
+
+  // The next bridge may lack the longer prefix, and steer the packet back. A
+  // default route does not count, or nothing that only the daemon knows would
+  // keep its DSCP.
+  void WriteOverridden() {
+    Lines& rules = table_.chains["overridden"].rules;
+    for (const bool ipv6 : {false, true}) {
+      if (const std::string here = IsToAnyOf(attached_, ipv6); !here.empty())
+        rules.push_back(here + " goto leave");
+    }
+    for (const PrefixLength length : lengths_) {
+      const std::string set = SetName("carried", length);
+      if (length.length > 0 && table_.elements.contains(set))
+        rules.push_back(StrCat(Destination(length), " @", set, " goto divert"));
+    }
+    rules.emplace_back("goto leave");
+  }
+
+  // Empty if none of these sorted prefixes is of the family.
+  std::string IsToAnyOf(const std::vector<Prefix>& prefixes, bool ipv6) {
+    std::vector<Prefix> family;
+    std::ranges::copy_if(prefixes, std::back_inserter(family),
+                         [&](const Prefix& each) { return each.ipv6 == ipv6; });
+    return family.empty() ? ""
+                          : StrCat(Header(ipv6), " daddr ", RangesOf(family));
   }
 
   void WriteClassify() {
@@ -332,12 +360,8 @@ class RulesetWriter {
     arrive = {"meta nfproto != @lease return"};
     Lines& diverted = table_.chains["diverted"].rules;
     for (const bool ipv6 : {false, true}) {
-      std::vector<Prefix> own;
-      std::ranges::copy_if(
-          plan_.own_prefixes, std::back_inserter(own),
-          [&](const Prefix& each) { return each.ipv6 == ipv6; });
-      if (own.empty()) continue;
-      const std::string here = StrCat(Header(ipv6), " daddr ", RangesOf(own));
+      const std::string here = IsToAnyOf(plan_.own_prefixes, ipv6);
+      if (here.empty()) continue;
       arrive.push_back(here + " goto restore_dscp");
       diverted.push_back(StrCat(here, " oifname != ", mesh_, " return"));
     }
@@ -384,6 +408,7 @@ class RulesetWriter {
   const Config& config_;
   const Plan& plan_;
   const IsInstalled& is_installed_;
+  const std::vector<Prefix> attached_;
   // Those that end at this bridge.
   std::set<Prefix> local_;
   // The configured interfaces, and the test for a DSCP mark, as nft reads them.
