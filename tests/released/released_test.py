@@ -6,7 +6,8 @@ import time
 from pathlib import Path
 
 import harness
-from harness import NamespaceTest
+from dscp import between_hosts
+from harness import NamespaceTest, WATCH, counter
 from namespace import wait_for
 from radio import CLASSES, Radio, pairs
 from testbed import AGENT, BUILD
@@ -64,6 +65,30 @@ class Agents(ReleasedTest):
             time.sleep(3)
         self.assertEqual((ping.lost(), self.metric("b", "neighbours_lost_total")), (0, 0))
         self.assertEqual(mesh.neighbour("b", "a")["checks"], "quick")
+
+
+class Marks(ReleasedTest):
+    def test_a_released_agent_two_hops_downstream_keeps_a_marked_packet_on_the_main_table(self):
+        # Old would steer every class through x, but its main table goes straight to t.
+        mesh = self.build("a-b b-old old-t old-x x-t t-s")
+        mesh.start_babel(hello_seconds=1)
+        mesh.start_service()
+        for name in mesh.bridges:
+            mesh.start_agent(name, program=RELEASED / AGENT.name if name == "old" else AGENT)
+        mesh.wait_for_babel()
+        mesh.wait_for_agents()
+        mesh.pontoon("link", "down", "old", "t")
+        mesh.bridges["a"].ip("route add 10.77.5.0/25 via inet6 fe80::2 dev radio")
+        mesh.bridges["x"].run("nft", "-f", "-", feed=WATCH)
+        wait_for("the mark", lambda: set(between_hosts(mesh, "a", "t").values()) == {3})
+        self.assertEqual(set(mesh.next_hops("old", "t").values()), {"x"})
+        self.assertEqual(mesh.delivery("a", "t", 20, tos=46 << 2), 1)
+        self.assertEqual(counter(mesh.bridges["x"], "watch", "forwarded"), 0)
+
+        mesh.agents["old"].terminate()
+        mesh.agents["old"].wait()
+        mesh.start_agent("old")
+        wait_for("EF to be restored", lambda: between_hosts(mesh, "a", "t")[46] == 46)
 
 
 class Data(ReleasedTest):

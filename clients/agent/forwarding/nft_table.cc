@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "clients/agent/config/names.h"
 #include "clients/agent/forwarding/kernel.h"
 
 namespace pontoon::agent {
@@ -37,6 +38,34 @@ std::string DifferenceScript(const char* verb, const NftTable& these,
 }
 
 }  // namespace
+
+// It is named after its contents, since a declaration never changes.
+std::string NftTable::RangesOf(const std::vector<Prefix>& prefixes) {
+  std::vector<std::string> widest;
+  const Prefix* last = nullptr;
+  for (const Prefix& each : prefixes) {
+    if (last != nullptr && last->Contains(each)) continue;
+    widest.push_back(each.ToString());
+    last = &each;
+  }
+  const std::string list = absl::StrJoin(widest, ", ");
+  const std::string name = absl::StrCat("ranges_", Tag("", list));
+  objects.try_emplace(
+      "set " + name,
+      absl::StrCat(AddressType(prefixes.front().ipv6),
+                   "; flags interval; elements = { ", list, " }"));
+  return "@" + name;
+}
+
+std::string NftTable::IsToAnyOf(const std::vector<Prefix>& prefixes,
+                                bool ipv6) {
+  std::vector<Prefix> family;
+  std::ranges::copy_if(prefixes, std::back_inserter(family),
+                       [&](const Prefix& each) { return each.ipv6 == ipv6; });
+  return family.empty()
+             ? ""
+             : absl::StrCat(Header(ipv6), " daddr ", RangesOf(family));
+}
 
 std::string ChangeScript(const NftTable* before, const NftTable& after) {
   const NftTable none;
@@ -89,6 +118,27 @@ std::string RemovalScript() {
   // Adding it first makes the deletion succeed where there was no table.
   return absl::StrCat("add table inet ", kNftTable, "\ndelete table inet ",
                       kNftTable, "\n");
+}
+
+std::string MeshInterfaces(const Config& config) {
+  const auto quote = [](std::string* out, const InterfaceConfig& each) {
+    absl::StrAppend(out, "\"", each.name, "\"");
+  };
+  return absl::StrCat("{ ", absl::StrJoin(config.interfaces, ", ", quote),
+                      " }");
+}
+
+void AddForBoth(const std::string& rule, std::vector<std::string>& rules,
+                const std::string& before) {
+  for (const bool ipv6 : {false, true})
+    rules.push_back(
+        absl::StrCat(before, Header(ipv6), " ",
+                     absl::StrReplaceAll(rule, {{"$", Header(ipv6)}})));
+}
+
+std::vector<std::string> LinkLocalRules() {
+  return {"ip daddr { 169.254.0.0/16, 224.0.0.0/3 } accept",
+          "ip6 daddr { fe80::/10, ff00::/8 } accept"};
 }
 
 }  // namespace pontoon::agent

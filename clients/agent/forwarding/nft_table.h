@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "clients/agent/config/config.h"
 #include "core/base/prefix.h"
 
 namespace pontoon::agent {
@@ -30,6 +31,12 @@ struct NftTable {
   // By name. Each is also among the objects.
   std::map<std::string, Elements> elements;
   std::map<std::string, Chain> chains;
+
+  // Each declares a set of these sorted prefixes. The first takes those of one
+  // family, and returns "@NAME". The second picks them, and returns a
+  // condition, or nothing if there are none.
+  std::string RangesOf(const std::vector<Prefix>& prefixes);
+  std::string IsToAnyOf(const std::vector<Prefix>& prefixes, bool ipv6);
 };
 
 // Touches only what differs, so counters and what packets have added survive.
@@ -42,5 +49,15 @@ std::string RemovalScript();
 
 // "ip" or "ip6".
 inline const char* Header(bool ipv6) { return ipv6 ? "ip6" : "ip"; }
+inline const char* AddressType(bool ipv6) {
+  return ipv6 ? "type ipv6_addr" : "type ipv4_addr";
+}
+// The configured interfaces, as a set.
+std::string MeshInterfaces(const Config& config);
+// Adds "ip RULE" and "ip6 RULE". Any "$" stands for the header too.
+void AddForBoth(const std::string& rule, std::vector<std::string>& rules,
+                const std::string& before = "");
+// These accept what never crosses the mesh.
+std::vector<std::string> LinkLocalRules();
 
 }  // namespace pontoon::agent

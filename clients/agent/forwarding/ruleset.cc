@@ -8,12 +8,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
+#include "clients/agent/forwarding/dscp_rules.h"
 #include "clients/agent/forwarding/kernel.h"
 #include "clients/agent/forwarding/loop_guard.h"
 #include "clients/agent/forwarding/slots.h"
-#include "clients/agent/sensing/activity.h"
+#include "clients/agent/forwarding/traffic_notes.h"
 
 namespace pontoon::agent {
 namespace {
@@ -41,29 +40,11 @@ std::string SetName(const std::string& stem, PrefixLength length) {
   return StrCat(stem, "_", Header(length.ipv6), "_", length.length);
 }
 
-const char* AddressType(bool ipv6) {
-  return ipv6 ? "type ipv6_addr" : "type ipv4_addr";
-}
-
 // The destination address, cut to this length.
 std::string Destination(PrefixLength length) {
   const Prefix mask =
       LastWithin({.ipv6 = length.ipv6}).Truncated(length.length);
   return StrCat(Header(length.ipv6), " daddr & ", AddressText(mask));
-}
-
-// Adds "ip RULE" and "ip6 RULE". Any "$" stands for the header too.
-void AddForBoth(const std::string& rule, Lines& rules,
-                const std::string& before = "") {
-  for (const bool ipv6 : {false, true})
-    rules.push_back(StrCat(before, Header(ipv6), " ",
-                           absl::StrReplaceAll(rule, {{"$", Header(ipv6)}})));
-}
-
-// What never crosses the mesh.
-Lines LinkLocalRules() {
-  return {"ip daddr { 169.254.0.0/16, 224.0.0.0/3 } accept",
-          "ip6 daddr { fe80::/10, ff00::/8 } accept"};
 }
 
 // Of the users' text, only interface names reach the script, and the
@@ -77,13 +58,10 @@ class RulesetWriter {
         plan_(plan),
         is_installed_(is_installed),
         attached_(attached.begin(), attached.end()),
-        local_(attached) {
+        local_(attached),
+        mesh_(MeshInterfaces(config)),
+        marked_(IsMarked(plan.marks)) {
     local_.insert(plan.own_prefixes.begin(), plan.own_prefixes.end());
-    const auto quote = [](std::string* out, const InterfaceConfig& each) {
-      StrAppend(out, "\"", each.name, "\"");
-    };
-    mesh_ = StrCat("{ ", absl::StrJoin(config.interfaces, ", ", quote), " }");
-    marked_ = StrCat("dscp { ", absl::StrJoin(plan.marks.all, ", "), " }");
   }
 
   NftTable Write(const std::set<PrefixLength>& overriding) && {
@@ -101,9 +79,18 @@ class RulesetWriter {
                                {"goto classify"}};
     WriteClassify();
     WriteActions();
-    WriteMarking();
-    WriteExits();
-    WriteSenders();
+    AddDscpRules(config_, plan_, table_);
+    table_.chains["postrouting"] = {
+        "type filter hook postrouting priority -90;",
+        {StrCat("iifname ", mesh_, " oifname != ", mesh_, " jump arrive"),
+         absl::StrFormat("meta mark & %#x == %#x jump diverted",
+                         config_.mark_mask, MarkOf(config_, kDivertedSlot)),
+         // Or a tunnel's outer packet would inherit the mark.
+         SetMark(0)}};
+    AddSenderNotes(config_, table_);
+    AddStrickenNotes({"divert", "wait_for_gateway", GuardChain(true, false),
+                      GuardChain(true, true)},
+                     table_);
     return std::move(table_);
   }
 
@@ -189,7 +176,8 @@ class RulesetWriter {
   void WriteOverridden() {
     Lines& rules = table_.chains["overridden"].rules;
     for (const bool ipv6 : {false, true}) {
-      if (const std::string here = IsToAnyOf(attached_, ipv6); !here.empty())
+      if (const std::string here = table_.IsToAnyOf(attached_, ipv6);
+          !here.empty())
         rules.push_back(here + " goto leave");
     }
     for (const PrefixLength length : lengths_) {
@@ -198,15 +186,6 @@ class RulesetWriter {
         rules.push_back(StrCat(Destination(length), " @", set, " goto divert"));
     }
     rules.emplace_back("goto leave");
-  }
-
-  // Empty if none of these sorted prefixes is of the family.
-  std::string IsToAnyOf(const std::vector<Prefix>& prefixes, bool ipv6) {
-    std::vector<Prefix> family;
-    std::ranges::copy_if(prefixes, std::back_inserter(family),
-                         [&](const Prefix& each) { return each.ipv6 == ipv6; });
-    return family.empty() ? ""
-                          : StrCat(Header(ipv6), " daddr ", RangesOf(family));
   }
 
   void WriteClassify() {
@@ -271,7 +250,7 @@ class RulesetWriter {
     const std::vector<Prefix> arrived(local_.upper_bound(to),
                                       local_.upper_bound(LastWithin(to)));
     if (!arrived.empty())
-      StrAppend(&text, " ", ip, " daddr != ", RangesOf(arrived));
+      StrAppend(&text, " ", ip, " daddr != ", table_.RangesOf(arrived));
     if (match.source && match.source->length > 0) {
       StrAppend(&text, " ", ip, " saddr ", match.source->ToString());
     }
@@ -279,25 +258,6 @@ class RulesetWriter {
     if (match.protocol) StrAppend(&text, " meta l4proto ", *match.protocol);
     return StrCat(text, PortMatch("sport", match.source_ports),
                   PortMatch("dport", match.destination_ports));
-  }
-
-  // A set of these prefixes, which are sorted and of one family. It is named
-  // after them, since a declaration never changes.
-  std::string RangesOf(const std::vector<Prefix>& prefixes) {
-    Lines widest;
-    const Prefix* last = nullptr;
-    for (const Prefix& each : prefixes) {
-      if (last != nullptr && last->Contains(each)) continue;
-      widest.push_back(each.ToString());
-      last = &each;
-    }
-    const std::string elements = absl::StrJoin(widest, ", ");
-    const std::string name = StrCat("ranges_", Tag("", elements));
-    table_.objects.try_emplace(
-        "set " + name,
-        StrCat(AddressType(prefixes.front().ipv6),
-               "; flags interval; elements = { ", elements, " }"));
-    return "@" + name;
   }
 
   // One chain for each Action. A packet that has a mark stays on main tables.
@@ -315,94 +275,6 @@ class RulesetWriter {
     then("wait_for_gateway", {"drop"});
     then("hand_over", {"jump mark_dscp", "accept"});
     AddLoopGuard(unless_marked, mesh_, table_);
-    for (const bool ipv6 : {false, true}) {
-      const char* set = kStrickenSets.at(ipv6 ? 1 : 0);
-      table_.objects[StrCat("set ", set)] =
-          StrCat(AddressType(ipv6),
-                 "; size 1024; flags dynamic, timeout; timeout 2s;");
-      for (const std::string& chain :
-           Lines{"divert", "wait_for_gateway", GuardChain(true, false),
-                 GuardChain(true, true)}) {
-        Lines& rules = table_.chains[chain].rules;
-        rules.insert(rules.begin(),
-                     StrCat("update @", set, " { ", Header(ipv6), " daddr }"));
-      }
-    }
-  }
-
-  void WriteMarking() {
-    Lines& restore = table_.chains["restore_dscp"].rules;
-    for (const auto& [mark, dscp] : plan_.marks.restored)
-      AddForBoth(StrCat("dscp ", mark, " $ dscp set ", dscp, " return"),
-                 restore);
-    Lines& mark = table_.chains["mark_dscp"].rules;
-    if (plan_.has_older_neighbour) {
-      AddForBoth(StrCat("dscp set ", config_.reserved_dscp), mark);
-      return;
-    }
-    // From anywhere else it is the sender's own value, and must not be
-    // restored.
-    AddForBoth(marked_ + " return", mark, StrCat("iifname ", mesh_, " "));
-    std::map<uint32_t, std::vector<uint32_t>> by_mark;
-    for (uint32_t dscp = 0; dscp < 64; ++dscp)
-      by_mark[plan_.marks.mark_of[dscp]].push_back(dscp);
-    for (const auto& [value, values] : by_mark) {
-      AddForBoth(StrCat("dscp { ", absl::StrJoin(values, ", "),
-                        " } $ dscp set ", value, " return"),
-                 mark);
-    }
-  }
-
-  // A loop needs a steered hop, and those use the mesh's interfaces. So packets
-  // that touch none of them keep their DSCP, as do those that end here.
-  void WriteExits() {
-    Lines& arrive = table_.chains["arrive"].rules;
-    arrive = {"meta nfproto != @lease return"};
-    Lines& diverted = table_.chains["diverted"].rules;
-    for (const bool ipv6 : {false, true}) {
-      const std::string here = IsToAnyOf(plan_.own_prefixes, ipv6);
-      if (here.empty()) continue;
-      arrive.push_back(here + " goto restore_dscp");
-      diverted.push_back(StrCat(here, " oifname != ", mesh_, " return"));
-    }
-    for (const char* way : {"oifname ", "iifname "})
-      diverted.push_back(StrCat(way, mesh_, " goto mark_dscp"));
-    table_.chains["input"] = {"type filter hook input priority -90;",
-                              {StrCat("iifname ", mesh_, " jump arrive")}};
-    table_.chains["postrouting"] = {
-        "type filter hook postrouting priority -90;",
-        {StrCat("iifname ", mesh_, " oifname != ", mesh_, " jump arrive"),
-         absl::StrFormat("meta mark & %#x == %#x jump diverted",
-                         config_.mark_mask, MarkOf(config_, kDivertedSlot)),
-         // Or a tunnel's outer packet would inherit the mark.
-         SetMark(0)}};
-  }
-
-  // Traffic is noted where it arrives, since only there does a packet of either
-  // family name the neighbour. What routing itself sends does not count.
-  void WriteSenders() {
-    for (const auto& [set, type] :
-         {std::pair(kSendersSet, "iface_index . ether_addr"),
-          std::pair(kBareSendersSet, "iface_index")}) {
-      table_.objects[StrCat("set ", set)] =
-          StrCat("type ", type, "; size 4096; flags dynamic, timeout; timeout ",
-                 Activity::kMemory / std::chrono::seconds(1), "s;");
-    }
-    Lines rules = {
-        StrCat("iifname != ", mesh_, " accept"), "meta pkttype != host accept",
-        "icmp type { destination-unreachable, time-exceeded } accept",
-        "icmpv6 type { destination-unreachable, time-exceeded, "
-        "nd-neighbor-solicit, nd-neighbor-advert } accept"};
-    for (std::string& rule : LinkLocalRules()) rules.push_back(std::move(rule));
-    for (const Endpoint& each : config_.control) {
-      for (const char* field : {"sport", "dport"})
-        rules.push_back(StrCat("tcp ", field, " ", each.port, " accept"));
-    }
-    rules.push_back(StrCat("meta iiftype != ether update @", kBareSendersSet,
-                           " { iif } accept"));
-    rules.push_back(StrCat("update @", kSendersSet, " { iif . ether saddr }"));
-    table_.chains["note_senders"] = {
-        "type filter hook prerouting priority -91;", std::move(rules)};
   }
 
   const Config& config_;
@@ -412,8 +284,8 @@ class RulesetWriter {
   // Those that end at this bridge.
   std::set<Prefix> local_;
   // The configured interfaces, and the test for a DSCP mark, as nft reads them.
-  std::string mesh_;
-  std::string marked_;
+  const std::string mesh_;
+  const std::string marked_;
   std::set<PrefixLength> lengths_;
   NftTable table_;
 };

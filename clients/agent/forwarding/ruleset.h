@@ -9,7 +9,6 @@
 // the kernel so returns to the main table by itself.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <functional>
 #include <set>
@@ -20,13 +19,6 @@
 #include "clients/agent/forwarding/plan.h"
 
 namespace pontoon::agent {
-
-// Its sets of who sends traffic: by interface and Ethernet address, and by
-// interface alone where there is no such address.
-inline constexpr char kSendersSet[] = "senders";
-inline constexpr char kBareSendersSet[] = "bare_senders";
-// By family: the destinations of packets that could not take their next hop.
-inline constexpr std::array kStrickenSets = {"stricken_ip", "stricken_ip6"};
 
 struct PrefixLength {
   bool ipv6 = false;

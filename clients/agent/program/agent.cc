@@ -109,7 +109,7 @@ absl::Status Agent::Turn(Instant now) {
   if (uplink_ && work_.acknowledge && state_.mode == Mode::kConnected) {
     uplink_->Acknowledge(instructions_.revision, state_.failures);
   }
-  if (work_.warn) Warn();
+  if (work_.check_routing) CheckRouting();
   work_ = {};
   Publish();
   return absl::OkStatus();
@@ -127,7 +127,7 @@ void Agent::FollowKernel(Instant now) {
       spdlog::warn("cannot read the routes: {}", changed.status().ToString());
     }
     work_.install |= changed.value_or(false);
-    work_.warn = work_.check_routing = true;
+    work_.check_routing = true;
     FollowCertificate();
     last_survey_ = now;
     next_survey_ = now + kLongestSurveyGap;
@@ -189,18 +189,18 @@ void Agent::FollowDevices(bool noticed, Instant now) {
   std::map<std::string, Device> usable;
   std::map<std::string, int> up;
   std::map<std::string, DeviceCounters> counters;
-  missing_interfaces_.clear();
+  std::vector<std::string> warnings = CheckSysctls(config_);
   for (const InterfaceConfig& each : config_.interfaces) {
     const auto device = all->find(each.name);
     if (device == all->end()) {
-      missing_interfaces_.push_back(each.name);
+      warnings.push_back("there is no interface " + each.name);
     } else if (device->second.up) {
       usable.insert(*device);
       up[each.name] = device->second.counters.device;
       counters[each.network] = device->second.counters;
     }
   }
-  work_.warn = true;
+  warnings_.Set(Warnings::Source::kInterfaces, std::move(warnings));
   if (noticed || up != situation_.devices) monitor_.SetDevices(usable);
   if (up != situation_.devices) {
     situation_.devices = std::move(up);
@@ -229,6 +229,7 @@ void Agent::FollowNeighbours(Instant now) {
   state_.neighbours = sensor_.List();
   if (monitor_.NextDue() <= now) {
     sensor_.SetDemands(monitor_.Sample(state_.neighbours, now));
+    warnings_.Set(Warnings::Source::kNeighbours, sensor_.Warnings());
     FollowStricken();
   }
   for (Neighbour& each : state_.neighbours)
@@ -260,8 +261,7 @@ absl::Status Agent::FollowService(Instant now) {
     state_.relay_roles = RolesIn(instructions_);
     state_.in_backbone = instructions_.in_backbone;
     work_.plan = work_.acknowledge = true;
-    if (state_.mode != Mode::kConnected)
-      work_.warn = work_.check_routing = true;
+    if (state_.mode != Mode::kConnected) work_.check_routing = true;
     yield_at_ = kNever;
     SetMode(Mode::kConnected);
   }
@@ -312,36 +312,26 @@ void Agent::Install(Instant now) {
   work_.acknowledge = true;
 }
 
-void Agent::Warn() {
+void Agent::CheckRouting() {
   const KernelState& held = installer_.held();
-  if (work_.check_routing) {
-    routing_warnings_ = announcements_.Warnings(held.addresses);
-    for (std::string& each : BypassWarnings(*state_.plan, held.earlier_rules,
-                                            kernel_.foreign_routes()))
-      routing_warnings_.push_back(std::move(each));
-    for (const auto& [name, device] : situation_.devices) {
-      if (held.devices_with_link_local.contains(device)) continue;
-      routing_warnings_.push_back(name +
-                                  " has no IPv6 link-local address, which "
-                                  "hellos need: add one in fe80::/64");
-    }
+  warnings_.Set(Warnings::Source::kPrefixes,
+                announcements_.Warnings(held.addresses));
+  warnings_.Set(Warnings::Source::kRules,
+                BypassWarnings(*state_.plan, held.earlier_rules,
+                               kernel_.foreign_routes()));
+  std::vector<std::string> unaddressed;
+  for (const auto& [name, device] : situation_.devices) {
+    if (held.devices_with_link_local.contains(device)) continue;
+    unaddressed.push_back(name +
+                          " has no IPv6 link-local address, which hellos need: "
+                          "add one in fe80::/64");
   }
-  std::vector<std::string> warnings = CheckSysctls(config_);
-  for (const std::string& name : missing_interfaces_)
-    warnings.push_back("there is no interface " + name);
-  for (std::string& each : sensor_.Warnings())
-    warnings.push_back(std::move(each));
-  warnings.insert(warnings.end(), routing_warnings_.begin(),
-                  routing_warnings_.end());
-  for (const std::string& each : warnings) {
-    if (std::ranges::count(state_.warnings, each) == 0)
-      spdlog::warn("{}", each);
-  }
-  state_.warnings = std::move(warnings);
+  warnings_.Set(Warnings::Source::kAddresses, std::move(unaddressed));
 }
 
 void Agent::Publish() {
   state_.kernel_routes = installer_.route_count();
+  state_.warnings = warnings_.All();
   state_.installs = installer_.counts();
   const std::lock_guard lock(published_mutex_);
   published_ = state_;

@@ -17,6 +17,7 @@
 #include "clients/agent/program/link_monitor.h"
 #include "clients/agent/program/sensor.h"
 #include "clients/agent/program/uplink.h"
+#include "clients/agent/program/warnings.h"
 #include "clients/agent/sensing/meter.h"
 #include "clients/agent/sensing/reporter.h"
 #include "clients/agent/status/status.h"
@@ -44,7 +45,6 @@ class Agent {
     bool install = false;
     bool report = false;
     bool acknowledge = false;
-    bool warn = false;
     bool check_routing = false;
   };
 
@@ -59,7 +59,7 @@ class Agent {
   void SetMode(Mode mode);
   void Replan(Instant now);
   void Install(Instant now);
-  void Warn();
+  void CheckRouting();
   void Publish();
   Instant NextDue() const;
 
@@ -84,9 +84,7 @@ class Agent {
   client::AgentState instructions_;
   // Its neighbours are as of the last plan.
   Situation situation_;
-  std::vector<std::string> missing_interfaces_;
-  // What the last survey found wrong with routes and rules.
-  std::vector<std::string> routing_warnings_;
+  Warnings warnings_;
   std::map<HopId, Traffic> traffic_;
 
   Instant next_sample_ = kLongAgo;
