@@ -26,8 +26,8 @@ from radio import Radio  # noqa: E402
 
 BRIDGES = 20
 LINKS = 40
-PAIRS = 12
-PINGS_A_SECOND = 10
+PAIRS = 40
+PINGS_A_SECOND = 5
 # babeld's costs take 16 hellos to fall to those of a clean link.
 WARM_UP = 70
 
@@ -150,7 +150,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=range(1, 11))
     parser.add_argument("--seconds", type=int, default=180, help="of faults")
-    parser.add_argument("--at-once", type=int, default=4, help="pairs of meshes")
+    parser.add_argument("--at-once", type=int, default=2, help="pairs of meshes")
     parser.add_argument("--explain", action="store_true")
     arguments = parser.parse_args()
     scenarios = [Scenario(seed, arguments.seconds) for seed in arguments.seeds]
