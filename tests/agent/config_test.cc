@@ -50,8 +50,10 @@ TEST(AgentConfig, KeepsEveryInstancesTrafficOnTheMainTable) {
       "host");
   ASSERT_OK(config);
   EXPECT_EQ(config->server, "10.0.0.1:1,[fd00::2]:2,hub:3");
-  const std::string rules = ChangeScript(
-      nullptr, MakeRuleset(*config, Plan{.classes = {{}}}, {}, {}, nullptr));
+  const ForeignRoutes none;
+  const std::string rules =
+      ChangeScript(nullptr, MakeRuleset(*config, Plan{.classes = {{}}},
+                                        MainTable(*config, none), {}, nullptr));
   for (const char* rule :
        {"ip daddr 10.0.0.1 tcp dport 1 ", "ip6 saddr fd00::2 tcp sport 2 ",
         "  tcp dport 3 "}) {

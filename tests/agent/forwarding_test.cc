@@ -284,7 +284,14 @@ TEST_F(Forwarding, DropsPacketsForAGatewayOutOfReachAndThenGivesItUp) {
   EXPECT_EQ(action_at(9499, kLost, false), Action::kDrop);
   EXPECT_EQ(action_at(9500, kLost, false), Action::kDivert);
   EXPECT_EQ(action_at(20000, kUp, false), Action::kDivert);
+  situation.holding = true;
+  Install();
+  EXPECT_THAT(plan.detours, ElementsAre(~Tag("default", "0.0.0.0/0")));
   EXPECT_EQ(action_at(21000, kUp, true), Action::kSteer);
+
+  situation.doubted = {b.hop};
+  EXPECT_EQ(action_at(22000, kUp, false), Action::kSteer);
+  EXPECT_EQ(action_at(99000, kUp, false), Action::kSteer);
 }
 
 TEST_F(Forwarding, SendsFromAnAddressThatTheMeshCanAnswer) {

@@ -130,6 +130,14 @@ TEST_F(Redistributing, TakesOnlyRoutesThatWorkAndLeadOutOfTheMesh) {
   EXPECT_EQ(With("::/0", {.protocol = 42}), "::/0");
 }
 
+TEST_F(Redistributing, LeavesOutARouteThatADaemonsOutranks) {
+  Configure("redistribute = 0.0.0.0/0");
+  routes.Add({kMainTable, {}}, {{{.metric = 100, .protocol = 42}}});
+  EXPECT_EQ(With("0.0.0.0/0", {.metric = 101, .protocol = 4}), "");
+  EXPECT_EQ(With("0.0.0.0/0", {.metric = 100, .device = 2, .protocol = 4}),
+            "0.0.0.0/0");
+}
+
 TEST_F(Redistributing, LeavesOutWhatTheCertificateForbids) {
   Configure("redistribute = 10.0.0.0/8 le 24");
   announcements->SetPermit(

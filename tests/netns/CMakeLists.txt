@@ -1,8 +1,8 @@
 foreach(suite IN ITEMS forwarding:Classes forwarding:MainTable forwarding:Flows
                        forwarding:Sensing forwarding:Scale faults:Links faults:Bridges
                        faults:Restarts faults:Yielding faults:Upkeep radio:Loss radio:Checks
-                       repair:Halves repair:Unattended gateway:Gateways dscp:Dscp
-                       dscp:DscpAfterwards host:Warnings host:OthersRoutes)
+                       repair:Halves repair:Unattended repair:Inherited gateway:Gateways
+                       dscp:Dscp dscp:DscpAfterwards host:Warnings host:OthersRoutes)
   string(REPLACE ":" ";" parts ${suite})
   list(GET parts 0 file)
   list(GET parts 1 class)

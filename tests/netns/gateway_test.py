@@ -72,7 +72,7 @@ class Gateways(RadioTest):
                          log=mesh.folder / f"uplink-{name}.log")
         mesh.start_babel(hello_seconds=1, settings=recipe("babeld").splitlines())
         mesh.wait_for_babel()
-        mesh.start_service("--no-holds")
+        mesh.start_service()
         for name in mesh.bridges:
             mesh.start_agent(name, recipe("ini"), "delay = 20ms" if name == "g" else "")
 
@@ -107,16 +107,15 @@ class Gateways(RadioTest):
         mesh = self.mesh
         wait_for("both gateways", lambda: mesh.status("c")["gateways"])
         goes_on = self.talk()
-        for service in (signal.SIGCONT, signal.SIGSTOP):
+        for service in (signal.SIGCONT, signal.SIGSTOP, signal.SIGKILL):
             mesh.service.send_signal(service)
             self.cut("g-a")
             # The length of the fade.
             time.sleep(1)
             mesh.mend(pairs("g-a"))
             goes_on()
-        mesh.service.kill()
         mesh.service.wait()
-        mesh.start_service("--no-holds")
+        mesh.start_service()
         mesh.wait_for_agents()
         goes_on()
 

@@ -73,6 +73,14 @@ class OthersRoutes(RadioTest):
         self.assertEqual(self.metric("s", "rulesets_loaded_total"), loads)
         self.assertEqual(self.metric("s", "kernel_errors_total"), 0)
 
+    def test_an_own_prefix_that_leads_back_into_the_mesh_is_not_steered_back(self):
+        self.mesh.bridges["b"].ip("route add 10.77.2.30 via inet6 fe80::1 dev radio")
+        self.mesh.bridges["a"].ip("route add blackhole 10.77.2.0/24 metric 1")
+        self.addCleanup(self.mesh.bridges["a"].ip, "route del blackhole 10.77.2.0/24 metric 1")
+        before = counter(self.mesh.bridges["b"], "watch", "forwarded")
+        self.assertFalse(self.goes_through_a(30))
+        self.assertEqual(counter(self.mesh.bridges["b"], "watch", "forwarded"), before + 1)
+
     def test_a_longer_prefix_in_the_daemons_own_table_wins(self):
         self.mesh.bridges["s"].ip("rule add priority 30000 table 42",
                                   "route add 10.77.2.20 via inet6 fe80::1 dev radio table 42")

@@ -78,10 +78,26 @@ class Unattended(RadioTest):
         self.ping("default", ends="ab")
         self.mesh.lose(pairs("a-b"), 0.4)
         for bridge, other in ("ab", "ba"):
-            wait_for("another way", lambda: other not in self.mesh.next_hops(bridge, other).values(),
+            wait_for("another way",
+                     lambda: other not in self.mesh.next_hops(bridge, other).values(),
                      patience=40)
             self.assertEqual(self.mesh.status(bridge)["state"], "holding")
         wait_for("the pings", lambda: self.mesh.delivery("a", "b", 100, 0.005) == 1)
+
+
+class Inherited(RadioTest):
+    links = "a-b a-c c-b b-s"
+
+    def test_an_agent_restarted_without_the_service_yields_when_a_next_hop_dies(self):
+        mesh = self.mesh
+        mesh.service.kill()
+        mesh.agents["a"].terminate()
+        mesh.agents["a"].wait()
+        mesh.start_agent("a", "yield_after = 10min")
+        self.ping("default", ends="ab").wait_for_replies(200)
+        self.assertEqual(mesh.status("a")["state"], "starting")
+        self.cut("a-b")
+        wait_for("the main table", lambda: mesh.delivery("a", "b", 20) == 1)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,9 @@ class ReleasedTest(NamespaceTest):
         mesh.start_babel(hello_seconds=1)
         mesh.start_service(programs=service)
         for name in mesh.bridges:
-            mesh.start_agent(name, program=RELEASED / AGENT.name if name in released else AGENT)
+            # So that the fastest path is the shortest, however busy the machine.
+            mesh.start_agent(name, interface_settings="delay = 20ms",
+                             program=RELEASED / AGENT.name if name in released else AGENT)
         mesh.wait_for_babel()
         mesh.wait_for_agents()
         return mesh

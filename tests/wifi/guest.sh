@@ -16,7 +16,7 @@ trap finish EXIT
 mount -t proc proc /proc
 mount -t sysfs sysfs /sys
 mount -t devtmpfs dev /dev
-for module in crc32c_generic nf_tables nft_fib_inet nft_ct veth; do modprobe $module; done
+for module in crc32c_generic nf_tables nft_fib_inet nft_hash nft_limit veth; do modprobe $module; done
 modprobe mac80211_hwsim radios=3
 
 server=10.77.3.1:7460
@@ -39,6 +39,8 @@ radio_links_from_a() {
   ask link list a --json | jq -e "[.links[] | select(.source == \"a\" and .network == \"air\")
     | .bandwidth_bps | select($1)] | length == 2"
 }
+
+has_no_failures() { status a --json | jq -e '.failures == []'; }
 
 widest_takes() {
   status a --json | jq -e --arg network "$1" '.routes[]
@@ -94,4 +96,5 @@ ask link list
 on a iw dev radio set bitrates
 echo "a's radio is free again"
 wait_for 90 "the widest class takes the radio" widest_takes air
+wait_for 5 "everything is installed" has_no_failures
 echo PASSED

@@ -36,14 +36,18 @@ bool Announcements::IsLocal(const ForeignRoute& route) const {
 
 bool Announcements::IsRedistributed(const RouteKey& key) const {
   const auto matches = [&](const Redistribution& rule) {
-    return rule.table == key.table && rule.prefix.Contains(key.prefix) &&
-           key.prefix.length <= rule.longest &&
-           std::ranges::any_of(
-               routes_.Find(key), [&](const ForeignRoute& route) {
-                 return Forwards(route) &&
-                        (rule.protocol ? rule.protocol == route.protocol
-                                       : IsLocal(route));
-               });
+    if (rule.table != key.table || !rule.prefix.Contains(key.prefix) ||
+        key.prefix.length > rule.longest)
+      return false;
+    // The kernel takes a daemon's route of a lower metric, back into the mesh.
+    uint32_t daemons_metric = UINT32_MAX;
+    for (const ForeignRoute& route : routes_.Find(key)) {
+      if (!Forwards(route) || route.metric > daemons_metric) continue;
+      if (rule.protocol ? rule.protocol == route.protocol : IsLocal(route))
+        return true;
+      if (!IsLocal(route)) daemons_metric = route.metric;
+    }
+    return false;
   };
   return std::ranges::any_of(config_.redistribute, matches) &&
          !NeverCrossesARouter(key.prefix);

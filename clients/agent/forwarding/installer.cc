@@ -183,11 +183,10 @@ void Installer::PutRule(const Rule& rule) {
 
 bool Installer::PutRuleset(const Plan& plan) {
   if (!ruleset_) unsent_overriding_ = main_.overriding();
-  NftTable wanted =
-      MakeRuleset(config_, plan, main_.attached(), overriding_lengths_,
-                  [&](uint32_t slot, const PlannedRoute& route) {
-                    return Has(slot, route);
-                  });
+  NftTable wanted = MakeRuleset(config_, plan, main_, overriding_lengths_,
+                                [&](uint32_t slot, const PlannedRoute& route) {
+                                  return Has(slot, route);
+                                });
   std::map<std::string, CountedFlow> flows;
   for (const PlannedFlow& flow : plan.flows) {
     flows[CounterName(flow.key)] = {flow.id, flow.routes.front().primary->id};

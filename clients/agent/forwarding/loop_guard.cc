@@ -30,9 +30,11 @@ std::string InFamily(const std::string& text, bool ipv6) {
 std::vector<std::string> GuardRules(bool repair, bool sticky,
                                     const std::string& mesh) {
   const char* escape = sticky ? " goto looped_sticky" : " goto divert";
-  const char* remember = repair ? "update @looping_$ip { $hosts timeout 5s }"
-                                : "add @looping_$ip { $hosts timeout 250ms }";
-  return {absl::StrCat("$hosts @looping_$ip ", repair ? remember : "", escape),
+  const char* remember = repair ? "update @repair_looping_$ip { $hosts }"
+                                : "add @looping_$ip { $hosts }";
+  return {absl::StrCat(
+              repair ? "$hosts @repair_looping_$ip " : "$hosts @looping_$ip ",
+              repair ? remember : "", escape),
           // A packet that loops has come from the mesh.
           absl::StrCat("meta nfproto $family iifname != ", mesh, " accept"),
           // Traceroute sends these on purpose.
@@ -77,7 +79,8 @@ void AddLoopGuard(const std::vector<std::string>& first,
   add_set("passages", "typeof numgen random mod 4294967295", 16384, "2s");
   add_set("rounds", kConnection, 16384, "2s");
   add_set("repair_rounds", kConnection, 4096, "2s");
-  add_set("looping", kHosts, 4096, "5s");
+  add_set("looping", kHosts, 4096, "250ms");
+  add_set("repair_looping", kHosts, 4096, "2s");
   for (const bool repair : {false, true}) {
     for (const bool sticky : {false, true})
       add_chain(GuardChain(repair, sticky), first,
@@ -86,7 +89,7 @@ void AddLoopGuard(const std::vector<std::string>& first,
   // The main table may lead to another gateway, so it is as for one that is out
   // of reach: packets are dropped for five seconds first.
   add_set("waiting", kHosts, 4096, "5s");
-  add_set("waited", kHosts, 4096, "10s");
+  add_set("waited", kHosts, 4096, "4s");
   add_chain("looped_sticky", {},
             {"$hosts != @waited_$ip add @waiting_$ip { $hosts }",
              "update @waited_$ip { $hosts }", "$hosts @waiting_$ip drop"},

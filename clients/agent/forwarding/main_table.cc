@@ -46,6 +46,9 @@ std::vector<Prefix> MainTable::Follow(const std::set<RouteKey>& changed) {
     const bool attached =
         route != nullptr && route->protocol == kKernelProtocol;
     reshaped_ |= SetMember(attached_, prefix, attached);
+    reshaped_ |= SetMember(learnt_defaults_, prefix,
+                           prefix.length == 0 && route != nullptr &&
+                               IsMeshProtocol(route->protocol));
     const std::vector<Prefix> around = CarriedAround(prefix);
     if (SetMember(overriding_, prefix,
                   route != nullptr && !around.empty() &&

@@ -26,7 +26,9 @@ class MainTable {
   const std::set<Prefix>& attached() const { return attached_; }
   // The carried prefixes for which it has nothing but a route that rejects.
   const std::set<Prefix>& rejected() const { return rejected_; }
-  // Whether attached() or rejected() has changed since the last call.
+  // The default routes that it has from a mesh daemon.
+  const std::set<Prefix>& learnt_defaults() const { return learnt_defaults_; }
+  // Whether any of those three has changed since the last call.
   bool TakeReshaped() { return std::exchange(reshaped_, false); }
 
  private:
@@ -40,6 +42,7 @@ class MainTable {
   std::set<Prefix> overriding_;
   std::set<Prefix> attached_;
   std::set<Prefix> rejected_;
+  std::set<Prefix> learnt_defaults_;
   bool reshaped_ = false;
 };
 

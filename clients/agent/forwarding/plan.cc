@@ -157,21 +157,25 @@ class Planner {
   void AddSharedPrefix(const std::string& text, const Prefix& prefix,
                        const std::string& gateway) {
     const bool sticky = !gateway.empty();
+    const bool abandoned = sticky && situation_.abandoned.contains(prefix);
     if (sticky) plan_.gateways[prefix] = gateway;
     for (PlannedClass& each : plan_.classes) {
       const Hops hops =
           HopsOf(each.name, text, {prefix},
-                 instructions_.routes.ToSharedPrefix(each.name, text));
+                 instructions_.routes.ToSharedPrefix(each.name, text), sticky);
       PlannedRoute& route = each.routes.emplace_back(PlannedRoute{
           prefix, hops.primary, hops.alternate, nullptr,
           sticky || hops.primary != nullptr ? Action::kDivert : Action::kLeave,
           sticky});
       if (sticky && hops.fit == nullptr) plan_.stranded.insert(prefix);
-      if (sticky && situation_.abandoned.contains(prefix)) continue;
-      if (sticky) route.action = Action::kDrop;
-      // A doubted next hop is still better than dropping.
-      Choose(sticky && hops.fit == nullptr ? hops.primary : hops.fit, gateway,
-             route);
+      if (!abandoned) {
+        if (sticky) route.action = Action::kDrop;
+        Choose(hops.fit, gateway, route);
+      } else if (situation_.holding) {
+        // So that all classes of those behind follow. With the service back,
+        // two bridges could keep one another stranded this way.
+        detours_[kCarriesTraffic].push_back(~Tag(each.name, text));
+      }
     }
   }
 
@@ -185,7 +189,7 @@ class Planner {
   // Also announces the path, if it is broken.
   Hops HopsOf(const std::string& traffic_class, const std::string& destination,
               const std::vector<Prefix>& prefixes,
-              const std::optional<v1::AgentRoute>& given) {
+              const std::optional<v1::AgentRoute>& given, bool sticky = false) {
     if (!given) return {};
     Hops hops{Resolve(given->next_hop()),
               given->has_alternate() ? Resolve(given->alternate()) : nullptr};
@@ -197,6 +201,10 @@ class Planner {
       hops.fit = hops.primary;
     } else if (is_whole(hops.alternate)) {
       hops.fit = hops.alternate;
+    } else if (sticky && IsAlive(hops.primary) &&
+               !Announces(hops.primary, ~tag)) {
+      // Loss does less harm than a change of gateway.
+      hops.fit = hops.primary;
     }
     if (is_whole(hops.primary)) return hops;
 

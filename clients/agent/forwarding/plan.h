@@ -152,6 +152,8 @@ struct Situation {
   std::map<std::string, int> devices;
   // Sorted.
   std::vector<Prefix> own_prefixes;
+  // The service is known to be gone.
+  bool holding = false;
   // Lossy links that the service is not there to judge. They count as failed.
   std::set<HopId> doubted;
   // Prefixes whose gateway has been out of reach for too long.

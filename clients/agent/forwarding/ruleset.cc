@@ -51,14 +51,14 @@ std::string Destination(PrefixLength length) {
 // configuration has checked those.
 class RulesetWriter {
  public:
-  RulesetWriter(const Config& config, const Plan& plan,
-                const std::set<Prefix>& attached,
+  RulesetWriter(const Config& config, const Plan& plan, const MainTable& main,
                 const IsInstalled& is_installed)
       : config_(config),
         plan_(plan),
         is_installed_(is_installed),
-        attached_(attached.begin(), attached.end()),
-        local_(attached),
+        main_(main),
+        attached_(main.attached().begin(), main.attached().end()),
+        local_(main.attached()),
         mesh_(MeshInterfaces(config)),
         marked_(IsMarked(plan.marks)) {
     local_.insert(plan.own_prefixes.begin(), plan.own_prefixes.end());
@@ -134,6 +134,16 @@ class RulesetWriter {
     table_.elements[set][prefix] = verdict;
   }
 
+  // Should the main table send such a packet back into the mesh, it needs a
+  // mark. A gateway with an uplink sends there only what Pontoon has no route
+  // for.
+  std::string OwnVerdict(PrefixLength length) const {
+    if (length.length == 0 &&
+        !main_.learnt_defaults().contains({.ipv6 = length.ipv6}))
+      return " goto leave";
+    return StrCat(" ", SetMark(kDivertedSlot), " accept");
+  }
+
   // Most routes are simply steered, so the classes share one set of all the
   // prefixes, and each has a map of its exceptions.
   void WriteClasses() {
@@ -160,7 +170,7 @@ class RulesetWriter {
                                  verdict.empty() ? " vmap @" : " @", set,
                                  verdict));
         };
-        look_in(SetName("own", length), " goto leave");
+        look_in(SetName("own", length), OwnVerdict(length));
         look_in(OverridingSet(length), " goto overridden");
         look_in(SetName(name, length), "");
         look_in(SetName("carried", length), " goto " + usual);
@@ -280,6 +290,7 @@ class RulesetWriter {
   const Config& config_;
   const Plan& plan_;
   const IsInstalled& is_installed_;
+  const MainTable& main_;
   const std::vector<Prefix> attached_;
   // Those that end at this bridge.
   std::set<Prefix> local_;
@@ -293,10 +304,10 @@ class RulesetWriter {
 }  // namespace
 
 NftTable MakeRuleset(const Config& config, const Plan& plan,
-                     const std::set<Prefix>& attached,
+                     const MainTable& main,
                      const std::set<PrefixLength>& overriding,
                      const IsInstalled& is_installed) {
-  return RulesetWriter(config, plan, attached, is_installed).Write(overriding);
+  return RulesetWriter(config, plan, main, is_installed).Write(overriding);
 }
 
 std::string OverridingSet(PrefixLength length) {

@@ -15,6 +15,7 @@
 #include <string>
 
 #include "clients/agent/config/config.h"
+#include "clients/agent/forwarding/main_table.h"
 #include "clients/agent/forwarding/nft_table.h"
 #include "clients/agent/forwarding/plan.h"
 
@@ -37,7 +38,7 @@ using IsInstalled = std::function<bool(uint32_t slot, const PlannedRoute&)>;
 // It has an OverridingSet for each of `overriding`, which the caller fills with
 // MainTable::overriding().
 NftTable MakeRuleset(const Config& config, const Plan& plan,
-                     const std::set<Prefix>& attached,
+                     const MainTable& main,
                      const std::set<PrefixLength>& overriding,
                      const IsInstalled& is_installed);
 std::string OverridingSet(PrefixLength length);

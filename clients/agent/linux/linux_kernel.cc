@@ -4,6 +4,7 @@
 #include <linux/rtnetlink.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <utility>
 
@@ -172,8 +173,13 @@ void LinuxKernel::TakeNotice(const nlmsghdr& message, KernelNews& news) {
     if (config_.OwnsTable(route->key.table)) {
       news.routing |= message.nlmsg_pid != requests_.port();
     } else if (type == RTM_NEWROUTE) {
-      foreign_.Add(route->key, route->hops,
-                   (message.nlmsg_flags & NLM_F_REPLACE) != 0);
+      const bool replacing = (message.nlmsg_flags & NLM_F_REPLACE) != 0;
+      // The notice does not say which of several was replaced.
+      news.foreign_routes |=
+          replacing && std::ranges::count(foreign_.Find(route->key),
+                                          route->hops.front().metric,
+                                          &ForeignRoute::metric) > 1;
+      foreign_.Add(route->key, route->hops, replacing);
     } else {
       foreign_.Remove(route->key, route->hops);
     }

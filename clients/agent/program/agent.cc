@@ -269,7 +269,7 @@ absl::Status Agent::FollowService(Instant now) {
     yield_at_ = now + config_.yield_after;
     SetMode(Mode::kHolding);
   }
-  if (yield_at_ <= now) {
+  if (yield_at_ <= now || InheritedRoutesFail(now)) {
     spdlog::warn("the service is still gone; yielding to the main table");
     yield_at_ = kNever;
     instructions_ = {};
@@ -278,13 +278,33 @@ absl::Status Agent::FollowService(Instant now) {
   return absl::OkStatus();
 }
 
+// An earlier run's routes cannot be repaired without instructions, so they are
+// kept only while all their next hops are there.
+bool Agent::InheritedRoutesFail(Instant now) const {
+  constexpr Micros kTimeToAttach = std::chrono::seconds(2);
+  if (state_.mode != Mode::kStarting ||
+      now < sensor_.discovered_at() + kTimeToAttach)
+    return false;
+  std::set<std::pair<int, Prefix>> up;
+  for (const Neighbour& each : state_.neighbours) {
+    const auto device = situation_.devices.find(each.id.interface);
+    if (each.state == Neighbour::State::kUp &&
+        device != situation_.devices.end())
+      up.emplace(device->second, each.id.address);
+  }
+  return std::ranges::any_of(installer_.held().routes, [&](const auto& route) {
+    return !up.contains({route.second.device, route.second.gateway});
+  });
+}
+
 void Agent::SetMode(Mode mode) {
   work_.plan |= std::exchange(state_.mode, mode) != mode;
 }
 
 void Agent::Replan(Instant now) {
   situation_.neighbours = state_.neighbours;
-  if (state_.mode == Mode::kConnected) situation_.doubted.clear();
+  situation_.holding = state_.mode == Mode::kHolding;
+  if (!situation_.holding) situation_.doubted.clear();
   Plan plan = MakePlan(config_, instructions_, situation_);
   gateway_timers_.Follow(plan, state_.mode == Mode::kConnected, now);
   next_gateway_timeout_ = gateway_timers_.NextDue(now);

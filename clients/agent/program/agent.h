@@ -56,6 +56,7 @@ class Agent {
   void FollowStricken();
   void FollowNeighbours(Instant now);
   absl::Status FollowService(Instant now);
+  bool InheritedRoutesFail(Instant now) const;
   void SetMode(Mode mode);
   void Replan(Instant now);
   void Install(Instant now);
