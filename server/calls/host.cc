@@ -9,8 +9,10 @@
 #include <filesystem>
 #include <fstream>
 #include <memory>
+#include <vector>
 
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 
@@ -58,6 +60,29 @@ absl::StatusOr<Reach> ReachOf(const std::string& address) {
   return widest;
 }
 
+size_t ControlGroupMemoryBytes(const std::filesystem::path& root) {
+  size_t least = SIZE_MAX;
+  std::ifstream groups(root / "proc/self/cgroup");
+  // "0::/PATH" in version 2, and "N:CONTROLLERS:/PATH" in version 1.
+  for (std::string line; std::getline(groups, line);) {
+    const std::vector<std::string> fields =
+        absl::StrSplit(line, absl::MaxSplits(':', 2));
+    if (fields.size() != 3) continue;
+    const char* file =
+        fields[1].empty() ? "memory.max" : "memory.limit_in_bytes";
+    // A container sees its own group at the top, and so no longer its path.
+    for (auto group = std::filesystem::path(fields[2]).relative_path();;
+         group = group.parent_path()) {
+      if (size_t most = 0;
+          std::ifstream(root / "sys/fs/cgroup" / fields[1] / group / file) >>
+          most)
+        least = std::min(least, most);
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return least;
+}
+
 size_t UsableMemoryBytes() {
   size_t least = static_cast<size_t>(sysconf(_SC_PHYS_PAGES)) * getpagesize();
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
@@ -65,20 +90,7 @@ size_t UsableMemoryBytes() {
       least = std::min<size_t>(least, limit.rlim_cur);
     }
   }
-  // Our control group, as "0::/PATH", and each that holds it.
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    if (!line.starts_with("0::/")) continue;
-    for (std::filesystem::path group = line.substr(4);;
-         group = group.parent_path()) {
-      if (size_t most = 0;
-          std::ifstream("/sys/fs/cgroup" / group / "memory.max") >> most) {
-        least = std::min(least, most);
-      }
-      if (!group.has_relative_path()) break;
-    }
-  }
-  return least;
+  return std::min(least, ControlGroupMemoryBytes("/"));
 }
 
 }  // namespace pontoon::server

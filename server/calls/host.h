@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <string>
 #include <string_view>
 
@@ -22,6 +23,9 @@ enum class Reach { kLoopback, kOneAddress, kEveryAddress };
 // How widely listening on a valid address would reach.
 absl::StatusOr<Reach> ReachOf(const std::string& address);
 
+// The least limit of this process's control group and of those that hold it, or
+// SIZE_MAX. `root` is where /proc and /sys are found.
+size_t ControlGroupMemoryBytes(const std::filesystem::path& root);
 // The least of the machine's memory, the container's, and the process's limits.
 size_t UsableMemoryBytes();
 

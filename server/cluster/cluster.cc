@@ -59,17 +59,29 @@ absl::Status Cluster::Join(const std::string& address) {
     while (Pause(stop, milliseconds(100)))
       etcd_->Watch(keys_.directory(), stop, [this] { Wake(); });
   });
-  if (options_.compact) {
-    compactor_ =
-        Repeat(options_.compact_every, [this, revision = int64_t{0}]() mutable {
-          if (Current().ok())
-            revision =
-                etcd_->Compact(revision, For(seconds(1))).value_or(revision);
-        });
-  }
+  if (options_.compact) StartCompacting();
   changed_.wait_for(lock, seconds(3),
                     [this] { return !absl::IsUnavailable(state_); });
   return absl::IsFailedPrecondition(state_) ? state_ : absl::OkStatus();
+}
+
+void Cluster::StartCompacting() {
+  Log(Severity::kInfo,
+      "compacting etcd's history, which cancels its other users' older "
+      "watches; "
+      "--etcd-no-compaction leaves that to whoever runs it");
+  compactor_ = Repeat(options_.compact_every, [this, revision = int64_t{0},
+                                               failing = false]() mutable {
+    if (!Current().ok()) return;
+    const absl::StatusOr<int64_t> next =
+        etcd_->Compact(revision, For(seconds(1)));
+    revision = next.value_or(revision);
+    if (!next.ok()) ++compaction_failures_;
+    if (!std::exchange(failing, !next.ok()) && failing) {
+      Log(Severity::kWarning, "cannot compact etcd's history, so it will grow",
+          {{"error", std::string(next.status().message())}});
+    }
+  });
 }
 
 void Cluster::Leave() {
@@ -230,6 +242,9 @@ std::vector<prometheus::MetricFamily> Cluster::Collect() const {
           single("pontoon_cluster_adoptions_total",
                  "Stored meshes that this instance has taken over.", adoptions_,
                  MetricType::Counter),
+          single("pontoon_cluster_compaction_failures_total",
+                 "Times that etcd's history could not be compacted.",
+                 compaction_failures_, MetricType::Counter),
           std::move(owners)};
 }
 

@@ -44,6 +44,7 @@ class Cluster final : public prometheus::Collectable {
   Cluster(ClusterOptions options, std::shared_ptr<Etcd> etcd,
           Membership::Dialler dial, Engine& engine);
 
+  void StartCompacting();
   void Run(const std::stop_token& stop);
   // Returns why it ended.
   absl::Status Serve(const std::shared_ptr<Lease>& lease,
@@ -62,6 +63,7 @@ class Cluster final : public prometheus::Collectable {
   const Membership::Dialler dial_;
   Engine& engine_;
   std::atomic<uint64_t> adoptions_ = 0;
+  std::atomic<uint64_t> compaction_failures_ = 0;
 
   mutable std::mutex mutex_;
   std::condition_variable_any changed_;

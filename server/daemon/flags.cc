@@ -1,33 +1,16 @@
 #include "server/daemon/flags.h"
 
-#include <algorithm>
-#include <iterator>
+#include <iostream>
 #include <map>
-#include <sstream>
 #include <string>
 
 #include "CLI/CLI.hpp"
 #include "core/base/prefix.h"
+#include "server/daemon/settings_file.h"
 #include "server/plan/gateway_plan.h"
 
 namespace pontoon::server {
 namespace {
-
-// CLI11 alone would stumble on a byte-order mark, and take a file with bare
-// carriage returns for its first line.
-class SettingsFile final : public CLI::ConfigTOML {
-  std::vector<CLI::ConfigItem> from_config(std::istream& file) const override {
-    std::string text(std::istreambuf_iterator<char>(file), {});
-    if (text.find('\0') != std::string::npos) {
-      throw CLI::ConfigError(
-          "--config: the file looks like UTF-16; save it as UTF-8");
-    }
-    if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
-    std::ranges::replace(text, '\r', '\n');
-    std::istringstream clean(text);
-    return CLI::ConfigTOML::from_config(clean);
-  }
-};
 
 template <typename Span>
 CLI::Option* AddDuration(CLI::App& app, const std::string& flag, Span& value,
@@ -231,7 +214,8 @@ std::variant<Flags, int> ReadFlags(int argc, char** argv) {
   app.option_defaults()->always_capture_default();
   app.set_version_flag("--version", PONTOON_VERSION);
   app.set_config("--config", "", "Read flags from this TOML file");
-  app.config_formatter(std::make_shared<SettingsFile>());
+  const auto settings = std::make_shared<SettingsFile>(app);
+  app.config_formatter(settings);
   app.allow_config_extras(CLI::config_extras_mode::error);
   AddServingFlags(app, flags);
   AddStorageFlags(app, flags.server);
@@ -239,7 +223,15 @@ std::variant<Flags, int> ReadFlags(int argc, char** argv) {
   AddTimerFlags(app, flags.server.engine);
   AddStickyPrefixes(app, flags.server.engine.sticky_prefixes);
   AddLimitFlags(app, flags.server);
-  CLI11_PARSE(app, argc, argv);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& asked) {
+    return app.exit(asked);
+  } catch (const CLI::ParseError& error) {
+    std::cerr << "pontoond: " << settings->Explain(error)
+              << "\nRun with --help for the flags.\n";
+    return 1;
+  }
   if (app.count("--in-memory") > 0 && app["--in-memory"]->as<bool>())
     flags.server.data_dir.clear();
   return flags;

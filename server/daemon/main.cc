@@ -49,7 +49,7 @@ void LimitArenas() {
           static_cast<int>(std::max(2U, std::thread::hardware_concurrency())));
 }
 
-int Serve(const ServerOptions& options, const sigset_t& stop) {
+int Serve(const ServerOptions& options, const sigset_t& awaited) {
   absl::StatusOr<std::unique_ptr<Server>> server = Server::Start(options);
   if (!server.ok()) {
     Log(Severity::kError, std::string(server.status().message()));
@@ -64,7 +64,9 @@ int Serve(const ServerOptions& options, const sigset_t& stop) {
   Log(Severity::kInfo,
       "listening on " + WithPort(options.listen, (*server)->port()));
   int signal = 0;
-  sigwait(&stop, &signal);
+  while (sigwait(&awaited, &signal) == 0 && signal == SIGHUP)
+    Log(Severity::kInfo,
+        "going on after SIGHUP; certificates are read afresh within a second");
   Log(Severity::kInfo, std::string("stopping on SIG") + sigabbrev_np(signal));
   server->reset();
   Log(Severity::kInfo, "stopped");
@@ -73,11 +75,10 @@ int Serve(const ServerOptions& options, const sigset_t& stop) {
 
 int Run(const Flags& flags) {
   // Blocked before any thread starts, so that all of them leave these to us.
-  sigset_t stop;
-  sigemptyset(&stop);
-  sigaddset(&stop, SIGINT);
-  sigaddset(&stop, SIGTERM);
-  pthread_sigmask(SIG_BLOCK, &stop, nullptr);
+  sigset_t awaited;
+  sigemptyset(&awaited);
+  for (const int each : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&awaited, each);
+  pthread_sigmask(SIG_BLOCK, &awaited, nullptr);
   // These two come with an error, which says the same.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
@@ -87,7 +88,7 @@ int Run(const Flags& flags) {
   LimitArenas();
   StartLog(flags.log_format);
   LogForLibraries();
-  const int code = Serve(flags.server, stop);
+  const int code = Serve(flags.server, awaited);
   if (!FlushLog()) std::_Exit(code);
   return code;
 }

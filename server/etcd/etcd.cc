@@ -141,6 +141,14 @@ Patience For(milliseconds time, Patience also) {
 
 absl::StatusOr<std::shared_ptr<Etcd>> Etcd::Create(
     const std::string& urls, const std::optional<access::TlsDirectory>& tls) {
+  // On the whole list and without repeating it, since a password may hold
+  // commas.
+  if (urls.find('@') != std::string::npos) {
+    return Invalid(
+        "a URL cannot hold a user or a password; etcd takes the user's name "
+        "from "
+        "the certificate in --etcd-tls");
+  }
   if (tls) RETURN_IF_ERROR(tls->Check().status());
   const auto credentials = DiallingCredentials(tls);
   auto etcd = std::make_shared<Etcd>();

@@ -1,8 +1,17 @@
 #include "server/exposition/metrics_endpoint.h"
 
+#include <microhttpd.h>
+#include <netdb.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <mutex>
+#include <string_view>
+#include <system_error>
 #include <utility>
 
-#include "CivetServer.h"
+#include "core/base/status.h"
 #include "core/base/text.h"
 #include "prometheus/collectable.h"
 #include "prometheus/metric_family.h"
@@ -13,72 +22,121 @@ namespace {
 
 using Sources = std::vector<std::shared_ptr<prometheus::Collectable>>;
 
-class Probe final : public CivetHandler {
- public:
-  explicit Probe(MetricsEndpoint::Readiness check) : check_(std::move(check)) {}
+// Done here, since libmicrohttpd would not say why it failed. Of a name's
+// addresses, an IPv4 one is preferred.
+absl::StatusOr<int> ListenOn(const std::string& address) {
+  const size_t colon = address.rfind(':');
+  std::string host = address.substr(0, colon);
+  if (host.starts_with('[') && host.ends_with(']'))
+    host = host.substr(1, host.size() - 2);
+  const addrinfo hints{.ai_socktype = SOCK_STREAM};
+  addrinfo* found = nullptr;
+  if (const int error = getaddrinfo(
+          host.c_str(), address.substr(colon + 1).c_str(), &hints, &found);
+      error != 0)
+    return absl::UnavailableError(gai_strerror(error));
+  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found,
+                                                                 freeaddrinfo);
+  const addrinfo* chosen = found;
+  while (chosen != nullptr && chosen->ai_family != AF_INET)
+    chosen = chosen->ai_next;
+  if (chosen == nullptr) chosen = found;
 
- private:
-  using CivetHandler::handleGet;
-  bool handleGet(CivetServer*, mg_connection* connection) override {
-    const absl::Status status = check_();
-    const std::string body =
-        status.ok() ? "ok\n" : std::string(status.message()) + "\n";
-    mg_printf(connection,
-              "HTTP/1.1 %s\r\nContent-Type: text/plain; charset=utf-8\r\n"
-              "Content-Length: %zu\r\nConnection: close\r\n\r\n%s",
-              status.ok() ? "200 OK" : "503 Service Unavailable", body.size(),
-              body.c_str());
-    return true;
+  const int listener =
+      socket(chosen->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+  const int on = 1;
+  if (listener >= 0 &&
+      setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
+      bind(listener, chosen->ai_addr, chosen->ai_addrlen) == 0 &&
+      listen(listener, SOMAXCONN) == 0) {
+    return listener;
   }
+  const std::string cause = std::generic_category().message(errno);
+  if (listener >= 0) close(listener);
+  return absl::UnavailableError(cause);
+}
 
-  const MetricsEndpoint::Readiness check_;
-};
-
-class CivetEndpoint final : public MetricsEndpoint, private CivetHandler {
+class HttpEndpoint final : public MetricsEndpoint {
  public:
-  CivetEndpoint(const std::string& listen, Sources sources,
-                const Readiness& ready)
+  // Each connection has a thread, so that no idle or slow one holds up a probe.
+  HttpEndpoint(int listener, Sources sources, Readiness ready)
       : sources_(std::move(sources)),
-        ready_(ready),
-        http_(std::vector<std::string>{"listening_ports", listen, "num_threads",
-                                       "2", "request_timeout_ms", "5000"}) {
-    http_.addHandler("/metrics", this);
-    if (!ready) return;
-    http_.addHandler("/healthz", alive_);
-    http_.addHandler("/readyz", ready_);
+        ready_(std::move(ready)),
+        daemon_(MHD_start_daemon(
+            MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_THREAD_PER_CONNECTION |
+                MHD_USE_ITC,
+            0, nullptr, nullptr, Handle, this, MHD_OPTION_LISTEN_SOCKET,
+            listener, MHD_OPTION_CONNECTION_LIMIT, 256U,
+            MHD_OPTION_CONNECTION_TIMEOUT, 5U, MHD_OPTION_THREAD_STACK_SIZE,
+            size_t{512} * 1024, MHD_OPTION_END)) {}
+  ~HttpEndpoint() override { MHD_stop_daemon(daemon_); }
+
+  bool started() const { return daemon_ != nullptr; }
+  int port() override {
+    return MHD_get_daemon_info(daemon_, MHD_DAEMON_INFO_BIND_PORT)->port;
   }
 
-  int port() override { return http_.getListeningPorts().front(); }
-
  private:
-  using CivetHandler::handleGet;
-  bool handleGet(CivetServer*, mg_connection* connection) override {
+  struct Reply {
+    unsigned status = MHD_HTTP_OK;
     std::string body;
-    for (const auto& source : sources_) {
-      body += prometheus::TextSerializer().Serialize(source->Collect());
-    }
-    mg_send_http_ok(connection, "text/plain; version=0.0.4; charset=utf-8",
-                    static_cast<long long>(body.size()));
-    mg_write(connection, body.data(), body.size());
-    return true;
+    const char* type = "text/plain; charset=utf-8";
+  };
+
+  static MHD_Result Handle(void* self, MHD_Connection* connection,
+                           const char* path, const char* method, const char*,
+                           const char*, size_t*, void**) {
+    Reply reply = static_cast<HttpEndpoint*>(self)->Answer(method, path);
+    const std::unique_ptr<MHD_Response, decltype(&MHD_destroy_response)>
+        response(
+            MHD_create_response_from_buffer(
+                reply.body.size(), reply.body.data(), MHD_RESPMEM_MUST_COPY),
+            MHD_destroy_response);
+    if (response == nullptr) return MHD_NO;
+    MHD_add_response_header(response.get(), MHD_HTTP_HEADER_CONTENT_TYPE,
+                            reply.type);
+    return MHD_queue_response(connection, reply.status, response.get());
+  }
+
+  Reply Answer(std::string_view method, std::string_view path) {
+    if (method != "GET" && method != "HEAD")
+      return {MHD_HTTP_METHOD_NOT_ALLOWED, "only GET is served\n"};
+    if (path.ends_with('/')) path.remove_suffix(1);
+    if (path == "/metrics") return Metrics();
+    if (!ready_ || (path != "/healthz" && path != "/readyz"))
+      return {MHD_HTTP_NOT_FOUND, "not found\n"};
+    const absl::Status status = path == "/readyz" ? ready_() : absl::OkStatus();
+    if (status.ok()) return {MHD_HTTP_OK, "ok\n"};
+    return {MHD_HTTP_SERVICE_UNAVAILABLE, std::string(status.message()) + "\n"};
+  }
+
+  Reply Metrics() {
+    Reply reply{.type = "text/plain; version=0.0.4; charset=utf-8"};
+    // So that many scrapes at once take no more than one core.
+    const std::lock_guard lock(collecting_);
+    for (const auto& source : sources_)
+      reply.body += prometheus::TextSerializer().Serialize(source->Collect());
+    return reply;
   }
 
   const Sources sources_;
-  Probe alive_{absl::OkStatus};
-  Probe ready_;
-  CivetServer http_;
+  const Readiness ready_;
+  std::mutex collecting_;
+  MHD_Daemon* const daemon_;
 };
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<MetricsEndpoint>> MetricsEndpoint::Start(
     const std::string& listen, Sources sources, const Readiness& ready) {
-  try {
-    return std::make_unique<CivetEndpoint>(listen, std::move(sources), ready);
-  } catch (const CivetException&) {
-    return absl::UnavailableError("cannot serve metrics on " + Quoted(listen) +
-                                  ": is the port in use?");
-  }
+  const std::string subject = "cannot serve metrics on " + Quoted(listen);
+  const absl::StatusOr<int> listener = ListenOn(listen);
+  RETURN_IF_ERROR(Within(subject, listener.status()));
+  auto endpoint =
+      std::make_unique<HttpEndpoint>(*listener, std::move(sources), ready);
+  if (!endpoint->started())
+    return absl::UnavailableError(subject + ": the HTTP server did not start");
+  return endpoint;
 }
 
 }  // namespace pontoon::server

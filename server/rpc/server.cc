@@ -76,6 +76,10 @@ void Configure(grpc::ServerBuilder& builder, const ServerOptions& options,
         static_cast<int>(
             4 * std::clamp<size_t>(options.clients.streams, 256, 1 << 28)));
   }
+  // Another instance passes on its caller's certificate, of which TLS allows
+  // 100 kB, as PEM in base 64.
+  if (!options.cluster.etcd.empty() && !options.tls.empty())
+    builder.AddChannelArgument(GRPC_ARG_MAX_METADATA_SIZE, 192 * 1024);
   // Otherwise a second server would silently share the port.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
@@ -176,6 +180,7 @@ class GrpcServer final : public Server {
 
   absl::Status Readiness() const {
     if (!serving_) return absl::UnavailableError("starting or stopping");
+    if (tls_watch_ != nullptr) RETURN_IF_ERROR(tls_watch_->Readiness());
     return clustered() ? cluster_->Readiness() : absl::OkStatus();
   }
 
@@ -201,6 +206,7 @@ class GrpcServer final : public Server {
   absl::Status WatchTls() {
     const auto watch = std::make_shared<TlsWatch>(*tls_, gate_);
     RETURN_IF_ERROR(watch->Reload());
+    tls_watch_ = watch;
     collected_.push_back(watch);
     chores_.push_back(Repeat(
         std::chrono::seconds(1), [watch, last = absl::Status()]() mutable {
@@ -250,6 +256,7 @@ class GrpcServer final : public Server {
 
   const ServerOptions options_;
   std::optional<access::TlsDirectory> tls_;
+  std::shared_ptr<const TlsWatch> tls_watch_;
   std::atomic<bool> serving_ = false;
   // Work can outlast its call and still use these, so the engine stops first.
   ServiceMetrics metrics_;

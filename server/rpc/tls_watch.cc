@@ -11,7 +11,12 @@ absl::Status TlsWatch::Reload() {
   absl::StatusOr<access::Revoked> revoked = directory_.ReadRevoked();
   if (revoked.ok()) gate_.SetRevoked(*revoked);
   had_list_ |= revoked.ok();
-  ASSIGN_OR_RETURN(const access::Identity ours, directory_.Check());
+  const absl::StatusOr<access::Identity> checked = directory_.Check();
+  {
+    const std::lock_guard lock(mutex_);
+    files_ = checked.status();
+  }
+  ASSIGN_OR_RETURN(const access::Identity ours, checked);
   expiry_seconds_ = ours.expires.time_since_epoch().count();
   if (std::exchange(serial_, ours.serial) != ours.serial) {
     Log(Severity::kInfo, "using a certificate",
@@ -19,6 +24,11 @@ absl::Status TlsWatch::Reload() {
   }
   return absl::IsNotFound(revoked.status()) && !had_list_ ? absl::OkStatus()
                                                           : revoked.status();
+}
+
+absl::Status TlsWatch::Readiness() const {
+  const std::lock_guard lock(mutex_);
+  return Within("new connections are refused", files_);
 }
 
 std::vector<prometheus::MetricFamily> TlsWatch::Collect() const {

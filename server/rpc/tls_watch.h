@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <mutex>
 #include <vector>
 
 #include "prometheus/collectable.h"
@@ -22,6 +23,9 @@ class TlsWatch final : public prometheus::Collectable {
   // one in force.
   absl::Status Reload();
 
+  // Not OK while the files are such that gRPC refuses every new connection.
+  absl::Status Readiness() const;
+
   std::vector<prometheus::MetricFamily> Collect() const override;
 
  private:
@@ -30,6 +34,8 @@ class TlsWatch final : public prometheus::Collectable {
   bool had_list_ = false;
   std::string serial_;
   std::atomic<int64_t> expiry_seconds_ = 0;
+  mutable std::mutex mutex_;
+  absl::Status files_;
 };
 
 }  // namespace pontoon::server

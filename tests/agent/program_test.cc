@@ -57,6 +57,7 @@ TEST(AgentProgram, ADryRunPrintsTheChangesAndAnswersStatus) {
       agent.out(),
       testing::HasSubstr("add route 192.0.2.0/24 table 74047 via 127.0.0.2"));
   EXPECT_FALSE(absl::StrContains(test::RunProgram(status).out, '\x1b'));
+  agent.Signal(SIGHUP);
   EXPECT_THAT(test::RunProgram(run).err, testing::HasSubstr("is running"));
   agent.Signal(SIGTERM);
   EXPECT_EQ(agent.Wait(), 0) << agent.err();

@@ -180,6 +180,21 @@ TEST_F(ServingTest, ABackupMovesADeploymentFromSqlite) {
   }
 }
 
+TEST(Serving, SaysThatItCompactsAndWhenItCannot) {
+  EtcdCluster etcd(1, kQuickElection);
+  const Daemon daemon({"--etcd", etcd.urls(), "--etcd-compact-every", "50ms",
+                       "--lease-time", "60s"});
+  ASSERT_TRUE(Eventually(
+      [&] { return HttpGet(daemon.metrics_address(), "/readyz") == "ok\n"; }));
+  EXPECT_THAT(daemon.err(), HasSubstr("other users"));
+  etcd.Signal(0, SIGSTOP);
+  ASSERT_TRUE(Eventually(
+      [&] { return absl::StrContains(daemon.err(), "cannot compact"); }));
+  EXPECT_THAT(HttpGet(daemon.metrics_address(), "/metrics"),
+              ::testing::ContainsRegex(
+                  "\npontoon_cluster_compaction_failures_total [1-9]"));
+}
+
 TEST(Serving, WithTlsThroughoutTheCallersRoleReachesTheOwner) {
   const Certificates certificates;
   const Certificates of_etcd;
@@ -211,6 +226,12 @@ TEST(Serving, WithTlsThroughoutTheCallersRoleReachesTheOwner) {
   EXPECT_TRUE(Eventually([&] {
     return instances[owner].err().find("who=\"clerk\"") != std::string::npos;
   }));
+  std::vector<std::string> grants = {"pontoon:operator?mesh=town"};
+  for (int i = 0; i < 250; ++i)
+    grants.push_back(absl::StrCat(
+        "pontoon:agent?mesh=town&bridge=b&prefix=10.0.", i, ".0/24"));
+  EXPECT_OK(
+      Stubs(other, certificates.Client("wide", grants)).Update("mesh: 'town'"));
   const std::string guest =
       certificates.Client("guest", {"pontoon:reader?mesh=town"});
   EXPECT_EQ(instances.Owners(1 - owner, guest).size(), 1U);

@@ -2,7 +2,7 @@ foreach(suite IN ITEMS forwarding:Classes forwarding:MainTable forwarding:Flows
                        forwarding:Sensing forwarding:Scale faults:Links faults:Bridges
                        faults:Restarts faults:Yielding faults:Upkeep radio:Loss radio:Checks
                        repair:Halves repair:Unattended repair:Inherited gateway:Gateways
-                       dscp:Dscp dscp:DscpAfterwards host:Warnings host:OthersRoutes)
+                       dscp:Dscp dscp:DscpAfterwards host:Warnings host:OthersRoutes host:Secrets)
   string(REPLACE ":" ";" parts ${suite})
   list(GET parts 0 file)
   list(GET parts 1 class)

@@ -1,8 +1,11 @@
-"""The agent beside whatever else is set up on its machine."""
+"""The programs beside whatever else is set up on their machine."""
+
+import unittest
 
 import harness
 from harness import RadioTest, counter
-from namespace import wait_for
+from namespace import Namespace, wait_for
+from testbed import BUILD
 
 
 class Warnings(RadioTest):
@@ -87,6 +90,20 @@ class OthersRoutes(RadioTest):
         self.assertFalse(self.goes_through_a(20))
         self.restart_agent("s", "daemon_table = 42")
         wait_for("the longer prefix", lambda: self.goes_through_a(20))
+
+
+class Secrets(unittest.TestCase):
+    """In a namespace, so that a password taken for a host's name could reach no resolver."""
+
+    def test_a_password_in_etcds_url_is_refused_and_not_repeated(self):
+        machine = Namespace()
+        self.addCleanup(machine.close)
+        for urls in ("http://root:hunter2@127.0.0.1:2379", "http://root:hunter2,x@127.0.0.1:2379"):
+            done = machine.attempt("timeout", 20, BUILD / "bin/pontoond", "--listen", "127.0.0.1:0",
+                                   "--metrics-listen", "", "--etcd", urls)
+            self.assertEqual(done.returncode, 1)
+            self.assertIn("cannot hold a user or a password", done.stderr)
+            self.assertNotIn("hunter2", done.stderr + done.stdout)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,15 @@
+#include <arpa/inet.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
 #include <csignal>
 #include <future>
 
 #include "grpc/health/v1/health.pb.h"
 #include "grpcpp/generic/generic_stub.h"
+#include "server/calls/host.h"
 #include "tests/server/agent_stream.h"
+#include "tests/server/secured.h"
 #include "tests/support/process.h"
 
 namespace pontoon::test {
@@ -110,6 +116,132 @@ TEST(Daemon, ReadsItsSettingsHoweverTheyWereSaved) {
                           "127.0.0.1:0"})
                   .err,
               HasSubstr("UTF-16"));
+}
+
+TEST(Daemon, ReadsAllOfTomlAndValuesWithoutQuotes) {
+  const ScratchDir dir;
+  for (const char* text :
+       {"in-memory = true\nmax-bridges = 0x0_1 # one\njitter = "
+        "1e-1\nsticky-prefixes = [\n'::/0',\n]",
+        "in-memory = true\nmax-bridges = 1\nhold-time = 30s\nsticky-prefixes = "
+        "none"}) {
+    const Daemon daemon({"--config", dir.Write("pontoond.toml", text)});
+    EXPECT_OK(Stubs(daemon.address()).Update("bridges { id: 'a' }"));
+    EXPECT_TRUE(absl::IsResourceExhausted(
+        Stubs(daemon.address()).Update("bridges { id: 'b' }").status()));
+  }
+}
+
+TEST(Daemon, NamesTheFileTheLineAndTheSettingAtFault) {
+  const ScratchDir dir;
+  for (
+      const auto& [text, cause] :
+      {std::pair(
+           "max_bridges = 5000",
+           R"(there is no setting "max_bridges"; did you mean "max-bridges"?)"),
+       {"[limits]\nmax-flows = 1", R"(there is no setting "limits")"},
+       {"max-bridges = -1", "--max-bridges"},
+       {"hold-time = soon", "--hold-time"},
+       {"sticky-prefixes = '10.0.0.1/8'", "--sticky-prefixes"}}) {
+    const std::string file = dir.Write(
+        "pontoond.toml", absl::StrCat("# Ours.\r\nin-memory = true\r\n", text));
+    const Finished run = RunProgram(
+        {Program("pontoond"), "--config", file, "--listen", "127.0.0.1:0"});
+    EXPECT_EQ(run.exit_code, 1);
+    EXPECT_THAT(run.err, HasSubstr(file + ": line 3: " + cause));
+  }
+  EXPECT_EQ(RunProgram({Program("pontoond"), "--no-such-flag"}).exit_code, 1);
+  EXPECT_EQ(RunProgram({Program("pontoond"), "--help"}).exit_code, 0);
+}
+
+TEST(Daemon, GoesOnAfterSighup) {
+  Daemon daemon;
+  daemon.Signal(SIGHUP);
+  ASSERT_TRUE(Eventually([&] {
+    return absl::StrContains(daemon.err(), "SIGHUP") || !daemon.Running();
+  }));
+  EXPECT_OK(Stubs(daemon.address()).Update("bridges { id: 'a' }"));
+}
+
+TEST(Daemon, AnswersProbesBesideIdleConnections) {
+  const Daemon daemon;
+  const std::string& address = daemon.metrics_address();
+  const sockaddr_in peer{
+      AF_INET,
+      htons(std::stoi(address.substr(address.find(':') + 1))),
+      {htonl(INADDR_LOOPBACK)}};
+  std::vector<int> idle(60);
+  for (int& each : idle) {
+    each = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    ASSERT_EQ(
+        connect(each, reinterpret_cast<const sockaddr*>(&peer), sizeof peer),
+        0);
+  }
+  EXPECT_EQ(HttpGet(address, "/readyz"), "ok\n");
+  // So the probe did not wait for any of them to time out.
+  for (const int each : idle) {
+    char byte = 0;
+    EXPECT_EQ(recv(each, &byte, 1, MSG_DONTWAIT), -1);
+    close(each);
+  }
+}
+
+TEST(Daemon, ServesMetricsOverIpv6) {
+  if (!absl::StrContains(ReadFile("/proc/net/if_inet6"), " lo"))
+    GTEST_SKIP() << "there is no ::1";
+  Process daemon({Program("pontoond"), "--in-memory", "--listen", "[::1]:0",
+                  "--metrics-listen", "[::1]:0"});
+  ASSERT_TRUE(Eventually([&] {
+    return absl::StrContains(daemon.err(), "listening") || !daemon.Running();
+  }));
+  const std::string log = daemon.err();
+  const size_t start = log.find("http://[::1]:");
+  ASSERT_NE(start, std::string::npos) << log;
+  EXPECT_THAT(RunProgram({"curl", "-sSg", "--noproxy", "*",
+                          log.substr(start, log.find('\n', start) - start)})
+                  .out,
+              HasSubstr("pontoon_"));
+}
+
+TEST(Daemon, IsNotReadyWhileItsCertificateFilesRefuseEveryConnection) {
+  const Certificates certificates;
+  const std::filesystem::path tls = certificates.Server("hub");
+  const std::filesystem::path other = certificates.Server("other");
+  const Daemon daemon({"--in-memory", "--tls", tls});
+  const auto says = [&](const std::string& text) {
+    return Eventually([&] {
+      return absl::StrContains(HttpGet(daemon.metrics_address(), "/readyz"),
+                               text);
+    });
+  };
+  const auto take = [&](const char* file) {
+    copy_file(other / file, tls / file,
+              std::filesystem::copy_options::overwrite_existing);
+  };
+  take("tls.crt");
+  EXPECT_TRUE(says("is not the key of the certificate"));
+  take("tls.key");
+  EXPECT_TRUE(says("ok\n"));
+  resize_file(tls / "ca.crt", 200);
+  EXPECT_TRUE(says("ca.crt"));
+}
+
+TEST(Host, FindsTheMemoryLimitOfEitherVersionOfControlGroups) {
+  const ScratchDir root;
+  const auto put = [&](const std::string& file, const std::string& text) {
+    create_directories((root.path() / file).parent_path());
+    root.Write(file, text);
+  };
+  EXPECT_EQ(server::ControlGroupMemoryBytes(root.path()), SIZE_MAX);
+  put("proc/self/cgroup",
+      "5:cpu,cpuacct:/pod\n4:memory:/pod/ours\n0::/slice/ours\n");
+  put("sys/fs/cgroup/slice/ours/memory.max", "max\n");
+  put("sys/fs/cgroup/slice/memory.max", "900\n");
+  EXPECT_EQ(server::ControlGroupMemoryBytes(root.path()), 900);
+  put("sys/fs/cgroup/memory/memory.limit_in_bytes", "800\n");
+  EXPECT_EQ(server::ControlGroupMemoryBytes(root.path()), 800);
+  put("sys/fs/cgroup/memory/pod/ours/memory.limit_in_bytes", "700\n");
+  EXPECT_EQ(server::ControlGroupMemoryBytes(root.path()), 700);
 }
 
 TEST(Daemon, RefusesAnAddressThatIsTakenOrIncomplete) {

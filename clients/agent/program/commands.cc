@@ -75,6 +75,8 @@ Descriptor CatchStopSignals() {
   sigaddset(&stop, SIGTERM);
   pthread_sigmask(SIG_BLOCK, &stop, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
+  // A new certificate is taken up without it.
+  std::signal(SIGHUP, SIG_IGN);
   return Descriptor(signalfd(-1, &stop, SFD_CLOEXEC));
 }
 
