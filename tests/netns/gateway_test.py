@@ -74,7 +74,7 @@ class Gateways(RadioTest):
         mesh.wait_for_babel()
         mesh.start_service()
         for name in mesh.bridges:
-            mesh.start_agent(name, recipe("ini"), "delay = 20ms" if name == "g" else "")
+            mesh.start_agent(name, recipe("ini"), "delay = 50ms" if name == "g" else "")
 
     def setUp(self):
         self.mesh.wait_for_agents()

@@ -157,7 +157,7 @@ class NamespaceTest(unittest.TestCase):
 
 
 class RadioTest(NamespaceTest):
-    """Has default settings, on one shared medium."""
+    """Has default timers, on one shared medium."""
 
     links = ""
     service_bridge = "s"
@@ -166,6 +166,8 @@ class RadioTest(NamespaceTest):
     def setUpClass(cls):
         cls.mesh = mesh = Radio(pairs(cls.links), cls.service_bridge)
         cls.addClassCleanup(mesh.close)
+        # Or the scheduler's microseconds would decide which path is the fastest.
+        mesh.interface_settings = "delay = 5ms"
         for bridge in mesh.bridges.values():
             bridge.run("nft", "-f", "-", feed=WATCH)
         cls.start(mesh)

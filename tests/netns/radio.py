@@ -15,6 +15,8 @@ def pairs(text):
 
 
 class Radio(Testbed):
+    interface_settings = ""
+
     def __init__(self, links, service_bridge):
         names = sorted({name for link in links for name in link})
         super().__init__(names, service_bridge,
@@ -65,6 +67,7 @@ class Radio(Testbed):
             self.run_babel(name, [f"interface radio type wireless{timers}", *settings])
 
     def start_agent(self, name, settings="", interface_settings="", program=AGENT):
+        interface_settings = interface_settings or self.interface_settings
         self.run_agent(name, f"{settings}\n[interface radio]\nnetwork = air\n{interface_settings}",
                        program)
 

@@ -70,9 +70,9 @@ class Halves(RadioTest):
 
 
 class Unattended(RadioTest):
-    links = "a-b a-c c-d d-b b-s"
+    links = "a-b a-c c-b b-s"
 
-    def test_a_link_that_turns_lossy_is_left_to_the_daemon(self):
+    def test_a_link_that_turns_lossy_is_left_without_the_service(self):
         self.wait_for_next_hop("a", "b", "b")
         self.mesh.service.kill()
         self.ping("default", ends="ab")

@@ -197,14 +197,14 @@ class Planner {
     const auto is_whole = [&](const Hop* hop) {
       return IsFit(hop) && !Announces(hop, tag) && !Announces(hop, ~tag);
     };
-    if (IsFit(hops.primary) && !Announces(hops.primary, ~tag)) {
+    const bool leads_on =
+        IsAlive(hops.primary) && !Announces(hops.primary, ~tag);
+    // Loss does less harm than a change of gateway.
+    const bool tolerated = sticky && !is_whole(hops.alternate);
+    if (leads_on && (!hops.primary->doubted || tolerated)) {
       hops.fit = hops.primary;
     } else if (is_whole(hops.alternate)) {
       hops.fit = hops.alternate;
-    } else if (sticky && IsAlive(hops.primary) &&
-               !Announces(hops.primary, ~tag)) {
-      // Loss does less harm than a change of gateway.
-      hops.fit = hops.primary;
     }
     if (is_whole(hops.primary)) return hops;
 
