@@ -35,12 +35,12 @@ std::map<LinkId, LinkValues> Gather(const Records& records,
 }
 
 // Judges the one direction alone, though its airtime depends on the way back.
-LinkStatus Assess(const LinkId& id, const LinkValues& values,
-                  const LinkValues& back, const Bridge& source,
-                  const Bridge& target) {
+LinkStatus Assess(const LinkId& id, const LinkValues& values, LinkValues back,
+                  const Bridge& source, const Bridge& target) {
   LinkValues revived = values;
   revived.disabled = false;
   if (values.loss >= 1) revived.loss = 0;
+  if (back.loss >= 1) back.loss = 0;
   std::optional<Metrics> metrics =
       DeriveMetrics(revived, back, source, target, id.network);
   LinkState state = LinkState::kUp;

@@ -62,6 +62,15 @@ TEST(DirectoryTest, AnIdWinsAndALabelMustBeUnique) {
   EXPECT_EQ(directory.Show("gone"), "gone");
 }
 
+TEST(ListLinksTest, ALinkWhoseWayBackIsLostKeepsItsFigures) {
+  const auto links = ListLinks({.links = {{{"a", "b"}, {.bandwidth_bps = 5}},
+                                          {{"b", "a"}, {.loss = 1}}}},
+                               [](const auto&, const auto&) { return true; });
+  EXPECT_EQ(links.at(0).state, LinkState::kOneWay);
+  EXPECT_EQ(links.at(0).metrics.bandwidth_bps, 5);
+  EXPECT_EQ(links.at(1).state, LinkState::kLost);
+}
+
 // The command works out links' states for itself, and must agree with routes.
 TEST(ListLinksTest, AgreesWithTheGraph) {
   for (int seed = 0; seed < 50; ++seed) {

@@ -16,7 +16,7 @@ trap finish EXIT
 mount -t proc proc /proc
 mount -t sysfs sysfs /sys
 mount -t devtmpfs dev /dev
-for module in crc32c_generic nf_tables nft_fib_inet nft_hash nft_limit veth; do modprobe $module; done
+for module in crc32c_generic nf_tables nft_fib_inet nft_hash nft_limit nft_objref veth; do modprobe $module; done
 modprobe mac80211_hwsim radios=3
 
 server=10.77.3.1:7460

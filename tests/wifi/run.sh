@@ -32,7 +32,7 @@ done
 depmod() { "$root/bin/busybox" depmod -b "$1" "$version"; }
 depmod "$debs"
 (cd "$debs/lib/modules/$version" && mkdir -p "$root/lib/modules/$version" &&
-  grep -E '/(mac80211_hwsim|crc32c_generic|nf_tables|nft_(fib_inet|hash|limit)|veth)\.ko:' modules.dep |
+  grep -E '/(mac80211_hwsim|crc32c_generic|nf_tables|nft_(fib_inet|hash|limit|objref)|veth)\.ko:' modules.dep |
   tr -d : | tr ' ' '\n' | sort -u | xargs cp --parents -t "$root/lib/modules/$version")
 depmod "$root"
 cp tests/wifi/guest.sh "$root/init"
