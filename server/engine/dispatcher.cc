@@ -8,17 +8,19 @@
 namespace pontoon::server {
 namespace {
 
+bool IsReported(const Topology& topology, const std::string& id) {
+  const std::optional<BridgeIndex> bridge = topology.graph().FindBridge(id);
+  return bridge && HasAgent(topology, *bridge);
+}
+
 // Whether every bridge that had an agent has reported. Where that is not
 // stored: every bridge that an agent reports a link to.
 bool NoAgentIsMissing(const Revision& revision) {
   const Topology& topology = revision.topology;
   if (revision.awaited_agents) {
-    return std::ranges::all_of(*revision.awaited_agents,
-                               [&](const std::string& id) {
-                                 const std::optional<BridgeIndex> bridge =
-                                     topology.graph().FindBridge(id);
-                                 return bridge && HasAgent(topology, *bridge);
-                               });
+    return std::ranges::all_of(
+        *revision.awaited_agents,
+        [&](const std::string& id) { return IsReported(topology, id); });
   }
   for (uint32_t i = 0; i < topology.graph().index_limit(); ++i) {
     for (const auto& [peer, link] : topology.entry(BridgeIndex{i}).links) {
@@ -138,8 +140,7 @@ void Dispatcher::AdvanceMarks() {
   if (roll_changes_ != planned_->roll_changes) {
     roll_changes_ = planned_->roll_changes;
     std::erase_if(unaware_of_marks_, [&](const std::string& id) {
-      const std::optional<BridgeIndex> bridge = plan_->graph().FindBridge(id);
-      return !bridge || !HasAgent(plan_->topology(), *bridge);
+      return !IsReported(plan_->topology(), id);
     });
   }
   plan_->AdvanceMarks(unaware_of_marks_.empty(), *this);

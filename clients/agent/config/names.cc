@@ -36,6 +36,11 @@ bool IsId(std::string_view text) {
   return true;
 }
 
+std::string AddressText(const Prefix& address) {
+  const std::string text = address.ToString();
+  return text.substr(0, text.find('/'));
+}
+
 uint32_t Tag(std::string_view first, std::string_view second) {
   uint32_t hash = 2166136261;
   for (const std::string_view part :

@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/base/prefix.h"
+
 namespace pontoon::agent {
 
 // A link that leaves this bridge: where it leads, and on which network.
@@ -18,6 +20,9 @@ struct HopId {
 
 // Whether the service would take `text` as an id: 1 to 255 bytes of UTF-8.
 bool IsId(std::string_view text);
+
+// Without its length.
+std::string AddressText(const Prefix& address);
 
 // Stands for a pair of names in a hello, so it must never change: the 32-bit
 // FNV-1a hash of the first, a byte 0xff, and the second.

@@ -5,11 +5,6 @@
 
 namespace pontoon::agent {
 
-std::string AddressText(const Prefix& address) {
-  const std::string text = address.ToString();
-  return text.substr(0, text.find('/'));
-}
-
 std::string Describe(const RouteKey& key) {
   return absl::StrCat("route ", key.prefix.ToString(), " table ", key.table);
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "clients/agent/config/names.h"
 #include "clients/agent/forwarding/foreign_routes.h"
 #include "core/base/prefix.h"
 
@@ -90,7 +91,6 @@ class Kernel {
 };
 
 // Much as `ip` writes them.
-std::string AddressText(const Prefix& address);
 std::string Describe(const RouteKey& key);
 std::string Describe(const Via& via);
 std::string Describe(const Rule& rule);

@@ -7,7 +7,6 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "clients/agent/config/names.h"
-#include "clients/agent/forwarding/kernel.h"
 
 namespace pontoon::agent {
 namespace {

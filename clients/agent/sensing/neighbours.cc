@@ -158,10 +158,9 @@ std::vector<std::string> NeighbourTable::Warnings() const {
   for (const Port& port : ports_) {
     for (const auto& [address, handover] : port.handovers) {
       if (!handover.contested) continue;
-      const std::string text = address.ToString();
       warnings.push_back(absl::StrCat(
           "several neighbours on ", port.config->name, " have the address ",
-          text.substr(0, text.find('/')), ", so none of them is used"));
+          AddressText(address), ", so none of them is used"));
     }
   }
   return warnings;
