@@ -279,14 +279,13 @@ absl::Status Authority::Publish(const fs::path& tls_directory) const {
   for (const auto& signer : TrustedBy(tls_directory)) {
     if (has_own && X509_cmp(signer.get(), own.get()) == 0) continue;
     for (const auto& list : ListsIn(path)) {
-      if (X509_CRL_verify(list.get(), X509_get0_pubkey(signer.get())) == 1) {
+      if (access::IsSignedBy(list, signer.get())) {
         pem += ToPem(list);
       }
     }
   }
-  ERR_clear_error();
   if (!pem.empty()) return ReplaceFile(path, kPublic, pem);
-  // A server refuses the list of an authority that it no longer trusts.
+  // A server warns of the list of an authority that it no longer trusts.
   if (!ListsIn(path).empty()) unlink(path.c_str());
   return absl::OkStatus();
 }

@@ -112,14 +112,6 @@ bool AddListExtensions(X509_CRL* list, X509* signer) {
          X509_CRL_add1_ext_i2d(list, NID_crl_number, number.get(), 0, 0) == 1;
 }
 
-std::string Written(auto write) {
-  const Owned<BIO, BIO_free> out(BIO_new(BIO_s_mem()));
-  PONTOON_CHECK(write(out.get()) == 1);
-  std::string text(BIO_ctrl_pending(out.get()), '\0');
-  BIO_read(out.get(), text.data(), static_cast<int>(text.size()));
-  return text;
-}
-
 }  // namespace
 
 absl::StatusOr<KeyPair> MakeAuthority(sys_seconds now,
@@ -211,23 +203,6 @@ std::vector<std::string> HostsOf(const X509* certificate) {
     }
   }
   return hosts;
-}
-
-std::string ToPem(const access::Certificate& certificate) {
-  return Written(
-      [&](BIO* out) { return PEM_write_bio_X509(out, certificate.get()); });
-}
-
-std::string ToPem(const access::PrivateKey& key) {
-  return Written([&](BIO* out) {
-    return PEM_write_bio_PrivateKey(out, key.get(), nullptr, nullptr, 0,
-                                    nullptr, nullptr);
-  });
-}
-
-std::string ToPem(const access::RevocationList& list) {
-  return Written(
-      [&](BIO* out) { return PEM_write_bio_X509_CRL(out, list.get()); });
 }
 
 }  // namespace pontoon::authority

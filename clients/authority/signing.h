@@ -30,8 +30,4 @@ absl::StatusOr<access::RevocationList> MakeRevocationList(
 // Among its subject alternative names.
 std::vector<std::string> HostsOf(const X509* certificate);
 
-std::string ToPem(const access::Certificate& certificate);
-std::string ToPem(const access::PrivateKey& key);
-std::string ToPem(const access::RevocationList& list);
-
 }  // namespace pontoon::authority

@@ -156,7 +156,8 @@ class AgentSession::Attachment final
   }
 
   void OnReadDone(bool ok) override {
-    if (!ok || stopped() || !AcceptOwner(assembler_.chunk().owner_term())) {
+    if (!ok || stopped() || !TrustsServer() ||
+        !AcceptOwner(assembler_.chunk().owner_term())) {
       Close();
       return;
     }

@@ -135,6 +135,14 @@ bool Instances::Outdated(const Line& line) {
   return InOrder().front().certificate != line.certificate;
 }
 
+absl::Status Instances::RecheckServer(const grpc::ClientContext& call,
+                                      CertificateStamp& checked) const {
+  if (borrowed()) return absl::OkStatus();
+  const CertificateStamp now = StampOf(options_.tls);
+  if (std::exchange(checked, now) == now) return absl::OkStatus();
+  return CheckServer(options_.tls, call);
+}
+
 absl::Status Instances::FollowCertificate() {
   if (borrowed()) return absl::OkStatus();
   Channels closing;

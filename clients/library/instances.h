@@ -57,6 +57,9 @@ class Instances {
   absl::Status Ended(const Line& line, const grpc::Status& status);
   // Whether a new call would show a newer certificate than `line` does.
   bool Outdated(const Line& line);
+  // For a call that stays open. `checked` is the files as they last were.
+  absl::Status RecheckServer(const grpc::ClientContext& call,
+                             CertificateStamp& checked) const;
 
  private:
   using Clock = std::chrono::steady_clock;

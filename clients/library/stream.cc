@@ -86,7 +86,15 @@ void Stream::Attempt() {
   // The old line goes only once the new one is in use. gRPC's callback threads
   // end with the last channel that uses them, which must not happen on one.
   const Line old = std::exchange(line_, instances_->Pick());
+  server_checked_ = line_.certificate;
   Open(line_.channel, *context_);
+}
+
+bool Stream::TrustsServer() {
+  const absl::Status status =
+      instances_->RecheckServer(*context_, server_checked_);
+  if (!status.ok()) Abandon(std::string(status.message()));
+  return status.ok();
 }
 
 void Stream::Heard() {

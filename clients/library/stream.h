@@ -36,6 +36,9 @@ class Stream {
   // lock, so a subclass must not hold a lock of its own when it calls here.
   virtual void Open(const std::shared_ptr<grpc::Channel>& channel,
                     grpc::ClientContext& context) = 0;
+  // For each message, before anything is made of it. If the server is no longer
+  // trusted, it ends the call and returns false.
+  bool TrustsServer();
   // For each message that the subclass accepts.
   void Heard();
   // Ends the call as if the instance had said that it is unavailable.
@@ -70,7 +73,8 @@ class Stream {
   std::unique_ptr<grpc::ClientContext> context_;
   Clock::time_point opened_at_;
   Line line_;
-  // Only a call's own reactions use these three.
+  // Only a call's own reactions use these four.
+  CertificateStamp server_checked_;
   bool heard_ = false;
   std::optional<grpc::Status> abandoned_;
   // The first failure since the service was last heard.

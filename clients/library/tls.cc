@@ -7,14 +7,12 @@
 #include "absl/strings/match.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
-#include "grpcpp/security/tls_certificate_provider.h"
-#include "grpcpp/security/tls_credentials_options.h"
-#include "server/access/tls_directory.h"
+#include "grpcpp/client_context.h"
+#include "server/access/credentials.h"
+#include "server/access/trust.h"
 
 namespace pontoon::client::internal {
 namespace {
-
-constexpr unsigned kRefreshSeconds = 1;
 
 // gRPC tells how a connection failed only in words.
 std::string LikelyCause(const std::string& directory, absl::string_view error) {
@@ -33,6 +31,7 @@ std::string LikelyCause(const std::string& directory, absl::string_view error) {
     return "the server's TLS certificate does not list this host name or "
            "address";
   }
+  if (says("is revoked")) return "the server's TLS certificate is revoked";
   if (says("wrong version number")) return "the server does not use TLS";
   if (says("certificate verify failed")) {
     return absl::StrCat("the server's TLS certificate is not from ",
@@ -58,25 +57,32 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsFrom(
     const std::string& directory) {
   if (directory.empty()) return grpc::InsecureChannelCredentials();
   const access::TlsDirectory files{directory};
-  if (const auto identity = files.Check(); !identity.ok()) {
-    return Invalid("tls: ", identity.status().message());
-  }
-  grpc::experimental::TlsChannelCredentialsOptions options;
-  options.set_certificate_provider(
-      std::make_shared<grpc::experimental::FileWatcherCertificateProvider>(
-          files.key(), files.certificate(), files.authorities(),
-          kRefreshSeconds));
-  options.watch_root_certs();
-  options.watch_identity_key_cert_pairs();
-  return grpc::experimental::TlsCredentials(options);
+  absl::Status status = files.Check().status();
+  status.Update(files.ReadTrust().status());
+  if (!status.ok()) return Invalid("tls: ", status.message());
+  return access::ClientCredentials(access::TlsSource::Of(files));
 }
 
 CertificateStamp StampOf(const std::string& directory) {
-  struct stat file{};
-  if (!directory.empty()) {
-    stat(access::TlsDirectory{directory}.certificate().c_str(), &file);
-  }
-  return {file.st_ino, file.st_mtim.tv_sec, file.st_mtim.tv_nsec};
+  if (directory.empty()) return {};
+  const auto stamp = [](const std::filesystem::path& path) {
+    struct stat file{};
+    stat(path.c_str(), &file);
+    return FileStamp(file.st_ino, file.st_mtim.tv_sec, file.st_mtim.tv_nsec);
+  };
+  const access::TlsDirectory files{directory};
+  return {stamp(files.certificate()), stamp(files.authorities()),
+          stamp(files.revocations())};
+}
+
+absl::Status CheckServer(const std::string& directory,
+                         const grpc::ClientContext& call) {
+  const auto trust = access::TlsDirectory{directory}.ReadTrust();
+  // Files that are half replaced change nothing.
+  if (!trust.ok()) return absl::OkStatus();
+  return (*trust)
+      ->Verify(access::PeerChain(call.auth_context().get()))
+      .status();
 }
 
 absl::Status ExplainHandshake(const std::string& directory,

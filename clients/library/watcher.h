@@ -36,7 +36,7 @@ class Watcher final : public Stream, private grpc::ClientReadReactor<Response> {
   }
 
   void OnReadDone(bool ok) override {
-    if (!ok || stopped()) return;
+    if (!ok || stopped() || !TrustsServer()) return;
     Heard();
     if (const Response* whole = assembler_.Assemble()) on_response_(*whole);
     this->StartRead(assembler_.NextChunk());

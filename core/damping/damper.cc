@@ -35,6 +35,18 @@ bool BreaksWays(const GraphChange& change) {
              change.links, [](const LinkChange& link) { return !link.after; });
 }
 
+// The entries of a map of links or reporters that are down, the oldest first.
+template <typename Map>
+std::vector<typename Map::iterator> DownSinceLongest(Map& map) {
+  std::vector<typename Map::iterator> down;
+  for (auto at = map.begin(); at != map.end(); ++at) {
+    if (!at->second.history.up) down.push_back(at);
+  }
+  std::ranges::stable_sort(down, {},
+                           [](auto at) { return at->second.history.since; });
+  return down;
+}
+
 }  // namespace
 
 void Damper::History::GoUp(const DampingOptions& options, Instant now) {
@@ -99,10 +111,16 @@ absl::Status Damper::ApplyReport(Topology& topology, const std::string& id,
   const bool silent = !damped.complete && !damped.bridge &&
                       damped.links.empty() && damped.lost_links.empty();
   if (silent && adopted != nullptr) return absl::OkStatus();
+  const bool first = adopted == nullptr;
   absl::Status status = topology.ApplyReport(id, damped);
   if (!status.ok()) {
     AwaitBridge(id, std::nullopt, now);
     Realign(topology, reporter, now);
+    if (first) reporter.history.up = false;
+  }
+  if (!status.ok() || damped.complete || !damped.lost_links.empty() ||
+      std::ranges::any_of(damped.links, IsDown, &Link::values)) {
+    LimitDownLinks(reporter);
   }
   return status;
 }
@@ -164,6 +182,9 @@ void Damper::ExpireReports(Topology& topology, const std::string& id,
   AwaitBridge(id, std::nullopt, now);
   for (auto& [link, state] : reporter.links) OnDown(link, state, now);
   topology.ExpireReports(id);
+  LimitDownLinks(reporter);
+  expired_entries_ += 1 + reporter.links.size();
+  if (expired_entries_ > options_.most_expired_entries) LimitExpiredReporters();
 }
 
 void Damper::OnDown(const LinkId& id, LinkState& link, Instant now) {
@@ -362,6 +383,35 @@ void Damper::ForgetOldFailures(Instant now) {
   for (auto& [id, reporter] : reporters_)
     std::erase_if(reporter.links, forgotten);
   std::erase_if(reporters_, forgotten);
+}
+
+// A link that has never failed has no history to keep.
+void Damper::LimitDownLinks(Reporter& reporter) const {
+  std::erase_if(reporter.links, [](const auto& entry) {
+    return !entry.second.history.up && entry.second.history.failures == 0;
+  });
+  if (reporter.links.size() <= options_.most_down_links) return;
+  const auto down = DownSinceLongest(reporter.links);
+  for (size_t i = 0; i + options_.most_down_links < down.size(); ++i)
+    reporter.links.erase(down[i]);
+}
+
+// Down to half the limit, so that the sorting is seldom done.
+void Damper::LimitExpiredReporters() {
+  expired_entries_ = 0;
+  auto expired = DownSinceLongest(reporters_);
+  for (; !expired.empty(); expired.pop_back()) {
+    const size_t entries = 1 + expired.back()->second.links.size();
+    if (expired_entries_ + entries > options_.most_expired_entries / 2) break;
+    expired_entries_ += entries;
+  }
+  for (const auto& each : expired) reporters_.erase(each);
+}
+
+size_t Damper::entry_count() const {
+  size_t count = reporters_.size();
+  for (const auto& [id, reporter] : reporters_) count += reporter.links.size();
+  return count;
 }
 
 }  // namespace pontoon

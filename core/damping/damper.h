@@ -42,6 +42,8 @@ class Damper {
 
   // Directions that are the cause of a hold.
   size_t held_count() const;
+  // The agents and links that it remembers.
+  size_t entry_count() const;
 
  private:
   struct History {
@@ -100,6 +102,8 @@ class Damper {
   }
   bool IsOnlyWay(const Graph& graph, const LinkId& id);
   void ForgetOldFailures(Instant now);
+  void LimitDownLinks(Reporter& reporter) const;
+  void LimitExpiredReporters();
 
   DampingOptions options_;
   std::map<std::string, Reporter> reporters_;
@@ -110,6 +114,8 @@ class Damper {
   std::optional<Graph> checked_;
   LossHolds lossy_;
   Instant next_sweep_ = kLongAgo;
+  // At least what expired reporters hold.
+  size_t expired_entries_ = 0;
   WidestSearch search_;
 };
 

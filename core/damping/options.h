@@ -26,6 +26,10 @@ struct DampingOptions {
   Micros first_hold = std::chrono::seconds(5);
   Micros longest_hold = std::chrono::seconds(80);
   Micros steady_after = std::chrono::seconds(120);
+  // How many links that are down are remembered: of one agent, and of all that
+  // have expired, with the agents themselves. The oldest go first.
+  size_t most_down_links = 1024;
+  size_t most_expired_entries = 16'384;
   // A direction is lossy from this loss on, until it is down to half of it.
   double hold_loss = 0.1;
 };

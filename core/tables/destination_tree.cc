@@ -21,12 +21,12 @@ bool ComesFirst(const Graph& graph, NextHop a, NextHop b) {
 void DestinationTree::Build(const TableArcs& arcs,
                             std::span<const BridgeIndex> roots,
                             Workspace& workspace, BridgeIndex only_for) {
-  entries_ = PerBridge<Entry>(arcs.index_limit());
+  entries_ = std::vector<Entry>(arcs.slot_limit());
   single_root_ = roots.size() == 1;
   workspace.queue_.Clear();
   workspace.touched_.clear();
   for (const BridgeIndex root : roots) {
-    entries_[root].rank = TableRank::Arrived();
+    entries_[arcs.slot(root)].rank = TableRank::Arrived();
     workspace.queue_.Push({TableRank::Arrived(), root});
   }
   Spread(arcs, workspace, only_for);
@@ -35,12 +35,12 @@ void DestinationTree::Build(const TableArcs& arcs,
 std::span<const BridgeIndex> DestinationTree::Repair(
     const TableArcs& arcs, std::span<const LinkChange> links,
     Workspace& workspace) {
-  entries_.GrowTo(arcs.index_limit());
+  entries_.resize(arcs.slot_limit());
   workspace.queue_.Clear();
   workspace.touched_.clear();
   for (const LinkChange& change : links) {
     const LinkIndex& link = change.link;
-    const Entry& entry = entries_[link.source];
+    const Entry& entry = entries_[arcs.slot(link.source)];
     if (entry.next == NextHop{link.target, link.network} &&
         entry.rank < RankOver(arcs, change)) {
       CutOff(arcs, link.source, workspace);
@@ -59,7 +59,7 @@ std::span<const BridgeIndex> DestinationTree::Repair(
 // Whether a path may go on from `bridge`. Its own end needs no willingness.
 inline bool DestinationTree::MayExtend(const TableArcs& arcs,
                                        BridgeIndex bridge) const {
-  const TableRank& rank = entries_[bridge].rank;
+  const TableRank& rank = entries_[arcs.slot(bridge)].rank;
   return rank.reachable() && (arcs.row(bridge).willing || rank.hops() == 0);
 }
 
@@ -71,7 +71,7 @@ TableRank DestinationTree::RankOver(const TableArcs& arcs,
   if (!change.after || !rule.Allows(link.network, *change.after) ||
       !MayExtend(arcs, link.target))
     return {};
-  return arcs.Extend(entries_[link.target].rank,
+  return arcs.Extend(entries_[arcs.slot(link.target)].rank,
                      TableRank::OfLink(rule.LengthOf(*change.after)));
 }
 
@@ -83,8 +83,9 @@ DestinationTree::Entry DestinationTree::BestOffer(const TableArcs& arcs,
   Entry best;
   for (const TableArc& arc : arcs.Arcs(bridge, kOut)) {
     if (arc.rank.first > best.rank.first) break;
-    const Entry offer{arcs.Extend(entries_[arc.neighbour].rank, arc.rank),
-                      {arc.neighbour, arc.network}};
+    const Entry offer{
+        arcs.Extend(entries_[arcs.slot(arc.neighbour)].rank, arc.rank),
+        {arc.neighbour, arc.network}};
     const bool better =
         offer.rank < best.rank ||
         (offer.rank == best.rank &&
@@ -98,7 +99,7 @@ DestinationTree::Entry DestinationTree::BestOffer(const TableArcs& arcs,
 inline void DestinationTree::Offer(const TableArcs& arcs, BridgeIndex bridge,
                                    NextHop next, const TableRank& rank,
                                    Workspace& workspace) {
-  Entry& entry = entries_[bridge];
+  Entry& entry = entries_[arcs.slot(bridge)];
   if (rank < entry.rank) {
     entry = {rank, next};
     workspace.queue_.Push({rank, bridge});
@@ -113,14 +114,14 @@ inline void DestinationTree::Offer(const TableArcs& arcs, BridgeIndex bridge,
 void DestinationTree::CutOff(const TableArcs& arcs, BridgeIndex top,
                              Workspace& workspace) {
   std::vector<BridgeIndex>& cut = workspace.cut_;
-  entries_[top] = {};
+  entries_[arcs.slot(top)] = {};
   cut.push_back(top);
   for (size_t i = cut.size() - 1; i < cut.size(); ++i) {
-    if (i == kCutWorthPrefetching) Prefetch(entries_.span());
+    if (i == kCutWorthPrefetching) Prefetch(std::span<const Entry>(entries_));
     const BridgeIndex parent = cut[i];
     for (const TableArc& arc : arcs.Arcs(parent, kIn)) {
-      if (entries_[arc.neighbour].next.bridge != parent) continue;
-      entries_[arc.neighbour] = {};
+      if (entries_[arcs.slot(arc.neighbour)].next.bridge != parent) continue;
+      entries_[arcs.slot(arc.neighbour)] = {};
       cut.push_back(arc.neighbour);
     }
   }
@@ -144,8 +145,8 @@ void DestinationTree::Reattach(const TableArcs& arcs, Workspace& workspace) {
 
 void DestinationTree::Spread(const TableArcs& arcs, Workspace& workspace,
                              BridgeIndex until) {
-  const auto current = [this](const RankQueue::Item& item) {
-    return item.rank == entries_[item.bridge].rank;
+  const auto current = [&](const RankQueue::Item& item) {
+    return item.rank == entries_[arcs.slot(item.bridge)].rank;
   };
   while (const auto least = workspace.queue_.Pop(current)) {
     const auto [rank, bridge] = *least;
@@ -155,7 +156,7 @@ void DestinationTree::Spread(const TableArcs& arcs, Workspace& workspace,
     for (const TableArc& arc : arcs.Arcs(bridge, kIn)) {
       const NextHop next{bridge, arc.network};
       const TableRank offer = arcs.Extend(rank, arc.rank);
-      const Entry& entry = entries_[arc.neighbour];
+      const Entry& entry = entries_[arcs.slot(arc.neighbour)];
       if (!(entry.rank < offer)) {
         Offer(arcs, arc.neighbour, next, offer, workspace);
       } else if (entry.next == next) {
@@ -170,26 +171,27 @@ void DestinationTree::Spread(const TableArcs& arcs, Workspace& workspace,
 
 // Ranks and hop counts both fall along a path, so the walk ends once either is
 // past `bridge`'s.
-bool DestinationTree::PathMeets(BridgeIndex from, BridgeIndex bridge) const {
-  const TableRank& rank = entries_[bridge].rank;
-  while (rank.hops() < entries_[from].rank.hops() &&
-         rank < entries_[from].rank) {
-    from = entries_[from].next.bridge;
+bool DestinationTree::PathMeets(const TableArcs& arcs, BridgeIndex from,
+                                BridgeIndex bridge) const {
+  const TableRank& rank = entries_[arcs.slot(bridge)].rank;
+  while (rank.hops() < entries_[arcs.slot(from)].rank.hops() &&
+         rank < entries_[arcs.slot(from)].rank) {
+    from = entries_[arcs.slot(from)].next.bridge;
   }
   return from == bridge;
 }
 
 NextHop DestinationTree::Alternate(const TableArcs& arcs,
                                    BridgeIndex bridge) const {
-  const NextHop primary = next_hop(bridge);
+  const NextHop primary = next_hop(arcs, bridge);
   if (!primary) return {};
   // A path that meets `bridge` goes on to its next hop, so one test covers
   // both.
   const bool last_hop =
-      single_root_ && entries_[primary.bridge].rank.hops() == 0;
+      single_root_ && entries_[arcs.slot(primary.bridge)].rank.hops() == 0;
   const BridgeIndex shunned = last_hop ? bridge : primary.bridge;
   const auto safe = [&](NextHop next) {
-    return next != primary && !PathMeets(next.bridge, shunned);
+    return next != primary && !PathMeets(arcs, next.bridge, shunned);
   };
   return BestOffer(arcs, bridge, safe).next;
 }
@@ -210,7 +212,7 @@ std::span<const BridgeIndex> DestinationTree::AroundRepair(
     if (std::exchange(see(bridge), true)) continue;
     for (const TableArc& arc : arcs.Arcs(bridge, kIn)) {
       if (!see(arc.neighbour) &&
-          entries_[arc.neighbour].next.bridge == bridge) {
+          entries_[arcs.slot(arc.neighbour)].next.bridge == bridge) {
         rerouted.push_back(arc.neighbour);
       }
     }

@@ -54,8 +54,9 @@ class DestinationTree {
                                       std::span<const LinkChange> links,
                                       Workspace& workspace);
 
-  NextHop next_hop(BridgeIndex bridge) const {
-    return Raw(bridge) < entries_.size() ? entries_[bridge].next : NextHop();
+  NextHop next_hop(const TableArcs& arcs, BridgeIndex bridge) const {
+    const uint32_t slot = arcs.slot(bridge);
+    return slot < entries_.size() ? entries_[slot].next : NextHop();
   }
 
   // Where `bridge` can turn when its next hop dies: the best neighbour whose
@@ -81,9 +82,11 @@ class DestinationTree {
   void CutOff(const TableArcs& arcs, BridgeIndex top, Workspace& workspace);
   void Reattach(const TableArcs& arcs, Workspace& workspace);
   void Spread(const TableArcs& arcs, Workspace& workspace, BridgeIndex until);
-  bool PathMeets(BridgeIndex from, BridgeIndex bridge) const;
+  bool PathMeets(const TableArcs& arcs, BridgeIndex from,
+                 BridgeIndex bridge) const;
 
-  PerBridge<Entry> entries_;
+  // By TableArcs::slot.
+  std::vector<Entry> entries_;
   bool single_root_ = false;
 };
 

@@ -76,15 +76,32 @@ std::vector<DestinationIndex> Destinations::Update(const Topology& before,
 void Destinations::SetRoots(Destination wanted,
                             std::vector<DestinationIndex>& changed) {
   const std::pair key(wanted.shared_prefix, wanted.name);
-  if (wanted.roots.empty() && !indices_.contains(key)) return;
-  const DestinationIndex next{static_cast<uint32_t>(indices_.size())};
-  const DestinationIndex index = indices_.try_emplace(key, next).first->second;
-  destinations_.GrowTo(indices_.size());
+  if (!indices_.contains(key)) {
+    if (wanted.roots.empty()) return;
+    if (reusable_.empty()) {
+      reusable_.push_back(
+          DestinationIndex{static_cast<uint32_t>(index_limit())});
+      destinations_.GrowTo(index_limit() + 1);
+    }
+    indices_.emplace(key, reusable_.back());
+    reusable_.pop_back();
+  }
+  const DestinationIndex index = indices_.at(key);
   const Destination& held = (*this)[index];
   if (held.roots == wanted.roots) return;
   live_ = live_ - !held.roots.empty() + !wanted.roots.empty();
+  if (wanted.roots.empty()) vacated_.insert(index);
   destinations_.Mutable(Raw(index)) = std::move(wanted);
   changed.push_back(index);
+}
+
+void Destinations::ReuseVacantIndices() {
+  for (const DestinationIndex index : std::exchange(vacated_, {})) {
+    const Destination& gone = (*this)[index];
+    if (!gone.roots.empty()) continue;
+    indices_.erase({gone.shared_prefix, gone.name});
+    reusable_.push_back(index);
+  }
 }
 
 void Destinations::SetAnnounces(BridgeIndex bridge, const std::string& prefix,

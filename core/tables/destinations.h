@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -24,7 +25,7 @@ struct Destination {
   // A bridge's id, or a prefix.
   std::string name;
   bool shared_prefix = false;
-  // Empty once it is no longer a destination. Its index is not reused.
+  // Empty once it is no longer a destination.
   std::vector<BridgeIndex> roots;
   // Whether its graph has no path from one root to another.
   bool partitioned = false;
@@ -43,6 +44,10 @@ class Destinations {
   // topology. Returns the destinations whose roots changed.
   std::vector<DestinationIndex> Update(const Topology& before,
                                        const Topology& after);
+
+  // Lets new destinations take the indices of those that are gone. For when
+  // nobody needs those names any more.
+  void ReuseVacantIndices();
 
   size_t index_limit() const { return destinations_.size(); }
   size_t count() const { return live_; }
@@ -67,6 +72,8 @@ class Destinations {
   std::map<std::pair<bool, std::string>, DestinationIndex> indices_;
   CowVector<Destination> destinations_;
   size_t live_ = 0;
+  std::set<DestinationIndex> vacated_;
+  std::vector<DestinationIndex> reusable_;
   Announcers announcers_;
   OwnPrefixes own_prefixes_;
 };

@@ -92,7 +92,7 @@ void FillFromTrees(const TableRule& rule, BridgeIndex source,
   for (size_t i = 0; i < table.size() && !(cancelled && cancelled()); ++i) {
     if (table[i]) continue;
     tree.Build(arcs, destinations[i], workspace, source);
-    table[i] = tree.next_hop(source);
+    table[i] = tree.next_hop(arcs, source);
   }
 }
 

@@ -123,14 +123,15 @@ Forwarding RouteTables::Lookup(BridgeIndex bridge,
                                DestinationIndex destination) const {
   const Tier& preferred = tiers_.front();
   const DestinationTree& tree = preferred.trees[destination];
-  if (const NextHop next = tree.next_hop(bridge)) {
+  if (const NextHop next = tree.next_hop(*preferred.arcs, bridge)) {
     return {next, tree.Alternate(*preferred.arcs, bridge)};
   }
   // A packet may leave a later tier's tree at any bridge, so that tree cannot
   // vouch for an alternate.
   for (const Tier& tier : std::span(tiers_).subspan(1)) {
     if (!tier.arcs) continue;
-    if (const NextHop next = tier.trees[destination].next_hop(bridge))
+    if (const NextHop next =
+            tier.trees[destination].next_hop(*tier.arcs, bridge))
       return {next};
   }
   return {};

@@ -15,6 +15,7 @@ void TableArcs::Update(const TableRule& rule,
                        std::span<const BridgeIndex> bridges) {
   PONTOON_CHECK(rule.graph().bridge_count() <= TableRank::kMostHops);
   rule_.emplace(rule);
+  AssignSlots(rule.graph(), bridges);
   const auto flags = [&](BridgeIndex bridge) {
     return Row{.willing = rule.MayTransit(bridge)};
   };
@@ -31,6 +32,24 @@ void TableArcs::Update(const TableRule& rule,
         [](const TableArc& a, const TableArc& b) { return a.rank < b.rank; });
   };
   Rewrite(rule.graph().index_limit(), bridges, flags, fill);
+}
+
+void TableArcs::AssignSlots(const Graph& graph,
+                            std::span<const BridgeIndex> bridges) {
+  slots_.GrowTo(graph.index_limit());
+  for (const BridgeIndex bridge : std::exchange(just_left_, {}))
+    free_slots_.push_back(std::exchange(slots_[bridge], 0));
+  for (const BridgeIndex bridge : bridges) {
+    if (graph.contains(bridge) == (slots_[bridge] != 0)) continue;
+    if (!graph.contains(bridge)) {
+      just_left_.push_back(bridge);
+    } else if (free_slots_.empty()) {
+      slots_[bridge] = slot_limit_++;
+    } else {
+      slots_[bridge] = free_slots_.back();
+      free_slots_.pop_back();
+    }
+  }
 }
 
 }  // namespace pontoon

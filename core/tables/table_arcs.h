@@ -29,6 +29,12 @@ class TableArcs : public ArcRows<TableArc> {
   void Update(const TableRule& rule, std::span<const BridgeIndex> bridges);
 
   const TableRule& rule() const { return *rule_; }
+
+  // A bridge's place in every tree. Unlike its index, that is used again once
+  // it has left, so ids that come and go do not make the trees grow. Absent
+  // bridges share slot 0, which no path ever reaches.
+  uint32_t slot(BridgeIndex bridge) const { return slots_[bridge]; }
+  size_t slot_limit() const { return slot_limit_; }
   // The rank of a path with one more link. If the path is not reachable,
   // neither is the result, which must then stay on the left of `<`.
   TableRank Extend(const TableRank& path, const TableRank& link) const {
@@ -37,7 +43,14 @@ class TableArcs : public ArcRows<TableArc> {
   }
 
  private:
+  void AssignSlots(const Graph& graph, std::span<const BridgeIndex> bridges);
+
   std::optional<TableRule> rule_;
+  PerBridge<uint32_t> slots_;
+  uint32_t slot_limit_ = 1;
+  std::vector<uint32_t> free_slots_;
+  // They keep their slots for the repair that cuts them off.
+  std::vector<BridgeIndex> just_left_;
 };
 
 }  // namespace pontoon

@@ -11,6 +11,8 @@
 namespace pontoon {
 namespace {
 
+constexpr size_t kMostIdleLosses = 256;
+
 std::optional<double> Rounded(std::optional<double> cost) {
   if (!cost) return cost;
   return MilliToCost(CostToMilli(*cost));
@@ -125,8 +127,22 @@ absl::Status Topology::Import(const std::string& source,
   return Transact([&](Topology& next) {
     if (const auto earlier = sources_.Find(source)) next.Retract(*earlier);
     next.Write(next.sources_.Intern(source), records.bridges, records.links);
-    return absl::OkStatus();
+    return next.CheckSources();
   });
+}
+
+absl::Status Topology::CheckSources() const {
+  if (sources_.size() <= limits_.sources_of_bridge) return absl::OkStatus();
+  for (const BridgeIndex bridge : touched_) {
+    const auto& claims = entry(bridge).written;
+    if (claims.all().size() - (claims.Has(kDirect) ? 1 : 0) >
+        limits_.sources_of_bridge) {
+      return Exhausted("bridge ", Quoted(graph_.id(bridge)),
+                       " would be in more than ", limits_.sources_of_bridge,
+                       " imports; import again under the same source");
+    }
+  }
+  return absl::OkStatus();
 }
 
 void Topology::Write(SourceIndex source, const std::vector<Bridge>& bridges,
@@ -247,7 +263,10 @@ absl::Status Topology::ApplyReport(const std::string& reporter,
           report.bridge.value_or(Bridge{.id = reporter}));
     }
     if (!report.lost_links.empty()) next.ForgetIdleLosses(bridge);
+    size_t unknown = 0;
     for (const LinkId& id : report.lost_links) {
+      // Names outlast their links, and too many get the mesh renumbered.
+      if (!next.IndexOf(id) && ++unknown > kMostIdleLosses) continue;
       next.ChangeLink(next.InternLink(id), [](LinkEntry& at) {
         at.reported = nullptr;
         at.lost = true;
@@ -296,7 +315,6 @@ void Topology::ForgetReports(BridgeIndex reporter) {
 // bridge loses links without end, so past a point those that hold nothing down
 // are dropped.
 void Topology::ForgetIdleLosses(BridgeIndex reporter) {
-  constexpr size_t kMostIdleLosses = 256;
   std::vector<LinkIndex> idle;
   for (const auto& [peer, at] : entry(reporter).links) {
     const LinkIndex link{reporter, peer.bridge, peer.network};

@@ -29,6 +29,8 @@ struct TopologyLimits {
   size_t fully_connected_members = 512;
   // Those that one agent reports, up or lost, so that it cannot fill the mesh.
   size_t links_of_agent = 16'384;
+  // Imports that name one bridge. Each keeps a copy of what it says.
+  size_t sources_of_bridge = 1024;
 };
 
 class Topology {
@@ -105,6 +107,7 @@ class Topology {
   void RemoveBridge(BridgeIndex bridge);
   void Retract(SourceIndex source);
   absl::Status CheckReportedLinks(BridgeIndex reporter) const;
+  absl::Status CheckSources() const;
   void ForgetReports(BridgeIndex reporter);
   void ForgetIdleLosses(BridgeIndex reporter);
   void RenumberIfSparse();

@@ -129,6 +129,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The certificate of {{ $labels.instance }} has expired, or will within 2 days."
+      - alert: PontoonTlsFilesFaulty
+        expr: pontoon_tls_files_faulty == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "A TLS file of {{ $labels.instance }} cannot be used, and would stop its next start. The log says which."
 
   - name: pontoon-cluster
     rules:
@@ -145,3 +151,14 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Meshes that no instance serves: {{ $value }}."
+      - alert: PontoonEtcdFilling
+        expr: max by (job) (pontoon_cluster_etcd_bytes / pontoon_cluster_etcd_quota_bytes) > 0.75
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "etcd has used {{ $value | humanizePercentage }} of its quota."
+      - alert: PontoonEtcdFull
+        expr: max by (job) (pontoon_cluster_etcd_full) == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "etcd is out of space, so meshes can only be read, backed up and deleted."

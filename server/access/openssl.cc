@@ -4,6 +4,8 @@
 
 #include <ctime>
 
+#include "core/base/status.h"
+
 namespace pontoon::access {
 namespace {
 
@@ -45,6 +47,31 @@ std::vector<RevocationList> ReadRevocationLists(const std::string& pem) {
 PrivateKey ReadPrivateKey(const std::string& pem) {
   auto keys = ReadAll<PrivateKey>(pem, PEM_read_bio_PrivateKey);
   return keys.empty() ? nullptr : std::move(keys.front());
+}
+
+std::string ToPem(const Certificate& certificate) {
+  return Printed([&](BIO* out) {
+    PONTOON_CHECK(PEM_write_bio_X509(out, certificate.get()) == 1);
+  });
+}
+
+std::string ToPem(const PrivateKey& key) {
+  return Printed([&](BIO* out) {
+    PONTOON_CHECK(PEM_write_bio_PrivateKey(out, key.get(), nullptr, nullptr, 0,
+                                           nullptr, nullptr) == 1);
+  });
+}
+
+std::string ToPem(const RevocationList& list) {
+  return Printed([&](BIO* out) {
+    PONTOON_CHECK(PEM_write_bio_X509_CRL(out, list.get()) == 1);
+  });
+}
+
+bool IsSignedBy(const RevocationList& list, const X509* signer) {
+  const int verdict = X509_CRL_verify(list.get(), X509_get0_pubkey(signer));
+  ERR_clear_error();
+  return verdict == 1;
 }
 
 std::string SerialText(const ASN1_INTEGER* serial) {

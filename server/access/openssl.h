@@ -27,6 +27,12 @@ std::vector<Certificate> ReadCertificates(const std::string& pem);
 std::vector<RevocationList> ReadRevocationLists(const std::string& pem);
 PrivateKey ReadPrivateKey(const std::string& pem);
 
+std::string ToPem(const Certificate& certificate);
+std::string ToPem(const PrivateKey& key);
+std::string ToPem(const RevocationList& list);
+
+bool IsSignedBy(const RevocationList& list, const X509* signer);
+
 // In upper-case hexadecimal.
 std::string SerialText(const ASN1_INTEGER* serial);
 // As in RFC 2253.

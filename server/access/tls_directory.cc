@@ -11,6 +11,7 @@
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "server/access/openssl.h"
+#include "server/access/trust.h"
 
 namespace pontoon::access {
 namespace {
@@ -31,52 +32,74 @@ absl::Status Faulty(const std::filesystem::path& path, absl::string_view why) {
   return Invalid(Printable(path.string()), " ", why);
 }
 
-absl::StatusOr<std::vector<Certificate>> CertificatesIn(
-    const std::filesystem::path& path) {
-  ASSIGN_OR_RETURN(const std::string pem, ReadPem(path));
-  std::vector<Certificate> all = ReadCertificates(pem);
-  if (all.empty()) return Faulty(path, "holds no certificate in PEM form");
-  return all;
+// OpenSSL stops without a word at a block that is damaged or cut short, and
+// what follows would be lost.
+absl::StatusOr<std::string> ReadWhole(const std::filesystem::path& path,
+                                      const std::string& kind,
+                                      absl::string_view label, auto parse) {
+  ASSIGN_OR_RETURN(std::string pem, ReadPem(path));
+  const size_t count = parse(pem).size();
+  if (count == 0) return Faulty(path, "holds no " + kind + " in PEM form");
+  const std::vector<absl::string_view> parts =
+      absl::StrSplit(pem, absl::StrCat("-----BEGIN ", label, "-"));
+  if (parts.size() > count + 1) return Faulty(path, "holds a damaged " + kind);
+  return pem;
+}
+
+absl::StatusOr<std::string> CertificatesIn(const std::filesystem::path& path) {
+  return ReadWhole(path, "certificate", "CERTIFICATE", ReadCertificates);
 }
 
 }  // namespace
 
-absl::StatusOr<Identity> TlsDirectory::Check() const {
-  RETURN_IF_ERROR(CertificatesIn(authorities()).status());
-  ASSIGN_OR_RETURN(const auto chain, CertificatesIn(certificate()));
+absl::StatusOr<std::string> TlsDirectory::ReadAuthorities() const {
+  return CertificatesIn(authorities());
+}
+
+absl::StatusOr<std::string> TlsDirectory::ReadKeyAndChain() const {
+  ASSIGN_OR_RETURN(const std::string chain, CertificatesIn(certificate()));
   ASSIGN_OR_RETURN(const std::string key_pem, ReadPem(key()));
   const PrivateKey secret = ReadPrivateKey(key_pem);
   if (secret == nullptr) {
     return Faulty(key(), "holds no unencrypted private key in PEM form");
   }
-  if (X509_check_private_key(chain.front().get(), secret.get()) != 1) {
+  const std::vector<Certificate> all = ReadCertificates(chain);
+  if (X509_check_private_key(all.front().get(), secret.get()) != 1) {
     return Faulty(key(), "is not the key of the certificate beside it");
   }
-  ASSIGN_OR_RETURN(const std::string pem, ReadPem(certificate()));
+  std::string both = ToPem(secret);
+  for (const Certificate& each : all) both += ToPem(each);
+  return both;
+}
+
+absl::StatusOr<std::string> TlsDirectory::ReadRevocationLists() const {
+  return ReadWhole(revocations(), "revocation list", "X509 CRL",
+                   access::ReadRevocationLists);
+}
+
+absl::StatusOr<Identity> TlsDirectory::Check() const {
+  RETURN_IF_ERROR(ReadAuthorities().status());
+  ASSIGN_OR_RETURN(const std::string pem, ReadKeyAndChain());
   return Identity::FromPem(pem);
 }
 
+absl::StatusOr<std::shared_ptr<const Trust>> TlsDirectory::ReadTrust() const {
+  ASSIGN_OR_RETURN(const std::string roots, ReadAuthorities());
+  const absl::StatusOr<std::string> lists = ReadRevocationLists();
+  if (!absl::IsNotFound(lists.status())) RETURN_IF_ERROR(lists.status());
+  auto trust = Trust::Create(roots, lists.value_or(""));
+  RETURN_IF_ERROR(Within(Printable(revocations().string()), trust.status()));
+  return trust;
+}
+
 absl::StatusOr<Revoked> TlsDirectory::ReadRevoked() const {
-  ASSIGN_OR_RETURN(const std::string pem, ReadPem(revocations()));
-  const std::vector<RevocationList> lists = ReadRevocationLists(pem);
-  if (lists.empty()) {
-    return Faulty(revocations(), "holds no revocation list in PEM form");
-  }
-  // Reading stops at a damaged list, whose entries would then be let in.
-  const std::vector<absl::string_view> parts =
-      absl::StrSplit(pem, "-----BEGIN X509 CRL");
-  if (parts.size() != lists.size() + 1) {
-    return Faulty(revocations(), "holds a damaged revocation list");
-  }
-  const auto signers = CertificatesIn(authorities());
-  if (!signers.ok()) return Invalid(signers.status().message());
+  ASSIGN_OR_RETURN(const std::string pem, ReadRevocationLists());
+  const auto trust = ReadTrust();
+  if (!trust.ok()) return Invalid(trust.status().message());
+  if (!(*trust)->unknown_issuers().empty())
+    return Faulty(revocations(), "is not signed by an authority in ca.crt");
   Revoked revoked;
-  for (const RevocationList& list : lists) {
-    if (std::ranges::none_of(*signers, [&](const Certificate& each) {
-          return X509_CRL_verify(list.get(), X509_get0_pubkey(each.get())) == 1;
-        })) {
-      return Faulty(revocations(), "is not signed by an authority in ca.crt");
-    }
+  for (const RevocationList& list : access::ReadRevocationLists(pem)) {
     const std::string issuer = NameText(X509_CRL_get_issuer(list.get()));
     const auto* entries = X509_CRL_get_REVOKED(list.get());
     for (int i = 0; i < sk_X509_REVOKED_num(entries); ++i) {
@@ -84,7 +107,6 @@ absl::StatusOr<Revoked> TlsDirectory::ReadRevoked() const {
                                   sk_X509_REVOKED_value(entries, i))));
     }
   }
-  ERR_clear_error();
   return revoked;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <set>
 #include <string>
 #include <utility>
@@ -11,6 +12,8 @@
 #include "server/access/identity.h"
 
 namespace pontoon::access {
+
+class Trust;
 
 // The issuer and serial of each certificate that is denied.
 using Revoked = std::set<std::pair<std::string, std::string>>;
@@ -24,10 +27,16 @@ struct TlsDirectory {
   // Optional.
   std::filesystem::path revocations() const { return path / "crl.pem"; }
 
-  // Checks that the first three can be read and that the key is the
-  // certificate's, and returns who that names.
+  // Each returns PEM that is whole. The second has the key and then the chain,
+  // which belong together. The third is NOT_FOUND if there is no list.
+  absl::StatusOr<std::string> ReadAuthorities() const;
+  absl::StatusOr<std::string> ReadKeyAndChain() const;
+  absl::StatusOr<std::string> ReadRevocationLists() const;
+
+  // Checks the first three files, and returns who the certificate names.
   absl::StatusOr<Identity> Check() const;
-  // NOT_FOUND if there is no list. Each list must be signed by an authority.
+  absl::StatusOr<std::shared_ptr<const Trust>> ReadTrust() const;
+  // For an authority's own directory, where it must have signed every list.
   absl::StatusOr<Revoked> ReadRevoked() const;
 
   std::filesystem::path path;

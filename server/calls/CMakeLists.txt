@@ -1,5 +1,6 @@
 find_package(ZLIB REQUIRED)
 
 pontoon_library(pontoon_calls
-  SOURCES api.cc call.cc gate.cc host.cc inflate.cc reception.cc tls.cc
+  SOURCES api.cc authenticator.cc call.cc call_memory.cc connections.cc dial.cc gate.cc guests.cc
+          host.cc inflate.cc reception.cc
   USES pontoon_access pontoon_log pontoon_metrics pontoon_wire gRPC::grpc++ ZLIB::ZLIB)

@@ -10,8 +10,16 @@
 #include "server/wire/footprint.h"
 
 namespace pontoon::server {
+namespace {
 
-Call::Call(Engine& engine, Method& method, Quota& memory, Deadline deadline)
+// A usual request is smaller than the call itself, which has a limit of its
+// own.
+size_t Billable(size_t bytes) { return bytes - std::min<size_t>(bytes, 4096); }
+
+}  // namespace
+
+Call::Call(Engine& engine, Method& method, CallMemory& memory,
+           Deadline deadline)
     : engine_(engine),
       method_(method),
       memory_(memory),
@@ -45,23 +53,37 @@ absl::Status Call::Parse(const grpc::ByteBuffer& bytes,
   return absl::OkStatus();
 }
 
+// An operator's reads do not compete with readers'.
+access::Role Call::memory_role() const {
+  constexpr access::Role kOperator = access::Role::kOperator;
+  return method_.role == access::Role::kReader && caller.credentials &&
+                 caller.credentials->identity.MayEverActAs(kOperator).ok()
+             ? kOperator
+             : method_.role;
+}
+
 absl::Status Call::Charge(size_t bytes) {
-  // So that a few large calls cannot shut out the usual ones.
-  constexpr size_t kAlwaysAllowed = size_t{64} << 10;
-  if (charged_ + bytes <= kAlwaysAllowed) {
-    memory_.Take(bytes);
-  } else if (!memory_.TryTake(bytes)) {
-    return Exhausted("the call would take ", ((charged_ + bytes) >> 20) + 1,
-                     " MiB of memory, and all that need the role ",
-                     access::NameOf(method_.role), " may take ",
-                     memory_.limit() >> 20,
-                     " MiB together; see --max-request-memory");
+  const size_t before = charged_;
+  if (const size_t more = Billable(before + bytes) - Billable(before);
+      more > 0) {
+    const access::Role role = memory_role();
+    if (MemoryPool& pool = memory_.For(role);
+        !pool.TryTake(caller.client, more)) {
+      return Exhausted("the call would take ", ((before + bytes) >> 20) + 1,
+                       " MiB of memory, and this client's calls in the role ",
+                       access::NameOf(role), " may take ", pool.share() >> 20,
+                       " MiB together, or less while others take much; see "
+                       "--max-request-memory");
+    }
   }
   charged_ += bytes;
   return absl::OkStatus();
 }
 
-void Call::Refund() { memory_.GiveBack(charged_.exchange(0)); }
+void Call::Refund() {
+  if (const size_t bytes = Billable(charged_.exchange(0)); bytes > 0)
+    memory_.For(memory_role()).GiveBack(caller.client, bytes);
+}
 
 void Call::Read(std::function<void(const grpc::ByteBuffer*)> next) {
   const CallPtr self = shared_from_this();

@@ -17,6 +17,7 @@
 #include "google/protobuf/message.h"
 #include "grpcpp/support/byte_buffer.h"
 #include "grpcpp/support/status.h"
+#include "server/calls/call_memory.h"
 #include "server/calls/caller.h"
 #include "server/engine/engine.h"
 
@@ -31,7 +32,7 @@ class Call : public std::enable_shared_from_this<Call> {
  public:
   using Deadline = std::chrono::system_clock::time_point;
 
-  Call(Engine& engine, Method& method, Quota& memory, Deadline deadline);
+  Call(Engine& engine, Method& method, CallMemory& memory, Deadline deadline);
   virtual ~Call();
 
   Engine& engine() const { return engine_; }
@@ -41,6 +42,14 @@ class Call : public std::enable_shared_from_this<Call> {
   // These are set before the call is served.
   Caller caller;
   std::string mesh;
+  // In a cluster, for a reader of a mesh that neither exists nor has an owner:
+  // a revision between those that it had and will have, and what to call once a
+  // watch has been told.
+  struct Absence {
+    uint64_t revision = 0;
+    std::function<void(const CallPtr&)> await_mesh;
+  };
+  std::optional<Absence> absence;
   // In a cluster: the owner's term, and whether that is sure to last still.
   // Nothing is sent once it is not.
   void SetTerm(uint64_t term, std::function<bool()> lasts);
@@ -80,12 +89,13 @@ class Call : public std::enable_shared_from_this<Call> {
   void AfterAll();
 
  private:
+  access::Role memory_role() const;
   bool CheckTerm();
   void FinishIfIdle(std::unique_lock<std::mutex>& lock);
 
   Engine& engine_;
   Method& method_;
-  Quota& memory_;
+  CallMemory& memory_;
   const Deadline deadline_;
   const Time start_;
   std::atomic<size_t> charged_ = 0;

@@ -1,4 +1,4 @@
-// Finds out who a caller is, and keeps each client within its limits.
+// Admits the calls of clients that are trusted and within their limits.
 #pragma once
 
 #include <array>
@@ -6,68 +6,56 @@
 #include <map>
 #include <memory>
 #include <mutex>
-#include <optional>
 #include <string>
-#include <unordered_map>
-#include <vector>
 
-#include "absl/status/statusor.h"
-#include "server/access/tls_directory.h"
+#include "absl/status/status.h"
+#include "server/calls/authenticator.h"
 #include "server/calls/call.h"
+#include "server/calls/guests.h"
 #include "server/calls/limits.h"
-
-namespace grpc {
-class CallbackServerContext;
-}
 
 namespace pontoon::server {
 
 // Thread-safe.
 class Gate {
  public:
-  // Only in a cluster may a call say that it is made for another.
-  Gate(const ClientLimits& limits, bool tls, bool clustered, Clock& clock)
-      : limits_(limits), tls_(tls), clustered_(clustered), clock_(clock) {}
+  Gate(const ClientLimits& limits, Authenticator& authenticator, Clock& clock)
+      : limits_(limits), authenticator_(authenticator), clock_(clock) {}
 
   // Sets the call's caller, and counts it against them until it ends.
-  absl::Status Admit(const grpc::CallbackServerContext& context,
+  absl::Status Admit(const grpc::ServerContextBase& context,
                      const CallPtr& call);
 
-  void SetRevoked(access::Revoked revoked);
-  // Ends the calls of certificates that have since been revoked or expired, and
-  // forgets idle clients. Call it every second or so.
+  // Ends the calls of certificates that no longer hold, and forgets idle
+  // clients. Call it every second or so.
   void Review();
   // Ends the streams that stay open, and refuses new ones.
   void CloseStreams();
 
  private:
   struct Client {
+    explicit Client(const ClientLimits& limits);
+
     // By Lifetime.
     std::array<size_t, 2> open = {};
     // When the calls so far will have been paid for, at the permitted rate.
     Time paid_at;
+    // An agent's reports outlast its stream.
+    std::shared_ptr<Quota> bridges;
+    // A call that is cancelled can still wait in a queue for a thread.
+    std::shared_ptr<Quota> calls;
   };
 
-  absl::StatusOr<Caller> Identify(const grpc::CallbackServerContext& context);
-  absl::StatusOr<std::shared_ptr<const Credentials>> ReadCredentials(
-      std::string_view pem);
-  // These two need the lock.
-  absl::Status Vouch(const Caller& caller) const;
-  absl::Status CheckLimits(const Call& call, Client& client) const;
-  std::vector<CallPtr> OpenCalls();
+  // Needs the lock.
+  absl::Status CheckLimits(Call& call, Client& client) const;
 
   const ClientLimits limits_;
-  const bool tls_;
-  const bool clustered_;
+  Authenticator& authenticator_;
   Clock& clock_;
+  const std::shared_ptr<Guests> calls_ = std::make_shared<Guests>();
 
   std::mutex mutex_;
-  // By their PEM text, since reading one takes longer than most calls.
-  std::unordered_map<std::string_view, std::shared_ptr<const Credentials>>
-      known_;
-  access::Revoked revoked_;
   std::map<std::string, Client> clients_;
-  std::unordered_map<const Call*, std::weak_ptr<Call>> calls_;
   bool stopping_ = false;
 };
 

@@ -151,8 +151,7 @@ class Reception final : public grpc::Service {
   template <typename Kind>
   std::shared_ptr<Kind> Make(Method& method,
                              const CallbackServerContext& context) {
-    return std::make_shared<Kind>(engine_, method, memory_.For(method.role),
-                                  context.deadline());
+    return std::make_shared<Kind>(engine_, method, memory_, context.deadline());
   }
 
   void Receive(const CallPtr& call, const CallbackServerContext& context) {

@@ -15,23 +15,6 @@ class Service;
 
 namespace pontoon::server {
 
-// Kept apart by the role that a method needs, so that no reader can shut out
-// the operators or the agents.
-struct CallMemory {
-  explicit CallMemory(size_t bytes)
-      : operators(bytes), readers(bytes / 4), agents(bytes / 4) {}
-
-  Quota& For(access::Role role) {
-    return role == access::Role::kOperator ? operators
-           : role == access::Role::kAgent  ? agents
-                                           : readers;
-  }
-
-  Quota operators;
-  Quota readers;
-  Quota agents;
-};
-
 // Has a call that is allowed served, here or elsewhere. It must not block.
 using Usher =
     std::function<void(const CallPtr&, const grpc::ByteBuffer& first, Opening)>;

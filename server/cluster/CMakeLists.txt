@@ -1,3 +1,3 @@
 pontoon_library(pontoon_cluster
-  SOURCES census.cc cluster.cc directory.cc guests.cc membership.cc relay.cc tenure.cc view.cc
+  SOURCES census.cc cluster.cc directory.cc membership.cc relay.cc tenure.cc view.cc
   USES pontoon_etcd)

@@ -3,9 +3,10 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "server/calls/tls.h"
+#include "server/calls/dial.h"
 #include "server/etcd/etcd_store.h"
 #include "server/log/log.h"
+#include "server/metrics/families.h"
 #include "server/runtime/repeater.h"
 
 namespace pontoon::server {
@@ -32,13 +33,8 @@ Cluster::Cluster(ClusterOptions options, std::shared_ptr<Etcd> etcd,
       engine_(engine) {}
 
 absl::StatusOr<std::shared_ptr<Cluster>> Cluster::Create(
-    const ClusterOptions& options,
-    const std::optional<access::TlsDirectory>& tls, Engine& engine) {
-  if (tls) {
-    ASSIGN_OR_RETURN(const access::Identity ours, tls->Check());
-    RETURN_IF_ERROR(Within("cannot be part of a cluster",
-                           ours.MayEverActAs(access::Role::kInstance)));
-  }
+    const ClusterOptions& options, const std::optional<access::TlsSource>& tls,
+    Engine& engine) {
   std::optional<access::TlsDirectory> etcd_tls;
   if (!options.etcd_tls.empty()) etcd_tls = {options.etcd_tls};
   ASSIGN_OR_RETURN(std::shared_ptr<Etcd> etcd,
@@ -60,6 +56,7 @@ absl::Status Cluster::Join(const std::string& address) {
       etcd_->Watch(keys_.directory(), stop, [this] { Wake(); });
   });
   if (options_.compact) StartCompacting();
+  measurer_ = Repeat(seconds(2), [this] { MeasureEtcd(); });
   changed_.wait_for(lock, seconds(3),
                     [this] { return !absl::IsUnavailable(state_); });
   return absl::IsFailedPrecondition(state_) ? state_ : absl::OkStatus();
@@ -84,6 +81,13 @@ void Cluster::StartCompacting() {
   });
 }
 
+void Cluster::MeasureEtcd() {
+  const absl::StatusOr<etcd::v1::StatusResponse> status = etcd_->Status();
+  if (!status.ok()) return;
+  etcd_bytes_ = status->database_bytes();
+  if (status->quota_bytes() > 0) etcd_quota_bytes_ = status->quota_bytes();
+}
+
 void Cluster::Leave() {
   std::unique_lock lock(mutex_);
   leaving_ = round_wanted_ = true;
@@ -93,6 +97,7 @@ void Cluster::Leave() {
 }
 
 void Cluster::Stop() {
+  measurer_ = {};
   compactor_ = {};
   watcher_ = {};
   runner_ = {};
@@ -115,10 +120,12 @@ void Cluster::Run(const std::stop_token& stop) {
       Report(status);
       continue;
     }
-    const auto lease =
-        Lease::Take(etcd_, options_.lease_time, For(seconds(1), running),
-                    [this] { Wake(); });
+    auto lease = Lease::Take(etcd_, options_.lease_time,
+                             For(seconds(1), running), [this] { Wake(); });
     if (lease.ok()) last = (*lease)->id();
+    if (!lease.ok() && etcd_->full() &&
+        absl::IsResourceExhausted(lease.status()))
+      lease = Lease::None();
     Report(lease.ok() ? Serve(*lease, stop) : lease.status());
   } while (Pause(stop, milliseconds(200)));
   revoke_last().IgnoreError();
@@ -135,7 +142,7 @@ absl::Status Cluster::Serve(const std::shared_ptr<Lease>& lease,
         if (const auto membership = weak->lock()) membership->Doubt(mesh);
       }));
   const Directory directory{etcd_, keys_, lease};
-  RETURN_IF_ERROR(directory.Enter(address_));
+  if (lease->granted()) RETURN_IF_ERROR(directory.Enter(address_));
   const auto membership = std::make_shared<Membership>(
       engine_, directory, std::move(store), dial_, [this] { Wake(); },
       [this] { ++adoptions_; });
@@ -157,7 +164,7 @@ absl::Status Cluster::KeepRounds(Membership& membership,
     round_wanted_ = false;
     const bool leaving = leaving_;
     lock.unlock();
-    if (leaving && !std::exchange(announced, true))
+    if (leaving && !etcd_->full() && !std::exchange(announced, true))
       RETURN_IF_ERROR(directory.AnnounceLeaving());
     RETURN_IF_ERROR(membership.Round(leaving));
     lock.lock();
@@ -179,7 +186,9 @@ void Cluster::Wake() {
 void Cluster::Report(absl::Status state, std::shared_ptr<Membership> membership,
                      std::shared_ptr<const Lease> lease) {
   std::lock_guard lock(mutex_);
-  if (state.ok()) {
+  if (state.ok() && !lease->granted()) {
+    Log(Severity::kError, std::string(EtcdIsFull().message()));
+  } else if (state.ok()) {
     Log(Severity::kInfo, "joined the cluster", {{"as", address_}});
   } else if (!leaving_ && !complained_) {
     Log(Severity::kError, "out of touch with etcd",
@@ -210,42 +219,44 @@ void Cluster::Usher(const Arrival& arrival) {
 absl::Status Cluster::Readiness() const { return Current().status(); }
 
 std::vector<prometheus::MetricFamily> Cluster::Collect() const {
-  using prometheus::MetricType;
   const auto membership = Current();
   const Standing standing =
       membership.ok() ? (*membership)->standing() : Standing();
-  const auto sites = engine_.List();
-  const auto single = [](const char* name, const char* help, size_t value,
-                         MetricType type = MetricType::Gauge) {
-    prometheus::ClientMetric metric;
-    metric.gauge.value = metric.counter.value = static_cast<double>(value);
-    return prometheus::MetricFamily{name, help, type, {metric}};
-  };
-  prometheus::MetricFamily owners{"pontoon_cluster_mesh_owner",
-                                  "1 for each mesh that this instance owns.",
-                                  MetricType::Gauge};
-  for (const auto& site : sites) {
-    prometheus::ClientMetric& metric = owners.metric.emplace_back();
-    std::lock_guard lock(mutex_);
-    metric.label = {{"mesh", site->mesh->name()}, {"owner", address_}};
-    metric.gauge.value = 1;
+  std::unique_lock lock(mutex_);
+  const bool leased = membership.ok() && lease_ && lease_->granted();
+  const std::string address = address_;
+  lock.unlock();
+
+  Families families;
+  size_t owned = 0;
+  for (const auto& site : engine_.List()) {
+    if (standing.read_only.contains(site->mesh->name())) continue;
+    ++owned;
+    families.Set("pontoon_cluster_mesh_owner",
+                 "1 for each mesh that this instance owns.",
+                 {{"mesh", site->mesh->name()}, {"owner", address}}, 1);
   }
-  return {single("pontoon_cluster_lease_held",
-                 "Whether this instance holds its lease in etcd.",
-                 membership.ok() ? 1 : 0),
-          single("pontoon_cluster_instances", "Instances in the cluster.",
-                 standing.instances),
-          single("pontoon_cluster_owned_meshes",
-                 "Meshes that this instance owns.", sites.size()),
-          single("pontoon_cluster_unowned_meshes",
-                 "Stored meshes that have no owner.", standing.unowned_meshes),
-          single("pontoon_cluster_adoptions_total",
-                 "Stored meshes that this instance has taken over.", adoptions_,
-                 MetricType::Counter),
-          single("pontoon_cluster_compaction_failures_total",
-                 "Times that etcd's history could not be compacted.",
-                 compaction_failures_, MetricType::Counter),
-          std::move(owners)};
+  const auto set = [&](const char* name, const char* help, size_t value) {
+    families.Set(absl::StrCat("pontoon_cluster_", name), help, {}, value);
+  };
+  set("lease_held", "Whether this instance holds its lease in etcd.",
+      leased ? 1 : 0);
+  set("instances", "Instances in the cluster.", standing.instances);
+  set("owned_meshes", "Meshes that this instance owns.", owned);
+  set("unowned_meshes",
+      "Stored meshes that have no owner, or that this instance cannot load.",
+      standing.unserved_meshes);
+  set("adoptions_total", "Stored meshes that this instance has taken over.",
+      adoptions_);
+  set("compaction_failures_total",
+      "Times that etcd's history could not be compacted.",
+      compaction_failures_);
+  set("etcd_bytes", "The size of etcd's database.", etcd_bytes_);
+  set("etcd_quota_bytes", "The size at which etcd refuses writes.",
+      etcd_quota_bytes_);
+  set("etcd_full", "Whether etcd refuses writes for want of space.",
+      etcd_->full() ? 1 : 0);
+  return families.Take();
 }
 
 }  // namespace pontoon::server

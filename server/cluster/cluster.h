@@ -13,6 +13,7 @@
 
 #include "prometheus/collectable.h"
 #include "prometheus/metric_family.h"
+#include "server/access/credentials.h"
 #include "server/cluster/membership.h"
 #include "server/cluster/options.h"
 
@@ -24,7 +25,7 @@ class Cluster final : public prometheus::Collectable {
   // The engine starts no mesh by itself. `tls` is the service's own.
   static absl::StatusOr<std::shared_ptr<Cluster>> Create(
       const ClusterOptions& options,
-      const std::optional<access::TlsDirectory>& tls, Engine& engine);
+      const std::optional<access::TlsSource>& tls, Engine& engine);
   ~Cluster() override { Stop(); }
 
   // Waits briefly for etcd. Its absence is no error, since the instance joins
@@ -45,6 +46,7 @@ class Cluster final : public prometheus::Collectable {
           Membership::Dialler dial, Engine& engine);
 
   void StartCompacting();
+  void MeasureEtcd();
   void Run(const std::stop_token& stop);
   // Returns why it ended.
   absl::Status Serve(const std::shared_ptr<Lease>& lease,
@@ -64,6 +66,8 @@ class Cluster final : public prometheus::Collectable {
   Engine& engine_;
   std::atomic<uint64_t> adoptions_ = 0;
   std::atomic<uint64_t> compaction_failures_ = 0;
+  std::atomic<size_t> etcd_bytes_ = 0;
+  std::atomic<size_t> etcd_quota_bytes_ = options_.etcd_quota_bytes;
 
   mutable std::mutex mutex_;
   std::condition_variable_any changed_;
@@ -80,6 +84,7 @@ class Cluster final : public prometheus::Collectable {
   std::jthread runner_;
   std::jthread watcher_;
   std::jthread compactor_;
+  std::jthread measurer_;
 };
 
 }  // namespace pontoon::server

@@ -1,5 +1,6 @@
 #include "server/cluster/directory.h"
 
+#include "absl/strings/numbers.h"
 #include "core/base/status.h"
 #include "server/etcd/etcd_shelf.h"
 
@@ -18,9 +19,10 @@ std::vector<txn::Compare> Welcomes(const Keys& keys, InstanceId instance) {
 absl::StatusOr<View> Directory::Read() const {
   ASSIGN_OR_RETURN(
       const auto reply,
-      etcd->Transact(txn::If({}, {txn::Get(keys.directory(),
-                                           txn::EndOf(keys.directory()))}),
-                     While(lease)));
+      etcd->Transact(
+          txn::If({}, {txn::Get(keys.directory(), txn::EndOf(keys.directory())),
+                       txn::Get(keys.ceiling())}),
+          While(lease)));
   View view;
   for (const etcd::v1::KeyValue& each : reply.responses(0).range().kvs()) {
     const std::string& key = each.key();
@@ -34,6 +36,11 @@ absl::StatusOr<View> Directory::Read() const {
     } else if (key.starts_with(keys.stored())) {
       view.stored.insert(key.substr(keys.stored().size()));
     }
+  }
+  const auto& ceiling = reply.responses(1).range().kvs();
+  if (ceiling.empty() ||
+      !absl::SimpleHexAtoi(ceiling[0].value(), &view.revision_ceiling)) {
+    view.revision_ceiling = 0;
   }
   return view;
 }

@@ -61,12 +61,33 @@ Task Membership::Place(const Arrival& arrival, bool fresh) {
                : PlaceElsewhere(arrival, owner->second.instance);
   }
   if (!fresh || view_.stored.contains(call->mesh)) return nullptr;
-  // Even to ask after a mesh that does not exist takes an owner, for a while.
+  if (call->method().role == access::Role::kReader) return PlaceAbsent(arrival);
+  if (etcd_is_full_) return Refusal(call, EtcdIsFull());
+  // A name keeps its owner for a while after a write that failed, and for as
+  // long as it is watched after a deletion.
+  const EngineOptions& options = engine_.context().options;
   const size_t most =
-      2 * engine_.context().options.max_meshes * view_.instances.size();
+      (2 * options.max_meshes + options.max_watchers) * view_.instances.size();
   if (view_.owners.size() < most) return nullptr;
   return Refusal(call, Exhausted("the cluster already serves its limit of ",
                                  most, " names of meshes"));
+}
+
+// A reader must not cause writes, so it is answered without an owner. A watch
+// then waits among the other calls until there is one.
+Task Membership::PlaceAbsent(const Arrival& arrival) {
+  if (arrival.call->caller.knows_of_absence) return nullptr;
+  const auto await_mesh = [weak = weak_from_this(), first = arrival.first,
+                           opening = arrival.opening](const CallPtr& call) {
+    if (const auto self = weak.lock()) {
+      self->Usher({call, first, opening});
+    } else {
+      call->Close(MeshHasMoved(call->mesh));
+    }
+  };
+  arrival.call->absence = {std::max<uint64_t>(view_.revision_ceiling, 1),
+                           await_mesh};
+  return [&arrival] { ServeHere(arrival.call, arrival.opening); };
 }
 
 Task Membership::PlaceElsewhere(const Arrival& arrival, InstanceId owner) {
@@ -108,10 +129,16 @@ absl::Status Membership::Round(bool leaving) {
   const size_t fresh_count = waiting_.size();
   lock.unlock();
   ASSIGN_OR_RETURN(View view, directory_.Read());
-  if (!view.instances.contains(self_))
+  const bool full = directory_.etcd->IsStillFull(directory_.keys.ceiling());
+  if (!directory_.lease->granted()) {
+    if (!full) return absl::UnavailableError("it has room again");
+  } else if (!view.instances.contains(self_)) {
     return absl::UnavailableError("its lease has ended");
+  }
   lock.lock();
   view_ = std::move(view);
+  etcd_is_full_ = full;
+  NoteUnloadable();
   const std::vector<Colleague> gone = FollowInstances();
   const std::vector<std::shared_ptr<Tenure>> gained = FollowOwners();
   lock.unlock();
@@ -123,7 +150,11 @@ absl::Status Membership::Round(bool leaving) {
   PlaceWaiting(fresh_count);
   Load(gained);
   LetGo(leaving);
-  FindOwners();
+  if (!full) {
+    FindOwners();
+  } else if (!leaving) {
+    LoadReadOnlyCopies();
+  }
   return absl::OkStatus();
 }
 
@@ -144,9 +175,11 @@ std::vector<Colleague> Membership::FollowInstances() {
 std::vector<std::shared_ptr<Tenure>> Membership::FollowOwners() {
   for (const auto& [mesh, tenure] : tenures_) {
     const auto owner = view_.owners.find(mesh);
-    if (owner == view_.owners.end() ||
-        owner->second != View::Ownership{self_, tenure->token()})
-      tenure->Doubt();
+    const bool stands =
+        owner == view_.owners.end()
+            ? tenure->read_only()
+            : owner->second == View::Ownership{self_, tenure->token()};
+    if (!stands) tenure->Doubt();
   }
   std::vector<std::shared_ptr<Tenure>> gained;
   for (const auto& [mesh, owner] : view_.owners) {
@@ -183,20 +216,24 @@ void Membership::LetGo(bool leaving) {
   std::multimap<size_t, std::shared_ptr<Tenure>> by_guests;
   bool steady = true;
   for (const auto& [mesh, tenure] : tenures_) {
-    if (tenure->spent()) EndTenure(tenure, std::nullopt);
+    if (tenure->spent() || (tenure->read_only() &&
+                            (!etcd_is_full_ || !view_.stored.contains(mesh)))) {
+      EndTenure(tenure, std::nullopt);
+    }
     ours.insert(mesh);
     by_guests.emplace(tenure->guest_count(), tenure);
     const Tenure::Stage stage = tenure->stage();
-    steady &=
-        stage == Tenure::Stage::kServing || stage == Tenure::Stage::kFailed;
+    steady &= !tenure->read_only() && (stage == Tenure::Stage::kServing ||
+                                       stage == Tenure::Stage::kFailed);
   }
   if (leaving) {
     const std::map<std::string, InstanceId> heirs = view_.Assign(ours);
     for (const auto& [mesh, tenure] : tenures_) {
-      EndTenure(tenure,
-                heirs.empty() ? std::nullopt : std::optional(heirs.at(mesh)));
+      EndTenure(tenure, heirs.empty() || etcd_is_full_
+                            ? std::nullopt
+                            : std::optional(heirs.at(mesh)));
     }
-  } else if (steady) {
+  } else if (steady && !etcd_is_full_) {
     // The quietest go, and few at a time, since each is closed to calls
     // meanwhile.
     constexpr size_t kMostAtOnce = 32;
@@ -207,17 +244,24 @@ void Membership::LetGo(bool leaving) {
   }
 }
 
+std::set<std::string> Membership::WantedWithoutOwner() const {
+  std::set<std::string> wanted;
+  std::lock_guard lock(mutex_);
+  for (const Arrival& each : waiting_) {
+    const std::string& mesh = each.call->mesh;
+    if (each.opening.mesh && !view_.owners.contains(mesh) &&
+        (each.call->method().role != access::Role::kReader ||
+         view_.stored.contains(mesh))) {
+      wanted.insert(mesh);
+    }
+  }
+  return wanted;
+}
+
 // Each instance claims its own share of the orphans, and sees to it that
 // whatever its callers wait for has an owner.
 void Membership::FindOwners() {
-  std::set<std::string> wanted;
-  {
-    std::lock_guard lock(mutex_);
-    for (const Arrival& each : waiting_) {
-      if (each.opening.mesh && !view_.owners.contains(each.call->mesh))
-        wanted.insert(each.call->mesh);
-    }
-  }
+  const std::set<std::string> wanted = WantedWithoutOwner();
   std::set<std::string> unowned = view_.Orphans();
   unowned.insert(wanted.begin(), wanted.end());
   std::map<std::string, InstanceId> plan = view_.Assign(unowned);
@@ -228,10 +272,38 @@ void Membership::FindOwners() {
   std::erase_if(plan, [&](const auto& each) {
     return each.second != self_ && !wanted.contains(each.first);
   });
-  if (const absl::Status status = directory_.Assign(plan); !status.ok()) {
+  if (const absl::Status status = directory_.Assign(plan);
+      !status.ok() && !directory_.etcd->full()) {
     RefuseWaiting(status, wanted);
   } else if (!plan.empty()) {
     wake_();
+  }
+}
+
+void Membership::LoadReadOnlyCopies() {
+  std::vector<std::shared_ptr<Tenure>> copies;
+  for (const std::string& mesh : WantedWithoutOwner()) {
+    if (!view_.stored.contains(mesh) || tenures_.contains(mesh)) continue;
+    std::lock_guard lock(mutex_);
+    copies.push_back(tenures_[mesh] = std::make_shared<Tenure>(
+                         engine_, directory_, mesh, Tenure::kNoOwner));
+  }
+  Load(copies);
+}
+
+void Membership::NoteUnloadable() {
+  std::erase_if(unloadable_, [&](const std::string& mesh) {
+    const auto owner = view_.owners.find(mesh);
+    return owner == view_.owners.end() ? !view_.stored.contains(mesh)
+                                       : owner->second.instance != self_;
+  });
+  for (const auto& [mesh, tenure] : tenures_) {
+    const Tenure::Stage stage = tenure->stage();
+    if (stage == Tenure::Stage::kFailed || tenure->unloadable()) {
+      unloadable_.insert(mesh);
+    } else if (stage == Tenure::Stage::kServing) {
+      unloadable_.erase(mesh);
+    }
   }
 }
 
@@ -257,7 +329,13 @@ void Membership::Doubt(const std::string& mesh) {
 
 Standing Membership::standing() const {
   std::lock_guard lock(mutex_);
-  return {view_.instances.size(), view_.Orphans().size()};
+  Standing standing{view_.instances.size(), view_.Orphans().size()};
+  for (const std::string& mesh : unloadable_)
+    standing.unserved_meshes += view_.owners.count(mesh);
+  for (const auto& [mesh, tenure] : tenures_) {
+    if (tenure->read_only()) standing.read_only.insert(mesh);
+  }
+  return standing;
 }
 
 bool Membership::owns_nothing() const { return tenures_.empty(); }

@@ -29,11 +29,13 @@ struct Arrival {
 
 struct Standing {
   size_t instances = 0;
-  size_t unowned_meshes = 0;
+  // Those without an owner, and those that we own but cannot load.
+  size_t unserved_meshes = 0;
+  std::set<std::string> read_only;
 };
 
 // Usher, Doubt and standing are thread-safe, and the rest is for one thread.
-class Membership {
+class Membership : public std::enable_shared_from_this<Membership> {
  public:
   using Dialler =
       std::function<std::shared_ptr<grpc::Channel>(const std::string& address)>;
@@ -59,6 +61,7 @@ class Membership {
   // says that the view is newer than the call.
   Task Place(const Arrival& arrival, bool fresh);
   Task PlaceElsewhere(const Arrival& arrival, InstanceId owner);
+  Task PlaceAbsent(const Arrival& arrival);
   void PlaceWaiting(size_t fresh_count);
   // Returns those that have gone.
   std::vector<Colleague> FollowInstances();
@@ -68,7 +71,10 @@ class Membership {
   void LetGo(bool leaving);
   void EndTenure(const std::shared_ptr<Tenure>& tenure,
                  std::optional<InstanceId> successor);
+  std::set<std::string> WantedWithoutOwner() const;
   void FindOwners();
+  void LoadReadOnlyCopies();
+  void NoteUnloadable();
   void RefuseWaiting(const absl::Status& why,
                      const std::set<std::string>& meshes);
 
@@ -85,6 +91,9 @@ class Membership {
   View view_;
   std::map<InstanceId, Colleague> colleagues_;
   std::map<std::string, std::shared_ptr<Tenure>> tenures_;
+  // It outlasts the tenure, which ends now and then for another try.
+  std::set<std::string> unloadable_;
+  bool etcd_is_full_ = false;
   absl::Status ended_;
   // This one needs it always.
   std::vector<Arrival> waiting_;

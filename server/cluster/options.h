@@ -22,6 +22,8 @@ struct ClusterOptions {
   // stops when it is full.
   bool compact = true;
   std::chrono::milliseconds compact_every = std::chrono::minutes(1);
+  // For the metrics, where etcd is too old to tell. This is its own default.
+  size_t etcd_quota_bytes = size_t{2} << 30;
 };
 
 }  // namespace pontoon::server

@@ -99,6 +99,7 @@ void ActFor(const Call& call, grpc::ClientContext& context) {
   context.set_deadline(call.deadline());
   context.AddMetadata(kHopsKey, absl::StrCat(caller.hops + 1));
   context.AddMetadata(kCallerAddressKey, caller.address);
+  if (caller.knows_of_absence) context.AddMetadata(kKnowsOfAbsenceKey, "1");
   if (caller.credentials)
     context.AddMetadata(kCallerCertificateKey, caller.credentials->pem);
 }

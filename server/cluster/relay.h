@@ -7,7 +7,7 @@
 #include <string>
 
 #include "server/calls/call.h"
-#include "server/cluster/guests.h"
+#include "server/calls/guests.h"
 
 namespace grpc {
 class Channel;

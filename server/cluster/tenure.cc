@@ -11,19 +11,22 @@ Tenure::Stage Tenure::stage() const {
 
 void Tenure::Load(Keeper& keeper, absl::StatusOr<uint64_t> term) {
   if (!lasts_) term = MeshHasMoved(mesh_);
-  if (term.ok()) {
-    if (absl::Status status = keeper.Load(mesh_, engine_); !status.ok())
-      term = std::move(status);
-  }
-  if (!term.ok()) {
-    Log(Severity::kError, std::string(term.status().message()),
-        {{"mesh", mesh_}});
+  const absl::Status status =
+      term.ok() ? keeper.Load(mesh_, engine_) : term.status();
+  if (!status.ok()) {
+    Log(Severity::kError, std::string(status.message()), {{"mesh", mesh_}});
   } else if (engine_.Find(mesh_).ok()) {
-    Log(Severity::kInfo, "took over a mesh",
+    Log(Severity::kInfo,
+        read_only() ? "serving a read-only copy of a mesh" : "took over a mesh",
         {{"mesh", mesh_}, {"term", std::to_string(*term)}});
   }
   // Whatever kept it from loading may have passed already.
-  if (absl::IsUnavailable(term.status())) Doubt();
+  if (absl::IsUnavailable(status) ||
+      (!status.ok() && !unloadable() && directory_.etcd->full())) {
+    Doubt();
+  }
+  // One that the engine holds unloaded can be replaced or deleted.
+  if (!status.ok() && !unloadable()) term = status;
   std::lock_guard lock(mutex_);
   stage_ = term.ok() ? Stage::kServing : Stage::kFailed;
   term_ = std::move(term);
@@ -35,12 +38,21 @@ absl::StatusOr<bool> Tenure::Admit(const CallPtr& call) {
   if (!lasts_) return false;
   if (stage_ == Stage::kFailed) return term_.status();
   if (stage_ != Stage::kServing) return false;
-  last_event_ = std::chrono::steady_clock::now();
+  const access::Role role = call->method().role;
+  // Each instance would see only some of the agents.
+  if (read_only() && role == access::Role::kAgent) return EtcdIsFull();
+  if (role != access::Role::kReader && !unloadable())
+    last_event_ = std::chrono::steady_clock::now();
   call->SetTerm(*term_, [self = shared_from_this(), lease = directory_.lease] {
     return self->lasts_ && lease->held();
   });
   guests_->Add(call);
   return true;
+}
+
+bool Tenure::unloadable() const {
+  const absl::Status status = engine_.Find(mesh_).status();
+  return !status.ok() && !absl::IsNotFound(status);
 }
 
 void Tenure::Doubt() { lasts_ = false; }
@@ -71,7 +83,7 @@ void Tenure::End(std::optional<InstanceId> successor) {
   Evict(MeshHasMoved(mesh_));
   engine_.Drop(mesh_);
   // If this fails the mesh is still ours, and is loaded again.
-  if (directory_.lease->held())
+  if (!read_only() && directory_.lease->held())
     directory_.Release(mesh_, token_, successor).IgnoreError();
   std::lock_guard lock(mutex_);
   stage_ = Stage::kOver;

@@ -1,4 +1,7 @@
 // Our ownership of one mesh, from loading it to letting it go.
+//
+// While etcd is full, no mesh can get an owner. Any instance may then load a
+// read-only copy of one that has none, so that it can be backed up and deleted.
 #pragma once
 
 #include <atomic>
@@ -7,8 +10,8 @@
 #include <optional>
 #include <string>
 
+#include "server/calls/guests.h"
 #include "server/cluster/directory.h"
-#include "server/cluster/guests.h"
 #include "server/storage/keeper.h"
 
 namespace pontoon::server {
@@ -17,6 +20,8 @@ namespace pontoon::server {
 class Tenure : public std::enable_shared_from_this<Tenure> {
  public:
   enum class Stage { kLoading, kServing, kFailed, kEnding, kOver };
+  // The token of a read-only copy.
+  static constexpr int64_t kNoOwner = 0;
 
   Tenure(Engine& engine, const Directory& directory, std::string mesh,
          int64_t token)
@@ -26,13 +31,15 @@ class Tenure : public std::enable_shared_from_this<Tenure> {
         token_(token) {}
 
   int64_t token() const { return token_; }
+  bool read_only() const { return token_ == kNoOwner; }
+  // Whether the mesh is stored, but could not be loaded.
+  bool unloadable() const;
   Stage stage() const;
   size_t guest_count() const { return guests_->count(); }
 
   // Blocks, and leads to kServing or kFailed.
   void Load(Keeper& keeper, absl::StatusOr<uint64_t> term);
-  // Whether the call may now be served here. If the mesh could not be loaded,
-  // why.
+  // Whether the call may now be served here. If it never may, why.
   absl::StatusOr<bool> Admit(const CallPtr& call);
 
   // For when the mesh in memory may differ from the stored one.
@@ -61,7 +68,7 @@ class Tenure : public std::enable_shared_from_this<Tenure> {
   mutable std::mutex mutex_;
   Stage stage_ = Stage::kLoading;
   absl::StatusOr<uint64_t> term_;
-  // Of the load, or else of the last call.
+  // Of the load, or else of the last call that could create the mesh.
   Time last_event_;
 };
 

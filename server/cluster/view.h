@@ -31,6 +31,8 @@ struct View {
   std::map<InstanceId, Instance> instances;
   std::map<std::string, Ownership> owners;
   std::set<std::string> stored;
+  // No mesh has had a higher revision, and every later owner starts above it.
+  uint64_t revision_ceiling = 0;
 
   // Those that are stored and have no owner.
   std::set<std::string> Orphans() const;

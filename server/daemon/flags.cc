@@ -113,6 +113,14 @@ void AddClusterFlags(CLI::App& app, ClusterOptions& cluster) {
               "How often to drop etcd's history, and how much of it to keep")
       ->needs(etcd)
       ->group("Cluster");
+  app.add_option("--etcd-quota", cluster.etcd_quota_bytes,
+                 "etcd's --quota-backend-bytes, for the alert; etcd 3.6 and "
+                 "later tell it themselves")
+      ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
+      ->check(CLI::PositiveNumber.description(""))
+      ->type_name("SIZE")
+      ->needs(etcd)
+      ->group("Cluster");
   app.add_flag_callback(
          "--etcd-no-compaction", [&cluster] { cluster.compact = false; },
          "Leave etcd's history to whoever runs it")
@@ -182,9 +190,10 @@ void AddLimitFlags(CLI::App& app, ServerOptions& options) {
                  "number on loopback")
       ->check(CLI::Range(0.001, 1e9).description(""))
       ->group("Limits");
-  app.add_option("--max-request-memory", options.request_memory_bytes,
-                 "For operators' calls in progress, and a quarter as much each "
-                 "for readers' and agents'; by default a sixth of the memory")
+  app.add_option(
+         "--max-request-memory", options.request_memory_bytes,
+         "For one operator's calls in progress, and a quarter as much for "
+         "a reader's or an agent's; by default a sixth of the memory")
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
       ->type_name("SIZE")
       ->default_str("")

@@ -9,19 +9,39 @@
 namespace pontoon::server {
 
 absl::StatusOr<std::shared_ptr<AgentSession>> AgentRoster::Attach(
-    Hello hello, Outlet<Instructions> outlet) {
+    Hello hello, Outlet<Instructions> outlet,
+    const std::shared_ptr<Quota>& client_bridges) {
   RETURN_IF_ERROR(ValidateId("hello.bridge", hello.bridge));
   RETURN_IF_ERROR(Within("hello.report", Validate(hello.bridge, hello.report)));
   auto session =
       std::make_shared<AgentSession>(mesh_, hello.bridge, std::move(outlet));
 
   std::lock_guard lock(mutex_);
-  if (const auto old = std::exchange(sessions_[hello.bridge], session)) {
+  const auto known = sessions_.find(hello.bridge);
+  Entry entry = known != sessions_.end() ? known->second : Entry();
+  if (client_bridges && entry.client_bridge != client_bridges) {
+    entry.client_bridge = TryClaim(client_bridges);
+    if (!entry.client_bridge) {
+      return Exhausted(
+          "this client already speaks for its limit of ",
+          client_bridges->limit(),
+          " bridges, each of which counts until its reports expire");
+    }
+  }
+  const QuotaClaim place_in_queue = TryClaim(entry.unapplied_hellos);
+  if (!place_in_queue) {
+    return absl::UnavailableError("earlier streams of bridge " +
+                                  Quoted(hello.bridge) +
+                                  " are still being taken in; try again");
+  }
+  const auto old = std::exchange(entry.session, session);
+  sessions_[hello.bridge] = std::move(entry);
+  if (old) {
     old->Close(absl::AbortedError("a newer stream speaks for bridge " +
                                   Quoted(hello.bridge)));
   }
   const auto said = std::make_shared<Hello>(std::move(hello));
-  const auto apply = [said](Draft& draft) {
+  const auto apply = [said, place_in_queue](Draft& draft) {
     return draft.ApplyReport(said->bridge, said->report);
   };
   const auto done = [said, session, dispatcher = dispatcher_](
@@ -51,7 +71,7 @@ void AgentRoster::ExpireIfSilent(const std::shared_ptr<AgentSession>& session) {
   Context& context = mesh_->context();
   std::lock_guard lock(mutex_);
   const auto current = sessions_.find(session->bridge());
-  if (current == sessions_.end() || current->second != session) return;
+  if (current == sessions_.end() || current->second.session != session) return;
   const Time deadline = session->last_heard() + context.options.hold_time;
   if (deadline > context.clock.Now()) {
     CheckAt(deadline, session);
@@ -71,7 +91,7 @@ void AgentRoster::ExpireIfSilent(const std::shared_ptr<AgentSession>& session) {
 
 void AgentRoster::Dismiss(const absl::Status& why, Write last_write) {
   std::lock_guard lock(mutex_);
-  for (const auto& [bridge, session] : sessions_) session->Close(why);
+  for (const auto& [bridge, entry] : sessions_) entry.session->Close(why);
   // If the write fails, their reports must still expire.
   last_write.done = [self = shared_from_this(), dismissed = sessions_,
                      done = std::move(last_write.done)](
@@ -84,9 +104,9 @@ void AgentRoster::Dismiss(const absl::Status& why, Write last_write) {
 
 void AgentRoster::Forget(const Sessions& dismissed) {
   std::lock_guard lock(mutex_);
-  for (const auto& [bridge, session] : dismissed) {
+  for (const auto& [bridge, entry] : dismissed) {
     const auto current = sessions_.find(bridge);
-    if (current != sessions_.end() && current->second == session)
+    if (current != sessions_.end() && current->second.session == entry.session)
       sessions_.erase(current);
   }
 }
@@ -95,7 +115,8 @@ std::vector<AgentStatus> AgentRoster::List() const {
   std::lock_guard lock(mutex_);
   std::vector<AgentStatus> all;
   all.reserve(sessions_.size());
-  for (const auto& [id, session] : sessions_) all.push_back(session->status());
+  for (const auto& [id, entry] : sessions_)
+    all.push_back(entry.session->status());
   return all;
 }
 

@@ -22,9 +22,11 @@ class AgentRoster : public std::enable_shared_from_this<AgentRoster> {
       : mesh_(std::move(mesh)), dispatcher_(std::move(dispatcher)) {}
 
   // Replaces the bridge's earlier session at once. The caller closes the new
-  // one when its stream ends.
+  // one when its stream ends. The bridge counts against `client_bridges`, if
+  // that is given, until its reports expire.
   absl::StatusOr<std::shared_ptr<AgentSession>> Attach(
-      Hello hello, Outlet<Instructions> outlet);
+      Hello hello, Outlet<Instructions> outlet,
+      const std::shared_ptr<Quota>& client_bridges = nullptr);
 
   // Closes every session, and submits `last_write` before any new session's
   // first. Once that has succeeded, they are forgotten.
@@ -34,7 +36,13 @@ class AgentRoster : public std::enable_shared_from_this<AgentRoster> {
   std::vector<AgentStatus> List() const;
 
  private:
-  using Sessions = std::map<std::string, std::shared_ptr<AgentSession>>;
+  struct Entry {
+    std::shared_ptr<AgentSession> session;
+    QuotaClaim client_bridge;
+    // So that an agent cannot queue reports without end by connecting again.
+    std::shared_ptr<Quota> unapplied_hellos = std::make_shared<Quota>(8);
+  };
+  using Sessions = std::map<std::string, Entry>;
 
   void Forget(const Sessions& dismissed);
   void CheckAt(Time when, const std::shared_ptr<AgentSession>& session);

@@ -119,8 +119,12 @@ void AgentSession::ConfirmFlows(uint64_t revision,
   for (const InstallFailure& failure : failures) {
     if (failure.flow != 0) refused.push_back(failure.flow);
   }
-  const auto confirm = [bridge = bridge_, revision, refused](Draft& draft) {
-    draft.flows.Acknowledge(bridge, revision, refused);
+  if (std::exchange(unconfirmed_, {{revision, std::move(refused)}})) return;
+  const auto confirm = [self = shared_from_this()](Draft& draft) {
+    std::unique_lock lock(self->mutex_);
+    const auto latest = *std::exchange(self->unconfirmed_, std::nullopt);
+    lock.unlock();
+    draft.flows.Acknowledge(self->bridge_, latest.first, latest.second);
     return absl::OkStatus();
   };
   mesh_->Submit({.apply = confirm, .creates_mesh = false});

@@ -101,6 +101,8 @@ class AgentSession : public std::enable_shared_from_this<AgentSession> {
   Backlog backlog_;
   // Present exactly while a write that will take it is queued.
   std::optional<Unapplied> unapplied_;
+  // Likewise: the latest revision acknowledged, and the flows that it refused.
+  std::optional<std::pair<uint64_t, std::vector<FlowKey>>> unconfirmed_;
 };
 
 }  // namespace pontoon::server

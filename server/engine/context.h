@@ -9,6 +9,7 @@
 
 #include "server/engine/options.h"
 #include "server/runtime/clock.h"
+#include "server/runtime/quota.h"
 #include "server/runtime/thread_pool.h"
 
 namespace pontoon::server {
@@ -35,28 +36,6 @@ class Observer {
   virtual void OnCommit(Duration, bool /*stored*/) {}
   virtual void OnAgentExpired() {}
   virtual void OnFlows(const FlowTally&) {}
-};
-
-// A count with a ceiling. Thread-safe.
-class Quota {
- public:
-  explicit Quota(size_t limit) : limit_(limit) {}
-
-  size_t limit() const { return limit_; }
-  bool TryTake(size_t amount = 1) {
-    size_t used = used_;
-    while (used + amount <= limit_ &&
-           !used_.compare_exchange_weak(used, used + amount)) {
-    }
-    return used + amount <= limit_;
-  }
-  // Even past the limit.
-  void Take(size_t amount = 1) { used_ += amount; }
-  void GiveBack(size_t amount = 1) { used_ -= amount; }
-
- private:
-  const size_t limit_;
-  std::atomic<size_t> used_ = 0;
 };
 
 struct Context {

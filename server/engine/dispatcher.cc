@@ -108,9 +108,12 @@ void Dispatcher::Follow(const RevisionPtr& latest,
       arrival && !recipients_.empty()
           ? std::make_shared<Convergence>(context().observer, *arrival)
           : nullptr;
+  bool caught_up = true;
   for (auto& [id, recipient] : recipients_) {
     if (recipient.view.stale()) Serve(recipient, settled, update);
+    caught_up &= !recipient.view.stale();
   }
+  if (plan_ && caught_up) plan_->OnAllCaughtUp();
   TakeFigures(*latest);
   for (const Task& task : std::exchange(after_sending_, {})) task();
 }

@@ -54,6 +54,7 @@ absl::Status Draft::ApplyReport(const std::string& reporter,
 void Draft::ExpireReports(const std::string& reporter) {
   damper_.ExpireReports(topology, reporter, now_);
   ++roll_changes;
+  if (!written && topology.graph().bridge_count() == 0) Clear();
 }
 
 absl::Status Draft::Restore(Contents contents) {
@@ -69,6 +70,7 @@ absl::Status Draft::Restore(Contents contents) {
     return restored.status();
   }
   flows = *std::move(restored);
+  load_error = absl::OkStatus();
   classes = std::make_shared<TrafficClasses>(std::move(contents.classes));
   awaited_agents =
       contents.agents.empty()

@@ -31,6 +31,7 @@ class Draft : public Revision {
   absl::Status Apply(const TopologyUpdate& update);
   absl::Status Import(const std::string& source, const Records& records);
   absl::Status ApplyReport(const std::string& reporter, const Report& report);
+  // A mesh that only agents have used ends with its last report.
   void ExpireReports(const std::string& reporter);
   // Replaces all that operators wrote.
   absl::Status Restore(Contents contents);

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <utility>
+#include "core/base/text.h"
 
 #include "core/base/status.h"
 #include "core/topology/validate.h"
@@ -41,13 +42,17 @@ Engine::~Engine() {
 
 absl::Status Engine::Adopt(const std::string& mesh,
                            std::unique_ptr<Archive> archive,
-                           std::optional<Contents> contents) {
+                           absl::StatusOr<std::optional<Contents>> contents) {
   const auto site = std::make_shared<Site>(context_, mesh, std::move(archive));
-  if (contents) RETURN_IF_ERROR(site->mesh->Load(*std::move(contents)));
+  absl::Status status = contents.status();
+  if (status.ok() && *contents)
+    status = site->mesh->Load(**std::move(contents));
+  status = Within("cannot load mesh " + Quoted(mesh), status);
+  if (!status.ok()) site->mesh->SetLoadError(status);
   std::lock_guard lock(mutex_);
   PONTOON_CHECK(sites_.emplace(mesh, site).second);
   adopted_.insert(mesh);
-  return absl::OkStatus();
+  return status;
 }
 
 void Engine::Drop(const std::string& mesh) {
@@ -59,6 +64,12 @@ void Engine::Drop(const std::string& mesh) {
 }
 
 absl::StatusOr<std::shared_ptr<Site>> Engine::Open(const std::string& mesh) {
+  ASSIGN_OR_RETURN(std::shared_ptr<Site> site, OpenAny(mesh));
+  RETURN_IF_ERROR(site->mesh->latest()->load_error);
+  return site;
+}
+
+absl::StatusOr<std::shared_ptr<Site>> Engine::OpenAny(const std::string& mesh) {
   RETURN_IF_ERROR(ValidateName("mesh", mesh));
   const std::string name = NameOrDefault(mesh);
   std::lock_guard lock(mutex_);
@@ -84,6 +95,12 @@ void Engine::SweepVacantSites() {
 }
 
 absl::StatusOr<std::shared_ptr<Site>> Engine::Find(const std::string& mesh) {
+  ASSIGN_OR_RETURN(std::shared_ptr<Site> site, FindAny(mesh));
+  RETURN_IF_ERROR(site->mesh->latest()->load_error);
+  return site;
+}
+
+absl::StatusOr<std::shared_ptr<Site>> Engine::FindAny(const std::string& mesh) {
   RETURN_IF_ERROR(ValidateName("mesh", mesh));
   const std::string name = NameOrDefault(mesh);
   std::lock_guard lock(mutex_);
@@ -103,14 +120,15 @@ std::vector<std::shared_ptr<Site>> Engine::List() {
   std::lock_guard lock(mutex_);
   std::vector<std::shared_ptr<Site>> existing;
   for (const auto& [name, site] : sites_) {
-    if (site->mesh->latest()->exists) existing.push_back(site);
+    const RevisionPtr latest = site->mesh->latest();
+    if (latest->exists && latest->load_error.ok()) existing.push_back(site);
   }
   return existing;
 }
 
 void Engine::Submit(const std::string& mesh, Write write) {
   write.kind = Write::Kind::kStored;
-  const auto site = Open(mesh);
+  const auto site = OpenAny(mesh);
   if (site.ok()) {
     (*site)->mesh->Submit(std::move(write));
   } else {
@@ -120,7 +138,7 @@ void Engine::Submit(const std::string& mesh, Write write) {
 
 void Engine::Delete(const std::string& mesh,
                     std::function<void(absl::StatusOr<uint64_t>)> done) {
-  const auto site = Find(mesh);
+  const auto site = FindAny(mesh);
   if (!site.ok()) {
     done(site.status());
     return;
@@ -129,9 +147,9 @@ void Engine::Delete(const std::string& mesh,
     draft.Clear();
     return absl::OkStatus();
   };
-  (*site)->agents->Dismiss(
-      absl::UnavailableError("the mesh was deleted"),
-      {clear, std::move(done), /*creates_mesh=*/false, Write::Kind::kDeletion});
+  (*site)->agents->Dismiss(absl::UnavailableError("the mesh was deleted"),
+                           {clear, std::move(done), /*creates_mesh=*/false,
+                            Write::Kind::kDeletion, /*replaces_mesh=*/true});
 }
 
 absl::StatusOr<Subscription> Engine::Watch(

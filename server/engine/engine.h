@@ -59,9 +59,10 @@ class Engine {
   Context& context() { return context_; }
 
   // Takes on a mesh as its archive has it, with revisions above all so far. It
-  // stays, even while it does not exist, until it is dropped.
+  // stays until it is dropped, even while it does not exist, and even if it
+  // cannot be loaded: calls for it then get the error that this returns.
   absl::Status Adopt(const std::string& mesh, std::unique_ptr<Archive> archive,
-                     std::optional<Contents> contents);
+                     absl::StatusOr<std::optional<Contents>> contents);
   // Forgets the mesh here, and leaves its archive as it is. The caller has
   // ended its streams.
   void Drop(const std::string& mesh);
@@ -71,7 +72,7 @@ class Engine {
   // NOT_FOUND unless the mesh exists.
   absl::StatusOr<std::shared_ptr<Site>> Find(const std::string& mesh);
   absl::StatusOr<RevisionPtr> Latest(const std::string& mesh);
-  // The meshes that exist, in order of name.
+  // The meshes that exist and are loaded, in order of name.
   std::vector<std::shared_ptr<Site>> List();
 
   // For operators: the write is stored. Every error goes to `write.done`.
@@ -91,6 +92,9 @@ class Engine {
  private:
   absl::StatusOr<Subscription> Watch(
       const std::string& mesh, const std::function<Subscription(Site&)>& start);
+  // These two also give a mesh that could not be loaded.
+  absl::StatusOr<std::shared_ptr<Site>> OpenAny(const std::string& mesh);
+  absl::StatusOr<std::shared_ptr<Site>> FindAny(const std::string& mesh);
   void SweepVacantSites();
 
   const std::shared_ptr<Clock> clock_;

@@ -52,6 +52,15 @@ absl::Status Mesh::Load(Contents contents) {
   return absl::OkStatus();
 }
 
+void Mesh::SetLoadError(absl::Status error) {
+  CountAs(true);
+  std::lock_guard lock(mutex_);
+  auto unloaded = std::make_shared<Revision>(*latest_);
+  unloaded->exists = unloaded->written = true;
+  unloaded->load_error = std::move(error);
+  latest_ = std::move(unloaded);
+}
+
 void Mesh::Submit(Write write) {
   Post([this, write = std::move(write), now = context_.clock.Now()]() mutable {
     queue_.push_back({std::move(write), now});
@@ -219,6 +228,7 @@ absl::StatusOr<uint64_t> Mesh::Apply(const Write& write, Draft& draft) {
   ++draft.number;
   const bool existed = draft.exists;
   if (!existed && !write.creates_mesh) return NoSuchMesh(name_);
+  if (!write.replaces_mesh) RETURN_IF_ERROR(draft.load_error);
   if (!counted_ && !context_.meshes.TryTake()) {
     return Exhausted("mesh ", Quoted(name_), " would be one more than the ",
                      context_.meshes.limit(), " that the service may hold");

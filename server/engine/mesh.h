@@ -40,6 +40,8 @@ struct Write {
   // Otherwise, a mesh that does not exist is NOT_FOUND.
   bool creates_mesh = true;
   Kind kind = Kind::kSoft;
+  // Whether it needs nothing of what operators wrote before.
+  bool replaces_mesh = false;
 };
 
 absl::Status NoSuchMesh(const std::string& name);
@@ -57,6 +59,8 @@ class Mesh final : public Actor {
 
   // Takes in what the archive holds. Only before the first write.
   absl::Status Load(Contents contents);
+  // In place of that, or after it has failed. See Revision::load_error.
+  void SetLoadError(absl::Status error);
   // Writes of one kind apply in the order of these calls.
   void Submit(Write write);
   // Refuses every write that has not begun.

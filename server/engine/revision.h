@@ -19,6 +19,9 @@ struct Revision {
   bool exists = false;
   // Whether an operator has written to it. If not, none of it is stored.
   bool written = false;
+  // Set while the mesh is stored but cannot be loaded. It then looks empty, and
+  // can only be replaced or deleted.
+  absl::Status load_error;
   Topology topology;
   std::shared_ptr<const TrafficClasses> classes =
       std::make_shared<TrafficClasses>();

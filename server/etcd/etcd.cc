@@ -14,8 +14,8 @@
 #include "grpcpp/client_context.h"
 #include "grpcpp/impl/codegen/proto_utils.h"
 #include "grpcpp/support/sync_stream.h"
+#include "server/calls/dial.h"
 #include "server/calls/host.h"
-#include "server/calls/tls.h"
 
 namespace pontoon::server {
 
@@ -132,6 +132,12 @@ bool MayPass(const grpc::Status& status) {
 
 }  // namespace
 
+absl::Status EtcdIsFull() {
+  return Exhausted(
+      "etcd is out of space, so meshes can only be read, backed up and "
+      "deleted");
+}
+
 Patience For(milliseconds time, Patience also) {
   return [until = std::chrono::steady_clock::now() + time,
           also = std::move(also)] {
@@ -150,7 +156,8 @@ absl::StatusOr<std::shared_ptr<Etcd>> Etcd::Create(
         "the certificate in --etcd-tls");
   }
   if (tls) RETURN_IF_ERROR(tls->Check().status());
-  const auto credentials = DiallingCredentials(tls);
+  const auto credentials = DiallingCredentials(
+      tls ? std::optional(access::TlsSource::Of(*tls)) : std::nullopt);
   auto etcd = std::make_shared<Etcd>();
   for (absl::string_view url : absl::StrSplit(urls, ',')) {
     url = absl::StripSuffix(absl::StripAsciiWhitespace(url), "/");
@@ -189,6 +196,10 @@ absl::Status Etcd::Try(const char* method, const Message& request,
   if (status.ok()) status = {grpc::UNAVAILABLE, "it gave no answer"};
   const std::string message =
       "etcd at " + member.url + ": " + status.error_message();
+  if (status.error_message().ends_with("database space exceeded")) {
+    full_ = true;
+    return EtcdIsFull();
+  }
   if (!MayPass(status))
     return {static_cast<absl::StatusCode>(status.error_code()), message};
   turn_.compare_exchange_strong(turn, turn + 1);
@@ -258,6 +269,27 @@ absl::Status Etcd::Revoke(LeaseId lease, const Patience& patient) {
   const absl::Status status =
       Persist("/etcdserverpb.Lease/LeaseRevoke", request, ignored, patient);
   return absl::IsNotFound(status) ? absl::OkStatus() : status;
+}
+
+absl::StatusOr<etcd::v1::StatusResponse> Etcd::Status() {
+  etcd::v1::StatusResponse reply;
+  RETURN_IF_ERROR(Try("/etcdserverpb.Maintenance/Status",
+                      etcd::v1::StatusRequest(), reply, milliseconds(1000)));
+  for (const std::string& error : reply.errors()) {
+    if (error.find("NOSPACE") != std::string::npos) full_ = true;
+  }
+  return reply;
+}
+
+// etcd refuses a transaction for its Put, even in a branch that is not taken.
+bool Etcd::IsStillFull(const std::string& key) {
+  if (full_ &&
+      Transact(txn::If({txn::ModifiedAt(key, -1)}, {txn::Put(key, "")}),
+               For(milliseconds(0)))
+          .ok()) {
+    full_ = false;
+  }
+  return full_;
 }
 
 // It starts from the present, so etcd's compaction cannot get ahead of it.

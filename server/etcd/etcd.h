@@ -74,6 +74,14 @@ class Etcd {
   absl::StatusOr<etcd::v1::LeaseState> Renew(LeaseId lease);
   absl::Status Revoke(LeaseId lease, const Patience& patient);
 
+  // Of one member, which is asked once.
+  absl::StatusOr<etcd::v1::StatusResponse> Status();
+  // Whether etcd has been found to refuse new keys and leases for want of
+  // space, and not since to take them.
+  bool full() const { return full_; }
+  // Finds out again if so, and changes nothing. `key` is one that we may write.
+  bool IsStillFull(const std::string& key);
+
   // Calls `changed` once it is watching, and after each change under the
   // prefix. Returns when it is stopped, or has lost its member.
   void Watch(const std::string& prefix, const std::stop_token& stop,
@@ -96,7 +104,10 @@ class Etcd {
   std::vector<Member> members_;
   // Counts the members that have failed us, and so says whose turn it is.
   std::atomic<size_t> turn_ = 0;
+  std::atomic<bool> full_ = false;
 };
+
+absl::Status EtcdIsFull();
 
 // Runs out after so long, or once `also` does.
 Patience For(std::chrono::milliseconds time, Patience also = nullptr);

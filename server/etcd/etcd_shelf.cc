@@ -32,16 +32,17 @@ class EtcdShelf final : public Shelf {
         on_fenced_(std::move(on_fenced)) {}
 
   absl::Status Open() {
+    if (etcd_->full() || !lease_->granted()) return OpenUnowned();
     const std::string cursor = keys_.cursor(mesh_);
     ASSIGN_OR_RETURN(
         const auto reply,
-        etcd_->Transact(txn::If({txn::LeasedTo(owner_key_, lease_->id())},
-                                {txn::Nested(txn::If(
-                                     {txn::Absent(cursor)},
+        etcd_->Transact(
+            txn::If(
+                {txn::LeasedTo(owner_key_, lease_->id())},
+                {txn::Nested(txn::If({txn::Absent(cursor)},
                                      {txn::Put(cursor, nonce_, lease_->id())})),
-                                 txn::Get(owner_key_), txn::Get(cursor),
-                                 txn::Get(keys_.stored() + mesh_)}),
-                        While(lease_)));
+                 txn::Get(owner_key_), txn::Get(cursor), txn::Get(listing_)}),
+            While(lease_)));
     if (!reply.succeeded()) return MeshHasMoved(mesh_);
     token_ = reply.responses(1).range().kvs(0).mod_revision();
     cursor_ = reply.responses(2).range().kvs(0).value();
@@ -56,11 +57,12 @@ class EtcdShelf final : public Shelf {
     uint64_t last = 0;
     size_t base_bytes = 0;
     size_t log_bytes = 0;
+    // First, so that a log that is damaged can still be replaced.
+    for (const auto& [key, value] : log)
+      highest_number_ = std::max(highest_number_, NumberOf(key));
     for (const auto& [key, value] : log) {
-      uint64_t number = 0;
-      if (!absl::SimpleHexAtoi(key.substr(log_.size(), 16), &number))
-        return Damaged(key);
-      highest_number_ = std::max(highest_number_, number);
+      const uint64_t number = NumberOf(key);
+      if (number == 0) return Damaged(key);
       log_bytes += kKeyBytes + value.size();
       if (key != EntryKey(number)) continue;
       storage::v1::LogEntry entry;
@@ -85,8 +87,9 @@ class EtcdShelf final : public Shelf {
   }
 
   absl::Status Commit(const RowChanges& changes) override {
-    RETURN_IF_ERROR(
-        Within("the change may not have been stored", Append(changes)));
+    if (token_ == 0 && !changes.erases_mesh()) return EtcdIsFull();
+    RETURN_IF_ERROR(Within("the change may not have been stored",
+                           changes.erases_mesh() ? Erase() : Append(changes)));
     if (log_bytes_ > 2 * base_bytes_ + kPartBytes || log_keys_ > kMostEntries)
       Shorten().IgnoreError();
     return absl::OkStatus();
@@ -95,6 +98,22 @@ class EtcdShelf final : public Shelf {
  private:
   static absl::Status Damaged(const std::string& key) {
     return absl::DataLossError("its log in etcd is damaged at " + Quoted(key));
+  }
+  absl::Status OpenUnowned() {
+    ASSIGN_OR_RETURN(const auto reply,
+                     etcd_->Transact(txn::If({txn::Absent(owner_key_)},
+                                             {txn::Get(listing_)}),
+                                     While(lease_)));
+    if (!reply.succeeded()) return MeshHasMoved(mesh_);
+    listed_ = reply.responses(0).range().kvs_size() > 0;
+    return absl::OkStatus();
+  }
+
+  // 0 if the key has none.
+  uint64_t NumberOf(const std::string& key) const {
+    uint64_t number = 0;
+    return absl::SimpleHexAtoi(key.substr(log_.size(), 16), &number) ? number
+                                                                     : 0;
   }
   std::string EntryKey(uint64_t number) const {
     return log_ + SortableNumber(number);
@@ -140,17 +159,44 @@ class EtcdShelf final : public Shelf {
       cursor_ = next;
       return absl::OkStatus();
     }
-    // Short of a clear refusal, what we hold may no longer be what is stored.
-    if (reply.ok() || absl::IsUnavailable(reply.status())) on_fenced_();
-    return reply.ok() ? MeshHasMoved(mesh_) : reply.status();
+    return Failure(reply.status());
+  }
+
+  // A full etcd refuses every Put, that of the cursor too. So it is the
+  // listing's revision that shuts out a copy of this that arrives late.
+  absl::Status Erase() {
+    ASSIGN_OR_RETURN(
+        const auto before,
+        etcd_->Transact(txn::If({}, {txn::Get(listing_)}), While(lease_)));
+    const auto& listed = before.responses(0).range().kvs();
+    std::vector<txn::Compare> ours = {txn::ModifiedAt(owner_key_, token_)};
+    if (token_ != 0) ours.push_back(txn::Holds(keys_.cursor(mesh_), cursor_));
+    const txn::Operation erase = txn::Nested(
+        txn::If({txn::ModifiedAt(
+                    listing_, listed.empty() ? 0 : listed[0].mod_revision())},
+                {txn::Delete(log_, txn::EndOf(log_)), txn::Delete(listing_)}));
+    const auto reply = etcd_->Transact(
+        txn::If(ours, {erase, txn::Get(listing_)}), While(lease_));
+    if (!reply.ok() || !reply->succeeded() ||
+        !reply->responses(1).range().kvs().empty()) {
+      return Failure(reply.status());
+    }
+    listed_ = false;
+    last_entry_ = log_bytes_ = base_bytes_ = log_keys_ = 0;
+    return absl::OkStatus();
+  }
+
+  // `status` is OK if the transaction was fenced. Short of a clear refusal,
+  // what we hold may no longer be what is stored.
+  absl::Status Failure(const absl::Status& status) const {
+    if (status.ok() || absl::IsUnavailable(status)) on_fenced_();
+    return status.ok() ? MeshHasMoved(mesh_) : status;
   }
 
   absl::Status Append(const RowChanges& changes) {
     const uint64_t number = ++highest_number_;
-    const std::string listing = keys_.stored() + mesh_;
     const bool afresh = changes.replace_all || last_entry_ == 0;
-    const bool erasure = afresh && changes.rows.empty();
-    const std::string image = erasure ? "" : EncodeImage(changes);
+    const std::string image = EncodeImage(changes);
     storage::v1::LogEntry entry;
     entry.set_previous(afresh ? 0 : last_entry_);
     entry.set_earlier_parts(image.size() / kPartBytes);
@@ -164,17 +210,17 @@ class EtcdShelf final : public Shelf {
     }
     std::vector<txn::Operation> operations;
     // This also takes the parts of entries that were never finished.
-    if (afresh) operations.push_back(txn::Delete(log_, EntryKey(number)));
-    if (!erasure)
+    if (afresh) {
+      operations.push_back(txn::Delete(log_, EntryKey(number)));
       operations.push_back(
-          txn::Put(EntryKey(number), entry.SerializeAsString()));
-    if (listed_ == erasure)
-      operations.push_back(erasure ? txn::Delete(listing)
-                                   : txn::Put(listing, ""));
+          txn::Delete(txn::EndOf(EntryKey(number) + "/"), txn::EndOf(log_)));
+    }
+    operations.push_back(txn::Put(EntryKey(number), entry.SerializeAsString()));
+    if (!listed_) operations.push_back(txn::Put(listing_, ""));
     RETURN_IF_ERROR(
         Fenced(std::move(operations), nonce_ + SortableNumber(number)));
-    listed_ = !erasure;
-    last_entry_ = erasure ? 0 : number;
+    listed_ = true;
+    last_entry_ = number;
     if (afresh) log_bytes_ = base_bytes_ = image.size();
     log_keys_ = afresh ? 1 : log_keys_ + 1;
     return absl::OkStatus();
@@ -193,10 +239,12 @@ class EtcdShelf final : public Shelf {
   const std::string mesh_;
   const Task on_fenced_;
   const std::string owner_key_ = keys_.owners() + mesh_;
+  const std::string listing_ = keys_.stored() + mesh_;
   const std::string log_ = keys_.log(mesh_);
   const std::string nonce_ =
       SortableNumber(absl::Uniform<uint64_t>(absl::BitGen()));
 
+  // 0 if the mesh has no owner.
   int64_t token_ = 0;
   std::string cursor_;
   // Whether the directory has the mesh as stored.

@@ -22,7 +22,8 @@
 
 namespace pontoon::server {
 
-// Fails unless the lease holds the mesh. Load comes before the first Commit.
+// Fails unless the lease holds the mesh, or etcd is full and nobody does: the
+// mesh can then only be loaded and erased. Load comes before the first Commit.
 // `on_fenced` is called when a commit finds that it no longer may.
 absl::StatusOr<std::unique_ptr<Shelf>> OpenEtcdShelf(
     std::shared_ptr<Etcd> etcd, Keys keys, std::shared_ptr<const Lease> lease,

@@ -23,16 +23,20 @@ class EtcdStore final : public Store {
         on_fenced_(std::move(on_fenced)) {}
 
   absl::Status CheckLayout() const {
-    ASSIGN_OR_RETURN(
-        const auto reply,
-        etcd_->Transact(txn::If({txn::Absent(keys_.format())},
-                                {txn::Put(keys_.format(), kLayoutVersion),
-                                 txn::Put(keys_.ceiling(), SortableNumber(0))},
-                                {txn::Get(keys_.format())}),
-                        While(lease_)));
-    const std::string found = reply.succeeded()
-                                  ? kLayoutVersion
-                                  : reply.responses(0).range().kvs(0).value();
+    // A full etcd would refuse the transaction, even if it wrote nothing.
+    ASSIGN_OR_RETURN(auto format, Read(keys_.format()));
+    if (format.kvs().empty()) {
+      RETURN_IF_ERROR(
+          etcd_
+              ->Transact(
+                  txn::If({txn::Absent(keys_.format())},
+                          {txn::Put(keys_.format(), kLayoutVersion),
+                           txn::Put(keys_.ceiling(), SortableNumber(0))}),
+                  While(lease_))
+              .status());
+      ASSIGN_OR_RETURN(format, Read(keys_.format()));
+    }
+    const std::string found = format.kvs().empty() ? "" : format.kvs(0).value();
     if (found == kLayoutVersion) return absl::OkStatus();
     return absl::FailedPreconditionError(absl::StrCat(
         "the data in etcd has format ", Quoted(found),

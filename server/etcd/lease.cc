@@ -38,6 +38,12 @@ absl::StatusOr<std::shared_ptr<Lease>> Lease::Take(
   return lease;
 }
 
+std::shared_ptr<Lease> Lease::None() {
+  std::shared_ptr<Lease> lease(new Lease(0));
+  lease->sure_until_ = std::chrono::nanoseconds::max();
+  return lease;
+}
+
 // A twentieth is kept back, for clocks that run at different rates.
 void Lease::Extend(std::chrono::nanoseconds asked, int64_t seconds) {
   sure_until_ = asked + seconds * std::chrono::milliseconds(950);

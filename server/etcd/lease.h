@@ -22,6 +22,11 @@ class Lease {
       const std::shared_ptr<Etcd>& etcd, std::chrono::seconds time,
       const Patience& patient, Task on_end = nullptr);
 
+  // Stands in for one while etcd is too full to grant any. It owns nothing, and
+  // is held until it is given up.
+  static std::shared_ptr<Lease> None();
+
+  bool granted() const { return id_ != 0; }
   LeaseId id() const { return id_; }
   // Once false, it stays so.
   bool held() const;

@@ -42,7 +42,8 @@ absl::Status Attach(const CallPtr& call,
                    : absl::OkStatus();
       };
   const auto conversation = std::make_shared<AgentConversation>(
-      call->engine(), OutletOf<Instructions>(call, to_chunks), permit);
+      call->engine(), OutletOf<Instructions>(call, to_chunks), permit,
+      call->caller.bridges);
   RETURN_IF_ERROR(conversation->Hear(*hello));
   call->Hold(conversation);
   Listen(call, *conversation);

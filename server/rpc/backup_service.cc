@@ -50,9 +50,11 @@ absl::Status SubmitImage(const CallPtr& call, const std::string& bytes,
     return draft.Restore(std::move(image->contents));
   };
   call->engine().Submit(
-      call->mesh, {restore, Acknowledge<v1::RestoreMeshResponse>(
-                                call, absl::StrCat("an image of ", bytes.size(),
-                                                   " bytes"))});
+      call->mesh,
+      {restore,
+       Acknowledge<v1::RestoreMeshResponse>(
+           call, absl::StrCat("an image of ", bytes.size(), " bytes")),
+       /*creates_mesh=*/true, Write::Kind::kStored, /*replaces_mesh=*/true});
   return absl::OkStatus();
 }
 

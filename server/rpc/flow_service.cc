@@ -67,6 +67,10 @@ Chunks<v1::WatchFlowResponse> FlowChunks(FlowNews news) {
 
 absl::Status WatchFlow(const CallPtr& call,
                        const Shared<v1::WatchFlowRequest>& request) {
+  if (call->absence) {
+    RETURN_IF_ERROR(ValidateId("id", request->id()));
+    return NoSuchFlow(request->id());
+  }
   return Subscribe(
       call, call->engine().WatchFlow(call->mesh, request->id(),
                                      OutletOf<FlowNews>(call, FlowChunks)));

@@ -57,6 +57,33 @@ Outlet<Update> OutletOf(const std::weak_ptr<Call>& weak, ToChunks to_chunks) {
           }};
 }
 
+// For a watch that has Call::absence: says so, and has it served again once the
+// mesh has an owner.
+template <typename Response>
+absl::Status AwaitMesh(const CallPtr& call, Chunks<Response> absence) {
+  Send(call, std::move(absence), [call] {
+    call->caller.knows_of_absence = true;
+    std::exchange(call->absence, std::nullopt)->await_mesh(call);
+  });
+  return absl::OkStatus();
+}
+
+// For then: drops the first update, if it would only say the same again.
+template <typename Update>
+Outlet<Update> AfterAbsence(const Call& call, Outlet<Update> outlet,
+                            bool (*is_absence)(const Update&)) {
+  if (!call.caller.knows_of_absence) return outlet;
+  return {[deliver = outlet.deliver, is_absence,
+           first = std::make_shared<bool>(true)](Update update, Task ready) {
+            if (std::exchange(*first, false) && is_absence(update)) {
+              ready();
+            } else {
+              deliver(std::move(update), std::move(ready));
+            }
+          },
+          outlet.close};
+}
+
 absl::Status Subscribe(const CallPtr& call,
                        absl::StatusOr<Subscription> subscription);
 

@@ -103,9 +103,20 @@ absl::StatusOr<Chunks<TableResponse>> Table(
 absl::Status WatchRoute(const CallPtr& call,
                         const Shared<v1::WatchRouteRequest>& request) {
   ASSIGN_OR_RETURN(RouteQuery query, FromProto(request->query()));
-  return Subscribe(
-      call, call->engine().WatchRoute(call->mesh, std::move(query),
-                                      OutletOf<RouteNews>(call, RouteChunks)));
+  if (call->absence) {
+    RETURN_IF_ERROR(Validate(query));
+    const Topology none;
+    return AwaitMesh(
+        call, RouteChunks(
+                  {call->absence->revision,
+                   RouteAnswer::Of(Router().Find(none.graph(), query), none)}));
+  }
+  auto outlet = AfterAbsence<RouteNews>(
+      *call, OutletOf<RouteNews>(call, RouteChunks), [](const RouteNews& news) {
+        return news.answer.outcome == Outcome::kUnreachable;
+      });
+  return Subscribe(call, call->engine().WatchRoute(call->mesh, std::move(query),
+                                                   std::move(outlet)));
 }
 
 absl::Status GetRouteTable(const CallPtr& call,

@@ -17,9 +17,9 @@
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
+#include "server/calls/connections.h"
 #include "server/calls/host.h"
 #include "server/calls/reception.h"
-#include "server/calls/tls.h"
 #include "server/cluster/cluster.h"
 #include "server/metrics/exporter.h"
 #include "server/rpc/services.h"
@@ -122,7 +122,6 @@ void CheckHealth(const std::shared_ptr<grpc::Channel>& channel) {
 class GrpcServer final : public Server {
  public:
   explicit GrpcServer(ServerOptions options) : options_(std::move(options)) {
-    if (!options_.tls.empty()) tls_ = {options_.tls};
     for (const auto add :
          {AddAgentService, AddBackupService, AddFlowService, AddRelayService,
           AddRoutingService, AddTopologyService, AddTrafficClassService}) {
@@ -143,7 +142,7 @@ class GrpcServer final : public Server {
 
   absl::Status Start() {
     RETURN_IF_ERROR(CheckAddresses(options_));
-    if (tls_) RETURN_IF_ERROR(WatchTls());
+    if (!options_.tls.empty()) RETURN_IF_ERROR(WatchTls());
     if (clustered()) {
       ASSIGN_OR_RETURN(cluster_,
                        Cluster::Create(options_.cluster, tls_, engine_));
@@ -204,15 +203,25 @@ class GrpcServer final : public Server {
   }
 
   absl::Status WatchTls() {
-    const auto watch = std::make_shared<TlsWatch>(*tls_, gate_);
+    const auto watch = std::make_shared<TlsWatch>(
+        access::TlsDirectory{options_.tls}, authenticator_);
     RETURN_IF_ERROR(watch->Reload());
+    if (clustered()) {
+      ASSIGN_OR_RETURN(const access::Identity ours,
+                       access::TlsDirectory{options_.tls}.Check());
+      RETURN_IF_ERROR(Within("cannot be part of a cluster",
+                             ours.MayEverActAs(access::Role::kInstance)));
+    }
     tls_watch_ = watch;
+    tls_ = watch->source();
     collected_.push_back(watch);
     chores_.push_back(Repeat(
         std::chrono::seconds(1), [watch, last = absl::Status()]() mutable {
           const absl::Status status = watch->Reload();
           if (std::exchange(last, status) != status && !status.ok()) {
-            Log(Severity::kError, std::string(status.message()));
+            Log(Severity::kError,
+                absl::StrCat(status.message(),
+                             "; its last good contents stay in force"));
           }
         }));
     return absl::OkStatus();
@@ -221,10 +230,19 @@ class GrpcServer final : public Server {
   absl::Status Listen() {
     EnableHealthAndReflection();
     grpc::ServerBuilder builder;
-    Configure(builder, options_, request_memory_.operators.limit());
+    Configure(builder, options_, request_memory_.operators.share());
     if (!options_.listen.empty()) {
-      builder.AddListeningPort(options_.listen, ListeningCredentials(tls_),
+      builder.AddListeningPort(options_.listen,
+                               tls_ ? access::ServerCredentials(*tls_)
+                                    : grpc::InsecureServerCredentials(),
                                &port_);
+    }
+    if (tls_) {
+      std::vector<std::unique_ptr<
+          grpc::experimental::ServerInterceptorFactoryInterface>>
+          guards;
+      guards.push_back(authenticator_.GuardBuiltInServices());
+      builder.experimental().SetInterceptorCreators(std::move(guards));
     }
     const Usher to_owner = [this](const CallPtr& call,
                                   const grpc::ByteBuffer& first,
@@ -249,13 +267,16 @@ class GrpcServer final : public Server {
     chores_.push_back(
         Repeat(std::chrono::milliseconds(300),
                [channel = InProcessChannel()] { CheckHealth(channel); }));
-    chores_.push_back(
-        Repeat(std::chrono::seconds(1), [this] { gate_.Review(); }));
+    chores_.push_back(Repeat(std::chrono::seconds(1), [this] {
+      gate_.Review();
+      CloseConnections(port_, authenticator_.TakeRefusedPeers());
+    }));
     return absl::OkStatus();
   }
 
   const ServerOptions options_;
-  std::optional<access::TlsDirectory> tls_;
+  Authenticator authenticator_{clustered()};
+  std::optional<access::TlsSource> tls_;
   std::shared_ptr<const TlsWatch> tls_watch_;
   std::atomic<bool> serving_ = false;
   // Work can outlast its call and still use these, so the engine stops first.
@@ -267,8 +288,7 @@ class GrpcServer final : public Server {
   std::shared_ptr<Keeper> keeper_;
   Engine engine_{options_.engine, metrics_,
                  std::bind_front(&GrpcServer::NewArchive, this)};
-  Gate gate_{options_.clients, !options_.tls.empty(), clustered(),
-             engine_.context().clock};
+  Gate gate_{options_.clients, authenticator_, engine_.context().clock};
   std::shared_ptr<Cluster> cluster_;
   std::vector<std::shared_ptr<prometheus::Collectable>> collected_;
   std::unique_ptr<MetricsEndpoint> exporter_;

@@ -1,41 +1,71 @@
-// Follows the service's TLS directory, beside gRPC, which reads the
-// certificates for itself: the list of revoked ones, and when our own runs out.
+// Follows the service's TLS directory. A file that is faulty, half replaced or
+// gone leaves its last good contents in force, so gRPC is given copies.
 #pragma once
 
-#include <atomic>
-#include <cstdint>
+#include <chrono>
+#include <memory>
 #include <mutex>
+#include <string>
 #include <vector>
 
 #include "prometheus/collectable.h"
 #include "prometheus/metric_family.h"
+#include "server/access/credentials.h"
 #include "server/access/tls_directory.h"
-#include "server/calls/gate.h"
+#include "server/calls/authenticator.h"
 
 namespace pontoon::server {
 
-class TlsWatch final : public prometheus::Collectable {
+// Thread-safe, but for Reload.
+class TlsWatch final : public prometheus::Collectable,
+                       public std::enable_shared_from_this<TlsWatch> {
  public:
-  TlsWatch(access::TlsDirectory directory, Gate& gate)
-      : directory_(std::move(directory)), gate_(gate) {}
+  TlsWatch(access::TlsDirectory directory, Authenticator& authenticator)
+      : directory_(std::move(directory)), authenticator_(authenticator) {}
 
-  // For one thread at a time. A list that is faulty or has gone leaves the last
-  // one in force.
+  // Takes up all that is good, and returns the first fault.
   absl::Status Reload();
 
-  // Not OK while the files are such that gRPC refuses every new connection.
+  // These need a Reload that has succeeded.
+  access::TlsSource source() const;
+  // Not OK once our own certificate has expired.
   absl::Status Readiness() const;
-
   std::vector<prometheus::MetricFamily> Collect() const override;
 
  private:
+  // Text with a path, which lives in memory and is replaced in one step.
+  class MemoryFile {
+   public:
+    MemoryFile() = default;
+    MemoryFile(const MemoryFile&) = delete;
+    MemoryFile& operator=(const MemoryFile&) = delete;
+    ~MemoryFile();
+
+    absl::Status Replace(const std::string& text);
+    const std::string& text() const { return text_; }
+    std::string path() const;
+
+   private:
+    int descriptor_ = -1;
+    std::string text_;
+  };
+
+  absl::Status ReloadKeyAndChain();
+  absl::Status ReloadTrust();
+  absl::Status AdoptTrust(const std::string& authorities,
+                          const std::string& lists);
+
   const access::TlsDirectory directory_;
-  Gate& gate_;
-  bool had_list_ = false;
-  std::string serial_;
-  std::atomic<int64_t> expiry_seconds_ = 0;
+  Authenticator& authenticator_;
+  MemoryFile key_and_chain_;
+  MemoryFile authorities_;
+  std::string revocation_lists_;
+  bool trust_needs_lists_ = false;
+
   mutable std::mutex mutex_;
-  absl::Status files_;
+  std::shared_ptr<const access::Trust> trust_;
+  std::chrono::sys_seconds expires_;
+  bool faulty_ = false;
 };
 
 }  // namespace pontoon::server

@@ -148,9 +148,16 @@ absl::Status GetTopology(const CallPtr& call,
 
 absl::Status WatchTopology(const CallPtr& call,
                            const Shared<v1::WatchTopologyRequest>&) {
-  return Subscribe(
-      call, call->engine().WatchTopology(
-                call->mesh, OutletOf<TopologyNews>(call, TopologyChunks)));
+  if (call->absence) {
+    return AwaitMesh(
+        call,
+        TopologyChunks({std::make_shared<Revision>(call->absence->revision)}));
+  }
+  auto outlet = AfterAbsence<TopologyNews>(
+      *call, OutletOf<TopologyNews>(call, TopologyChunks),
+      [](const TopologyNews& news) { return !news.revision->exists; });
+  return Subscribe(call,
+                   call->engine().WatchTopology(call->mesh, std::move(outlet)));
 }
 
 v1::MeshSummary Summarise(const Site& site) {

@@ -24,7 +24,8 @@ class Keeper::ShelfArchive final : public Archive {
     if (changes.empty()) return absl::OkStatus();
     const Time start = std::chrono::steady_clock::now();
     absl::Status status = keeper_->Cover(after.number);
-    if (status.ok()) status = shelf_->Commit(changes);
+    // A deletion is how a full store gets room again.
+    if (status.ok() || !after.exists) status = shelf_->Commit(changes);
     keeper_->observer_.OnCommit(std::chrono::steady_clock::now() - start,
                                 status.ok());
     if (std::exchange(failing_, !status.ok()) != !status.ok()) {
@@ -61,18 +62,12 @@ absl::Status Keeper::Cover(uint64_t revision) {
 }
 
 absl::Status Keeper::Load(const std::string& mesh, Engine& engine) {
-  return Within("cannot load mesh " + Quoted(mesh), Adopt(mesh, engine));
-}
-
-absl::Status Keeper::Adopt(const std::string& mesh, Engine& engine) {
   ASSIGN_OR_RETURN(std::unique_ptr<Shelf> shelf, store_->Open(mesh));
-  std::optional<Contents> contents;
-  {
+  auto contents = [&]() -> absl::StatusOr<std::optional<Contents>> {
     ASSIGN_OR_RETURN(const Rows rows, shelf->Load());
-    if (!rows.empty()) {
-      ASSIGN_OR_RETURN(contents, FromRows(rows));
-    }
-  }
+    if (rows.empty()) return std::nullopt;
+    return FromRows(rows);
+  }();
   return engine.Adopt(mesh,
                       std::make_unique<ShelfArchive>(shared_from_this(), mesh,
                                                      std::move(shelf)),
@@ -92,7 +87,9 @@ absl::StatusOr<uint64_t> Keeper::StartTerm(Engine& engine) {
   // The time of day covers a store that was put back from a snapshot.
   engine.context().RaiseRevision(std::max(ceiling + 1, RevisionByClock()));
   const uint64_t term = engine.context().highest_revision;
-  RETURN_IF_ERROR(Cover(term));
+  // Nothing can be stored meanwhile, and the time of day covers later terms.
+  if (absl::Status status = Cover(term); !absl::IsResourceExhausted(status))
+    RETURN_IF_ERROR(status);
   return term;
 }
 

@@ -23,7 +23,7 @@ class Keeper : public std::enable_shared_from_this<Keeper> {
   // For a store that is shared, once some meshes have become ours: returns a
   // number above every revision and every such number that they have had.
   absl::StatusOr<uint64_t> StartTerm(Engine& engine);
-  // After that: gives the engine one of them, stored or not.
+  // After that: gives the engine one of them, stored or not. See Engine::Adopt.
   absl::Status Load(const std::string& mesh, Engine& engine);
   // For a mesh that is not stored.
   absl::StatusOr<std::unique_ptr<Archive>> NewArchive(const std::string& mesh);
@@ -31,7 +31,6 @@ class Keeper : public std::enable_shared_from_this<Keeper> {
  private:
   class ShelfArchive;
 
-  absl::Status Adopt(const std::string& mesh, Engine& engine);
   absl::Status Cover(uint64_t revision);
 
   const std::shared_ptr<Store> store_;

@@ -205,8 +205,9 @@ RowChanges AllRows(const Revision& revision) {
 
 RowChanges ChangedRows(const Revision& before, const Revision& after) {
   if (!after.written) return {.replace_all = before.written};
-  if (!before.written || before.topology.graph().numbering() !=
-                             after.topology.graph().numbering()) {
+  if (!before.written || !before.load_error.ok() ||
+      before.topology.graph().numbering() !=
+          after.topology.graph().numbering()) {
     return AllRows(after);
   }
   RowChanges changes;

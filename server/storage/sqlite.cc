@@ -8,6 +8,12 @@
 #include "core/base/status.h"
 
 namespace pontoon::server {
+namespace {
+
+constexpr char kFileBytes[] =
+    "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
+
+}  // namespace
 
 int64_t Sqlite::Row::Integer(int column) const {
   return sqlite3_column_int64(statement_, column);
@@ -26,6 +32,10 @@ absl::StatusOr<std::unique_ptr<Sqlite>> Sqlite::Open(
   RETURN_IF_ERROR(opened->Check(sqlite3_open_v2(
       std::filesystem::absolute(file).c_str(), &opened->connection_,
       SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, nullptr)));
+  // Without one, SQLite ignores hints of the file's size.
+  int chunk_bytes = 4096;
+  sqlite3_file_control(opened->connection_, "main", SQLITE_FCNTL_CHUNK_SIZE,
+                       &chunk_bytes);
   return opened;
 }
 
@@ -99,8 +109,41 @@ absl::StatusOr<int64_t> Sqlite::Integer(const std::string& sql) {
 }
 
 absl::Status Sqlite::Transact(const std::function<absl::Status()>& work) {
+  absl::Status status = TransactOnce(work);
+  if (!absl::IsResourceExhausted(status)) return status;
+  // Earlier commits in the write-ahead log may be what takes the room.
+  GiveSpaceBack();
+  status = TransactOnce(work);
+  if (absl::IsResourceExhausted(status)) GiveSpaceBack();
+  return status;
+}
+
+// A commit only reaches the write-ahead log. If the file then had no room to
+// take it in, the log could never be emptied, and every later write would fail.
+absl::Status Sqlite::AllocateFile() {
+  ASSIGN_OR_RETURN(sqlite3_int64 bytes, Integer(kFileBytes));
+  const int result =
+      sqlite3_file_control(connection_, "main", SQLITE_FCNTL_SIZE_HINT, &bytes);
+  return result == SQLITE_OK ? absl::OkStatus() : Exhausted("the disk is full");
+}
+
+void Sqlite::GiveSpaceBack() {
+  const absl::StatusOr<int64_t> bytes = Integer(kFileBytes);
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(connection_, "main", SQLITE_FCNTL_FILE_POINTER,
+                       static_cast<void*>(&file));
+  // Only once the log is empty is the size in the header that of the file.
+  if (sqlite3_wal_checkpoint_v2(connection_, "main", SQLITE_CHECKPOINT_TRUNCATE,
+                                nullptr, nullptr) == SQLITE_OK &&
+      bytes.ok()) {
+    file->pMethods->xTruncate(file, *bytes);
+  }
+}
+
+absl::Status Sqlite::TransactOnce(const std::function<absl::Status()>& work) {
   RETURN_IF_ERROR(Query("BEGIN IMMEDIATE", {}));
   absl::Status status = work();
+  if (status.ok()) status = AllocateFile();
   if (status.ok()) status = Query("COMMIT", {});
   // After some errors SQLite has rolled back by itself.
   if (sqlite3_get_autocommit(connection_) == 0)

@@ -51,8 +51,12 @@ class Sqlite {
                      const std::function<void(const Row&)>& on_row = nullptr);
   // For a statement that yields one number.
   absl::StatusOr<int64_t> Integer(const std::string& sql);
-  // Commits what `work` did, or else undoes it.
+  // Commits what `work` did, or else undoes it. On a full disk it may run
+  // `work` twice, and leaves as much space free as there was.
   absl::Status Transact(const std::function<absl::Status()>& work);
+
+  // Empties the write-ahead log into the file, and cuts both to size.
+  void GiveSpaceBack();
 
   // Whether closing leaves the write-ahead log as it is, rather than folding it
   // into the file.
@@ -61,6 +65,8 @@ class Sqlite {
  private:
   Sqlite() = default;
   absl::Status Check(int result) const;
+  absl::Status TransactOnce(const std::function<absl::Status()>& work);
+  absl::Status AllocateFile();
 
   sqlite3* connection_ = nullptr;
   std::map<std::string, sqlite3_stmt*> prepared_;

@@ -53,7 +53,8 @@ absl::Status Create(const fs::path& file,
   {
     ASSIGN_OR_RETURN(const auto database, Sqlite::Open(draft));
     RETURN_IF_ERROR(database->Execute(absl::StrCat(
-        "PRAGMA locking_mode = EXCLUSIVE; PRAGMA application_id = ",
+        "PRAGMA locking_mode = EXCLUSIVE; PRAGMA auto_vacuum = INCREMENTAL;"
+        "PRAGMA application_id = ",
         kApplicationId)));
     RETURN_IF_ERROR(Migrate(*database, 0, steps));
     RETURN_IF_ERROR(database->Execute("PRAGMA journal_mode = WAL"));
@@ -166,11 +167,13 @@ absl::StatusOr<std::unique_ptr<Sqlite>> OpenDatabase(
   // The limit gives back the space that a large import took in the log.
   RETURN_IF_ERROR(database->Execute(
       "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-      "PRAGMA journal_size_limit = 16777216; PRAGMA temp_store = MEMORY"));
+      "PRAGMA journal_size_limit = 16777216; PRAGMA temp_store = MEMORY;"
+      "PRAGMA secure_delete = FAST"));
   RETURN_IF_ERROR(Within(
       absl::StrCat("it cannot be migrated from schema version ", version),
       Migrate(*database, version, steps)));
   database->KeepLogOnClose(false);
+  database->GiveSpaceBack();
   return database;
 }
 

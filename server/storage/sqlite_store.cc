@@ -6,6 +6,8 @@
 
 #include "core/base/status.h"
 #include "core/base/text.h"
+#include "server/storage/space_reserve.h"
+#include "server/storage/sqlite_erasure.h"
 #include "server/storage/sqlite_file.h"
 
 namespace pontoon::server {
@@ -13,14 +15,31 @@ namespace {
 
 class SqliteStore final : public Store {
  public:
-  explicit SqliteStore(std::unique_ptr<Sqlite> database)
-      : database_(std::move(database)) {}
+  SqliteStore(std::unique_ptr<Sqlite> database,
+              const std::filesystem::path& directory)
+      : database_(std::move(database)), reserve_(directory) {}
+
+  // After a crash, or a disk that stayed too full.
+  absl::Status ResumeErasures() {
+    std::lock_guard lock(database_mutex_);
+    std::vector<std::string> erased;
+    RETURN_IF_ERROR(database_->Query(
+        "SELECT mesh FROM mesh_rows WHERE key = ?", {kErasedKey},
+        [&](const Sqlite::Row& row) { erased.emplace_back(row.Bytes(0)); }));
+    for (const std::string& mesh : erased)
+      DeleteInSteps(*database_, mesh).IgnoreError();
+    if (!erased.empty()) ShrinkInSteps(*database_).IgnoreError();
+    reserve_.Refill();
+    return absl::OkStatus();
+  }
 
   absl::StatusOr<std::vector<std::string>> Meshes() override {
     std::vector<std::string> meshes;
     std::lock_guard lock(database_mutex_);
     RETURN_IF_ERROR(database_->Query(
-        "SELECT DISTINCT mesh FROM mesh_rows ORDER BY mesh", {},
+        "SELECT mesh FROM mesh_rows GROUP BY mesh HAVING NOT max(key = ?) "
+        "ORDER BY mesh",
+        {kErasedKey},
         [&](const Sqlite::Row& row) { meshes.emplace_back(row.Bytes(0)); }));
     return meshes;
   }
@@ -56,16 +75,22 @@ class SqliteStore final : public Store {
           [&](const Sqlite::Row& row) {
             rows.emplace(row.Bytes(0), row.Bytes(1));
           }));
+      if (rows.contains(std::string(kErasedKey))) rows.clear();
       return rows;
     }
 
     absl::Status Commit(const RowChanges& changes) override {
+      if (changes.erases_mesh()) return store_.Erase(mesh_);
       return store_.Commit([&] { return Write(*store_.database_, changes); });
     }
 
    private:
     absl::Status Write(Sqlite& database, const RowChanges& changes) const {
-      if (changes.replace_all) {
+      bool erased = false;
+      RETURN_IF_ERROR(database.Query(
+          "SELECT 1 FROM mesh_rows WHERE mesh = ? AND key = ?",
+          {mesh_, kErasedKey}, [&](const Sqlite::Row&) { erased = true; }));
+      if (changes.replace_all || erased) {
         RETURN_IF_ERROR(
             database.Query("DELETE FROM mesh_rows WHERE mesh = ?", {mesh_}));
       }
@@ -92,6 +117,25 @@ class SqliteStore final : public Store {
     std::optional<absl::Status> result;
   };
 
+  absl::Status Erase(const std::string& mesh) {
+    std::lock_guard lock(database_mutex_);
+    absl::Status status = database_->Transact([&] {
+      return database_->Query("DELETE FROM mesh_rows WHERE mesh = ?", {mesh});
+    });
+    if (absl::IsResourceExhausted(status)) {
+      reserve_.Release();
+      status = database_->Transact([&] {
+        return database_->Query(
+            "INSERT OR REPLACE INTO mesh_rows VALUES (?, ?, x'', ?)",
+            {mesh, kErasedKey, RowChecksum(mesh, kErasedKey, "")});
+      });
+      if (status.ok()) DeleteInSteps(*database_, mesh).IgnoreError();
+    }
+    if (status.ok()) ShrinkInSteps(*database_).IgnoreError();
+    reserve_.Refill();
+    return Within("the change cannot be stored", status);
+  }
+
   // Whoever gets the database commits for all who are waiting.
   absl::Status Commit(const std::function<absl::Status()>& work) {
     Pending ours{work};
@@ -115,11 +159,13 @@ class SqliteStore final : public Store {
                            : database_->Transact(each->work);
       }
     }
+    reserve_.Refill();
     return Within("the change cannot be stored", *ours.result);
   }
 
   std::mutex database_mutex_;
   const std::unique_ptr<Sqlite> database_;
+  SpaceReserve reserve_;
   std::mutex queue_mutex_;
   std::vector<Pending*> queue_;
 };
@@ -132,7 +178,9 @@ absl::StatusOr<std::unique_ptr<Store>> OpenSqliteStore(
   RETURN_IF_ERROR(
       Within("cannot use " + Printable((directory / kDatabaseName).string()),
              database.status()));
-  return std::make_unique<SqliteStore>(*std::move(database));
+  auto store = std::make_unique<SqliteStore>(*std::move(database), directory);
+  RETURN_IF_ERROR(store->ResumeErasures());
+  return store;
 }
 
 }  // namespace pontoon::server

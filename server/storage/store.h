@@ -21,6 +21,7 @@ struct RowChanges {
   // An absent value erases the row.
   std::map<std::string, std::optional<std::string>> rows;
 
+  bool erases_mesh() const { return replace_all && rows.empty(); }
   bool empty() const { return !replace_all && rows.empty(); }
 };
 

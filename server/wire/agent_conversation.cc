@@ -8,8 +8,12 @@
 namespace pontoon::server {
 
 AgentConversation::AgentConversation(Engine& engine,
-                                     Outlet<Instructions> outlet, Permit permit)
-    : engine_(engine), outlet_(std::move(outlet)), permit_(std::move(permit)) {}
+                                     Outlet<Instructions> outlet, Permit permit,
+                                     std::shared_ptr<Quota> client_bridges)
+    : engine_(engine),
+      outlet_(std::move(outlet)),
+      permit_(std::move(permit)),
+      client_bridges_(std::move(client_bridges)) {}
 
 AgentConversation::~AgentConversation() {
   if (session_ == nullptr) return;
@@ -47,7 +51,8 @@ absl::Status AgentConversation::Greet(const v1::Hello& message) {
   ASSIGN_OR_RETURN(Hello hello, FromProto(message));
   RETURN_IF_ERROR(CheckPermit(hello.bridge, hello.report));
   ASSIGN_OR_RETURN(site_, engine_.Open(message.mesh()));
-  ASSIGN_OR_RETURN(session_, site_->agents->Attach(std::move(hello), outlet_));
+  ASSIGN_OR_RETURN(session_, site_->agents->Attach(std::move(hello), outlet_,
+                                                   client_bridges_));
   return absl::OkStatus();
 }
 

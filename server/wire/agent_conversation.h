@@ -18,9 +18,10 @@ class AgentConversation {
   using Permit = std::function<absl::Status(
       const std::string& bridge, const std::vector<std::string>& prefixes)>;
 
-  // Without a permit, anything goes.
+  // Without a permit, anything goes. See AgentRoster::Attach for the quota.
   AgentConversation(Engine& engine, Outlet<Instructions> outlet,
-                    Permit permit = nullptr);
+                    Permit permit = nullptr,
+                    std::shared_ptr<Quota> client_bridges = nullptr);
   AgentConversation(const AgentConversation&) = delete;
   AgentConversation& operator=(const AgentConversation&) = delete;
   ~AgentConversation();
@@ -36,6 +37,7 @@ class AgentConversation {
   Engine& engine_;
   const Outlet<Instructions> outlet_;
   const Permit permit_;
+  const std::shared_ptr<Quota> client_bridges_;
   std::shared_ptr<Site> site_;
   std::shared_ptr<AgentSession> session_;
 };

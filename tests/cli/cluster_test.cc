@@ -47,13 +47,17 @@ TEST_F(ClusterCommandsTest, ShowWhoOwnsWhat) {
             R"(["x:1",false,null,true,2])");
 }
 
-TEST_F(ClusterCommandsTest, ABackupDoesNotSkipAMeshThatIsUnavailable) {
+TEST_F(ClusterCommandsTest, ABackupFailsAndNamesAMeshThatIsUnavailable) {
   const ScratchDir dir;
   const std::string file = dir.path() / "saved";
   ASSERT_THAT(Run({"backup", file, "a"}), Prints("1 mesh"));
   const std::string good = ReadFile(file);
-  EXPECT_THAT(Run({"backup", file}),
-              Fails(kUnreachable, "is unavailable: mesh \"b\""));
+  EXPECT_THAT(
+      Run({"backup", file}),
+      ::testing::AllOf(
+          ::testing::Field(&Finished::exit_code, kUnreachable),
+          ::testing::Field(&Finished::err,
+                           ::testing::HasSubstr("incomplete: mesh \"b\""))));
   EXPECT_EQ(ReadFile(file), good);
 }
 

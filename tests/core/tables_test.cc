@@ -254,7 +254,7 @@ TEST(Tables, TellApartTheLongestPathsAtTheGreatestMetrics) {
       DestinationTree tree;
       DestinationTree::Workspace workspace;
       tree.Build(arcs, {&end, 1}, workspace);
-      EXPECT_EQ(graph.name(tree.next_hop(start).network), "b");
+      EXPECT_EQ(graph.name(tree.next_hop(arcs, start).network), "b");
       EXPECT_EQ(graph.name(tree.Alternate(arcs, start).network), "a");
     }
   }

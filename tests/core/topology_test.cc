@@ -255,5 +255,16 @@ TEST(Topology, RecordsGraphAndDifferencesFollowAModel) {
   }
 }
 
+TEST(TopologyLimit, OneBridgeIsInSoManyImportsAtMost) {
+  Topology topology(TopologyLimits{.sources_of_bridge = 2});
+  const Records records{.bridges = {{.id = "a"}}};
+  for (const char* source : {"one", "two", "one"})
+    ASSERT_OK(topology.Import(source, records));
+  EXPECT_THAT(
+      topology.Import("three", records),
+      FailsWith(absl::StatusCode::kResourceExhausted, "more than 2 imports"));
+  EXPECT_OK(topology.Import("three", {.bridges = {{.id = "b"}}}));
+}
+
 }  // namespace
 }  // namespace pontoon::test

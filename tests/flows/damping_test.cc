@@ -184,5 +184,43 @@ TEST_F(DampingTest, AFlappingBridgeIsHeldOutWithLinksThatItNeverHad) {
   EXPECT_EQ(TimeOut().count(), 5);
 }
 
+TEST(DamperMemory, IsBoundedWhateverAnAgentReports) {
+  const DampingOptions options{.most_down_links = 50,
+                               .most_expired_entries = 400};
+  Damper damper(options);
+  Topology topology;
+  const Instant now;
+  const auto link = [](int number) {
+    return LinkId{"a", absl::StrCat("n", number)};
+  };
+  for (int round = 0; round < 20; ++round) {
+    Report report;
+    for (int i = 0; i < 100; ++i) {
+      report.links.push_back({link(100 * round + i)});
+      report.lost_links.push_back(link(100 * (round - 1) + i));
+      report.lost_links.push_back(link(10'000 + 100 * round + i));
+    }
+    ASSERT_OK(damper.ApplyReport(topology, "a", report, now));
+    ASSERT_LE(damper.entry_count(), 1 + 100 + options.most_down_links);
+  }
+  for (int i = 0; i < 2000; ++i) {
+    const std::string id = absl::StrCat("visitor", i);
+    ASSERT_OK(damper.ApplyReport(topology, id, {.links = {{{id, "a"}}}}, now));
+    damper.ExpireReports(topology, id, now);
+    ASSERT_LE(damper.entry_count(), 151 + options.most_expired_entries);
+  }
+}
+
+TEST(DamperMemory, LostLinksThatNobodyKnewLeaveLittleBehind) {
+  Damper damper;
+  Topology topology;
+  Report report;
+  for (int i = 0; i < 8000; ++i)
+    report.lost_links.push_back({"a", absl::StrCat(i)});
+  ASSERT_OK(damper.ApplyReport(topology, "a", report, Instant()));
+  EXPECT_EQ(damper.entry_count(), 1U);
+  EXPECT_LT(topology.graph().index_limit(), 300U);
+}
+
 }  // namespace
 }  // namespace pontoon::test

@@ -26,8 +26,9 @@ failed=0
 for target in "${targets[@]}"; do
   mkdir -p "build-fuzz/corpus/$target" build-fuzz/findings
   log=build-fuzz/$target.log
-  # Leaks are still looked for at the exit.
+  # Leaks are still looked for at the exit. Much of the memory is the sanitizer's.
   flags=(-max_total_time="$seconds" -max_len=4096 -timeout=20 -detect_leaks=0 -print_final_stats=1
+    -rss_limit_mb=1024 -malloc_limit_mb=256
     -artifact_prefix="build-fuzz/findings/$target-")
   [[ ! -f tests/fuzz/$target.dict ]] || flags+=(-dict="tests/fuzz/$target.dict")
   if "build-fuzz/bin/fuzz_$target" "${flags[@]}" \

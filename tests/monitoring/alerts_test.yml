@@ -273,3 +273,39 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, job: pontoon}
             exp_annotations: {summary: "Meshes that no instance serves: 2."}
+
+  - name: an etcd that fills up fires before it is full, and again when it is
+    interval: 1m
+    input_series:
+      - {series: 'pontoon_cluster_etcd_bytes{job="pontoon",instance="a"}', values: 70 70 80 80 100}
+      - {series: 'pontoon_cluster_etcd_quota_bytes{job="pontoon",instance="a"}', values: 100x4}
+      - {series: 'pontoon_cluster_etcd_full{job="pontoon",instance="a"}', values: 0 0 0 0 1}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: PontoonEtcdFilling
+        exp_alerts: []
+      - eval_time: 3m
+        alertname: PontoonEtcdFilling
+        exp_alerts:
+          - exp_labels: {severity: warning, job: pontoon}
+            exp_annotations: {summary: "etcd has used 80% of its quota."}
+      - eval_time: 3m
+        alertname: PontoonEtcdFull
+        exp_alerts: []
+      - eval_time: 4m
+        alertname: PontoonEtcdFull
+        exp_alerts:
+          - exp_labels: {severity: critical, job: pontoon}
+            exp_annotations: {summary: "etcd is out of space, so meshes can only be read, backed up and deleted."}
+
+  - name: a faulty TLS file fires, and one that is caught halfway through a renewal does not
+    interval: 1m
+    input_series:
+      - {series: 'pontoon_tls_files_faulty{instance="a"}', values: 0 1 1 1}
+      - {series: 'pontoon_tls_files_faulty{instance="b"}', values: 0 0 0 1}
+    alert_rule_test:
+      - eval_time: 3m
+        alertname: PontoonTlsFilesFaulty
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: "A TLS file of a cannot be used, and would stop its next start. The log says which."}

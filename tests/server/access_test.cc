@@ -207,7 +207,7 @@ TEST_F(AccessTest, ANewAuthorityAndCertificateTakeEffectWithoutARestart) {
   const std::string late = next.Client("late", {"pontoon:reader?mesh=*"});
   EXPECT_TRUE(
       Eventually([&] { return List(Stubs(daemon.address(), late)).ok(); }));
-  EXPECT_OK(List(early));
+  EXPECT_FALSE(List(early).ok());
   EXPECT_THAT(HttpGet(daemon.metrics_address(), "/metrics"),
               HasSubstr("\npontoon_tls_certificate_expiry_timestamp_seconds "));
 }

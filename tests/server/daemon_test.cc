@@ -203,29 +203,6 @@ TEST(Daemon, ServesMetricsOverIpv6) {
               HasSubstr("pontoon_"));
 }
 
-TEST(Daemon, IsNotReadyWhileItsCertificateFilesRefuseEveryConnection) {
-  const Certificates certificates;
-  const std::filesystem::path tls = certificates.Server("hub");
-  const std::filesystem::path other = certificates.Server("other");
-  const Daemon daemon({"--in-memory", "--tls", tls});
-  const auto says = [&](const std::string& text) {
-    return Eventually([&] {
-      return absl::StrContains(HttpGet(daemon.metrics_address(), "/readyz"),
-                               text);
-    });
-  };
-  const auto take = [&](const char* file) {
-    copy_file(other / file, tls / file,
-              std::filesystem::copy_options::overwrite_existing);
-  };
-  take("tls.crt");
-  EXPECT_TRUE(says("is not the key of the certificate"));
-  take("tls.key");
-  EXPECT_TRUE(says("ok\n"));
-  resize_file(tls / "ca.crt", 200);
-  EXPECT_TRUE(says("ca.crt"));
-}
-
 TEST(Host, FindsTheMemoryLimitOfEitherVersionOfControlGroups) {
   const ScratchDir root;
   const auto put = [&](const std::string& file, const std::string& text) {

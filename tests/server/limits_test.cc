@@ -1,5 +1,6 @@
 #include <sys/resource.h>
 
+#include "absl/strings/match.h"
 #include "server/wire/footprint.h"
 #include "tests/server/agent_stream.h"
 #include "tests/server/secured.h"
@@ -102,6 +103,85 @@ TEST(Limits, ReadersCannotUseUpTheMemoryOfOperatorsAndAgents) {
       AgentStream(*stubs.agents, "hello { bridge: 'a' report {" + links + "} }")
           .Next()
           .snapshot());
+}
+
+TEST(Limits, EachClientHasItsOwnShareOfMemory) {
+  const Certificates certificates;
+  const Daemon daemon({"--in-memory", "--max-request-memory", "16MiB", "--tls",
+                       certificates.Server("server")});
+  const auto as = [&](const std::string& name, const std::string& grant) {
+    return Stubs(daemon.address(), certificates.Client(name, {grant}));
+  };
+  const Stubs admin = as("admin", "pontoon:operator?mesh=large");
+  std::string bridges = "mesh: 'large' ";
+  for (int i = 0; i < 5000; ++i)
+    absl::StrAppend(&bridges, "bridges { id: '", i, "' }");
+  ASSERT_OK(admin.Update(bridges));
+
+  const Stubs greedy = as("greedy", "pontoon:reader?mesh=small");
+  std::vector<decltype(Watch(greedy.routing, &Stubs::Routing::WatchRoute, ""))>
+      watches;
+  v1::WatchRouteResponse response;
+  do {
+    watches.push_back(Watch(greedy.routing, &Stubs::Routing::WatchRoute,
+                            "mesh: 'small' query { source: 'a' target: 'b' "
+                            "preference { constraints { " +
+                                Repeated("avoid_bridges: 'x' ", 10'000) +
+                                "} } }"));
+  } while (watches.size() < 400 && watches.back()->Read(&response));
+  ASSERT_LT(watches.size(), 400U);
+
+  const Stubs reader = as("reader", "pontoon:reader?mesh=large");
+  for (const Stubs* other : {&admin, &reader}) {
+    EXPECT_OK(Call(other->routing, &Stubs::Routing::GetRouteTable,
+                   "mesh: 'large' bridge: '0'"));
+  }
+}
+
+TEST(Limits, BridgesCountAgainstTheirClientUntilTheyExpire) {
+  const auto clock = std::make_shared<FakeClock>();
+  const auto server = server::Server::Start({.listen = "127.0.0.1:0",
+                                             .engine = {.clock = clock},
+                                             .clients = {.streams = 2}})
+                          .value();
+  const Stubs stubs(absl::StrCat("127.0.0.1:", server->port()));
+  const auto visit = [&](const std::string& bridge) {
+    const auto hello =
+        Parse<v1::AttachRequest>("hello { bridge: '" + bridge + "' }");
+    absl::Status status;
+    // Until the service has seen the last stream end.
+    Eventually([&] {
+      status = Probe(stubs.channel, "/pontoon.v1.AgentService/Attach",
+                     hello.SerializeAsString());
+      return !absl::StartsWith(status.message(), "this client already has");
+    });
+    return status;
+  };
+  for (const char* bridge : {"a", "b", "c", "d", "a"}) ASSERT_OK(visit(bridge));
+  EXPECT_THAT(visit("e"), IsExhausted("limit of 4 bridges"));
+  clock->Advance(std::chrono::seconds(31));
+  EXPECT_TRUE(Eventually([&] { return visit("e").ok(); }));
+}
+
+TEST(Limits, AMeshOfAgentsAloneStopsCountingWithItsLastReport) {
+  const auto clock = std::make_shared<FakeClock>();
+  const auto server =
+      server::Server::Start({.listen = "127.0.0.1:0",
+                             .engine = {.max_meshes = 2, .clock = clock}})
+          .value();
+  const Stubs stubs(absl::StrCat("127.0.0.1:", server->port()));
+  ASSERT_OK(stubs.Update("mesh: 'written'"));
+  for (const std::string mesh : {"written", "passing"}) {
+    AgentStream(*stubs.agents, "hello { mesh: '" + mesh +
+                                   "' bridge: 'a' report { "
+                                   "links { source: 'a' target: 'b' } } }")
+        .Next();
+  }
+  ASSERT_THAT(stubs.Update("mesh: 'next'"), IsExhausted("one more than the 2"));
+  clock->Advance(std::chrono::seconds(31));
+  EXPECT_TRUE(Eventually([&] { return stubs.Update("mesh: 'next'").ok(); }));
+  EXPECT_OK(stubs.Get("written"));
+  EXPECT_TRUE(absl::IsNotFound(stubs.Get("passing").status()));
 }
 
 TEST(Limits, OneAgentCannotFillTheMesh) {

@@ -125,6 +125,7 @@ TEST(Plan, DifferencesAddUpToAFreshSnapshot) {
       plan.Advance(topology, {}, classes, agent);
       if (random.Chance(0.3)) continue;  // The agent is slow.
       agent.CatchUp(plan);
+      plan.OnAllCaughtUp();
 
       MeshPlan fresh_plan(most_for_trees);
       OneAgent fresh;
@@ -135,6 +136,28 @@ TEST(Plan, DifferencesAddUpToAFreshSnapshot) {
       ASSERT_EQ(agent.held, fresh.held) << "seed " << seed << ", step " << step;
     }
   }
+}
+
+TEST(Plan, IdsThatNeverReturnLeaveNoRoomTakenInTheTables) {
+  Topology topology = MakeTopology({.links = BothWays({{"b0", "b1"}})});
+  const auto classes = std::make_shared<TrafficClasses>();
+  MeshPlan plan;
+  OneAgent agent;
+  TableArcs arcs(TableRule(topology.graph(), {}));
+  for (int i = 0; i < 100; ++i) {
+    const Graph before = topology.graph();
+    const std::string guest = absl::StrCat("guest", i);
+    ASSERT_OK(
+        topology.Apply({.links = BothWays({{"b1", guest}}),
+                        .removed_bridges = {absl::StrCat("guest", i - 1)}}));
+    arcs.Update(TableRule(topology.graph(), {}),
+                Compare(before, topology.graph()).bridges);
+    plan.Advance(topology, {}, classes, agent);
+    agent.CatchUp(plan);
+    plan.OnAllCaughtUp();
+  }
+  EXPECT_LE(plan.destinations().index_limit(), 4U);
+  EXPECT_LE(arcs.slot_limit(), 5U);
 }
 
 TEST(Plan, ALinkThatChangesNoRelaySetStillBringsAndTakesItsAddresses) {

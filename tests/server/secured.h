@@ -40,6 +40,15 @@ class Certificates {
       authority::Authority::Create(dir_.path() / "ca").value();
 };
 
+inline auto OpenRaw(const std::shared_ptr<grpc::Channel>& channel,
+                    const char* path, grpc::ClientContext& context) {
+  using grpc::ByteBuffer;
+  return std::unique_ptr<grpc::ClientReaderWriter<ByteBuffer, ByteBuffer>>(
+      grpc::internal::ClientReaderWriterFactory<ByteBuffer, ByteBuffer>::Create(
+          channel.get(), {path, grpc::internal::RpcMethod::BIDI_STREAMING},
+          &context));
+}
+
 // Sends one message, and ends at the first reply. OK if there was one.
 inline absl::Status Probe(
     const std::shared_ptr<grpc::Channel>& channel, const std::string& path,
@@ -47,13 +56,7 @@ inline absl::Status Probe(
     const std::vector<std::pair<std::string, std::string>>& metadata = {}) {
   grpc::ClientContext context;
   for (const auto& [key, value] : metadata) context.AddMetadata(key, value);
-  const grpc::internal::RpcMethod method(
-      path.c_str(), grpc::internal::RpcMethod::BIDI_STREAMING);
-  const std::unique_ptr<
-      grpc::ClientReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>>
-      stream(grpc::internal::ClientReaderWriterFactory<
-             grpc::ByteBuffer, grpc::ByteBuffer>::Create(channel.get(), method,
-                                                         &context));
+  const auto stream = OpenRaw(channel, path.c_str(), context);
   const grpc::Slice slice(request);
   grpc::ByteBuffer message(&slice, 1);
   stream->Write(message);

@@ -18,10 +18,8 @@ v1::RouteQuery RandomQuery(Random& random, size_t nodes) {
 }
 
 absl::Status Operator::ReplaceBridge() {
-  // Ids come round again. Those of departed bridges are freed in batches, over
-  // a longer cycle than a soak; see docs/testing.md.
   const auto id = [](uint64_t number) {
-    return absl::StrCat("guest-", number % (2 * kKept));
+    return absl::StrCat("guest-", number);
   };
   const LinkId cable{id(bridges_), generate::NodeId(random_.Below(nodes_)),
                      "cable"};

@@ -117,7 +117,7 @@ TEST_F(DatabaseTest, OneInUseIsRefused) {
 TEST_F(DatabaseTest, ANewerOneIsRefusedEvenAsACrashLeftIt) {
   (*server::OpenDatabase(dir.path(), StepsThen({"CREATE TABLE more (x)"})))
       ->KeepLogOnClose(true);
-  ASSERT_EQ(Files().size(), 2U);
+  ASSERT_EQ(Files().size(), 3U);
   EXPECT_THAT(Refusal(),
               FailsWith(StatusCode::kFailedPrecondition, "newer release"));
 }

@@ -7,7 +7,9 @@
 #include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <map>
 #include <optional>
+#include <ranges>
 #include <sstream>
 
 #include "clients/backup/backup_file.h"
@@ -73,26 +75,66 @@ class BackupCommand : public Command {
     ASSIGN_OR_RETURN(const MeshNames names, Choose(session));
     backup::Encoder encoder;
     Json::Array saved;
+    std::map<std::string, absl::Status> missed;
     for (const std::string& name : names) {
       auto image = session.client().ForMesh(name).ExportMesh();
-      RETURN_IF_ERROR(Within("mesh " + Quoted(name), image.status()));
+      if (!image.ok()) {
+        missed[name] = Within("mesh " + Quoted(name), image.status());
+        continue;
+      }
       saved.push_back(RevisionJson(name, image->revision()));
       RETURN_IF_ERROR(Write(encoder.Add(
           {name, image->revision(), std::move(*image->mutable_data())})));
     }
+    for (const auto& [name, error] : missed) {
+      if (name != missed.rbegin()->first) Warn(std::string(error.message()));
+    }
+    if (saved.empty()) return missed.rbegin()->second;
+    if (!missed.empty()) RETURN_IF_ERROR(KeepEarlierCopies(missed, encoder));
     RETURN_IF_ERROR(Write(encoder.Finish()));
-    if (!draft_) return Exit::kOk;
-    RETURN_IF_ERROR(draft_->Commit());
-    RETURN_IF_ERROR(
-        session.settings().json
-            ? PrintJson(Json::Object({{"meshes", saved}}))
-            : Print(absl::StrCat("Saved ", saved.size(),
-                                 saved.size() == 1 ? " mesh" : " meshes",
-                                 " in ", Printable(path_), "\n")));
-    return Exit::kOk;
+    if (draft_) {
+      RETURN_IF_ERROR(draft_->Commit());
+      RETURN_IF_ERROR(PrintResult(session, saved, missed));
+    }
+    if (missed.empty()) return Exit::kOk;
+    return Within("the backup is incomplete", missed.rbegin()->second);
   }
 
  private:
+  // The file that is being replaced may hold the only good copy of a mesh.
+  absl::Status KeepEarlierCopies(
+      const std::map<std::string, absl::Status>& missed,
+      backup::Encoder& encoder) {
+    std::error_code error;
+    if (!draft_ || !std::filesystem::is_regular_file(path_, error))
+      return absl::OkStatus();
+    std::ifstream earlier(path_);
+    absl::Status written;
+    // Each mesh has a checksum of its own, so damage further on does no harm.
+    backup::Decode(earlier, [&](const backup::Mesh& mesh) {
+      if (!missed.contains(mesh.name)) return absl::OkStatus();
+      Warn(absl::StrCat("mesh ", Quoted(mesh.name),
+                        " is kept as the earlier backup had it, at revision ",
+                        mesh.revision));
+      return written = Write(encoder.Add(mesh));
+    }).IgnoreError();
+    return written;
+  }
+
+  absl::Status PrintResult(
+      const Session& session, const Json::Array& saved,
+      const std::map<std::string, absl::Status>& missed) const {
+    if (!session.settings().json) {
+      return Print(absl::StrCat("Saved ", saved.size(),
+                                saved.size() == 1 ? " mesh" : " meshes", " in ",
+                                Printable(path_), "\n"));
+    }
+    const auto names = std::views::keys(missed);
+    return PrintJson(Json::Object(
+        {{"meshes", saved},
+         {"missed", Json::ArrayOf(MeshNames(names.begin(), names.end()))}}));
+  }
+
   absl::Status Begin() {
     if (path_ == "-") {
       if (isatty(STDOUT_FILENO) == 0) return absl::OkStatus();

@@ -1,6 +1,5 @@
-#include "server/cluster/guests.h"
+#include "server/calls/guests.h"
 
-#include <ranges>
 #include <vector>
 
 #include "server/calls/api.h"
@@ -34,14 +33,17 @@ void Guests::AwaitReplies(std::chrono::milliseconds most) {
   left_.wait_for(lock, most, [this] { return unanswered_ == 0; });
 }
 
-void Guests::Close(const absl::Status& why) {
-  std::unique_lock lock(mutex_);
-  const auto all = std::views::values(calls_);
-  const std::vector<std::weak_ptr<Call>> calls(all.begin(), all.end());
-  lock.unlock();
-  for (const std::weak_ptr<Call>& weak : calls) {
-    if (const CallPtr call = weak.lock()) call->Close(why);
+std::vector<CallPtr> Guests::List() const {
+  std::vector<CallPtr> all;
+  std::lock_guard lock(mutex_);
+  for (const auto& [key, weak] : calls_) {
+    if (CallPtr call = weak.lock()) all.push_back(std::move(call));
   }
+  return all;
+}
+
+void Guests::Close(const absl::Status& why) {
+  for (const CallPtr& call : List()) call->Close(why);
 }
 
 }  // namespace pontoon::server

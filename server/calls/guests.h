@@ -1,5 +1,5 @@
-// The calls that depend on one thing: our ownership of a mesh, or another
-// instance.
+// A set of calls in progress that can be ended together, such as those that
+// depend on our ownership of a mesh, or on another instance.
 #pragma once
 
 #include <chrono>
@@ -7,6 +7,7 @@
 #include <memory>
 #include <mutex>
 #include <unordered_map>
+#include <vector>
 
 #include "server/calls/call.h"
 
@@ -18,6 +19,7 @@ class Guests : public std::enable_shared_from_this<Guests> {
   // Until the call ends.
   void Add(const CallPtr& call);
   size_t count() const;
+  std::vector<CallPtr> List() const;
   // Waits for the calls that end by themselves, but no longer than this.
   void AwaitReplies(std::chrono::milliseconds most);
   void Close(const absl::Status& why);
