@@ -71,7 +71,7 @@ void Cluster::StartCompacting() {
                                                failing = false]() mutable {
     if (!Current().ok()) return;
     const absl::StatusOr<int64_t> next =
-        etcd_->Compact(revision, For(seconds(1)));
+        etcd_->Compact(revision, keys_.format(), For(seconds(1)));
     revision = next.value_or(revision);
     if (!next.ok()) ++compaction_failures_;
     if (!std::exchange(failing, !next.ok()) && failing) {

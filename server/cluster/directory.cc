@@ -17,14 +17,16 @@ std::vector<txn::Compare> Welcomes(const Keys& keys, InstanceId instance) {
 }  // namespace
 
 absl::StatusOr<View> Directory::Read() const {
-  ASSIGN_OR_RETURN(
-      const auto reply,
-      etcd->Transact(
-          txn::If({}, {txn::Get(keys.directory(), txn::EndOf(keys.directory())),
-                       txn::Get(keys.ceiling())}),
-          While(lease)));
   View view;
-  for (const etcd::v1::KeyValue& each : reply.responses(0).range().kvs()) {
+  // First, so that it is below the revisions of any owner that we do not see.
+  ASSIGN_OR_RETURN(const auto ceiling, etcd->Get(While(lease), keys.ceiling()));
+  if (ceiling.kvs().empty() ||
+      !absl::SimpleHexAtoi(ceiling.kvs(0).value(), &view.revision_ceiling)) {
+    view.revision_ceiling = 0;
+  }
+  ASSIGN_OR_RETURN(const auto all, etcd->Get(While(lease), keys.directory(),
+                                             txn::EndOf(keys.directory())));
+  for (const etcd::v1::KeyValue& each : all.kvs()) {
     const std::string& key = each.key();
     if (key.starts_with(keys.instances())) {
       view.instances[each.lease()].address = each.value();
@@ -36,11 +38,6 @@ absl::StatusOr<View> Directory::Read() const {
     } else if (key.starts_with(keys.stored())) {
       view.stored.insert(key.substr(keys.stored().size()));
     }
-  }
-  const auto& ceiling = reply.responses(1).range().kvs();
-  if (ceiling.empty() ||
-      !absl::SimpleHexAtoi(ceiling[0].value(), &view.revision_ceiling)) {
-    view.revision_ceiling = 0;
   }
   return view;
 }

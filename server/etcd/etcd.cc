@@ -228,7 +228,25 @@ absl::StatusOr<etcd::v1::TxnResponse> Etcd::Transact(
   return response;
 }
 
-absl::StatusOr<int64_t> Etcd::Compact(int64_t revision,
+absl::StatusOr<etcd::v1::RangeResponse> Etcd::Get(const Patience& patient,
+                                                  const std::string& key,
+                                                  const std::string& end,
+                                                  int64_t limit) {
+  etcd::v1::RangeResponse response;
+  RETURN_IF_ERROR(Persist("/etcdserverpb.KV/Range",
+                          txn::Get(key, end, limit).range(), response,
+                          patient));
+  return response;
+}
+
+absl::Status Etcd::Delete(const std::string& key, const std::string& end) {
+  etcd::v1::TxnResponse ignored;
+  return Try("/etcdserverpb.KV/DeleteRange",
+             txn::Delete(key, end).delete_range(), ignored,
+             std::chrono::seconds(5));
+}
+
+absl::StatusOr<int64_t> Etcd::Compact(int64_t revision, const std::string& key,
                                       const Patience& patient) {
   etcd::v1::CompactionRequest request;
   request.set_revision(revision);
@@ -239,7 +257,7 @@ absl::StatusOr<int64_t> Etcd::Compact(int64_t revision,
           : Persist("/etcdserverpb.KV/Compact", request, ignored, patient);
   // That says that somebody else has been there first.
   if (!absl::IsOutOfRange(status)) RETURN_IF_ERROR(status);
-  ASSIGN_OR_RETURN(const auto reply, Transact({}, patient));
+  ASSIGN_OR_RETURN(const auto reply, Get(patient, key));
   return reply.header().revision();
 }
 

@@ -64,9 +64,18 @@ class Etcd {
   absl::StatusOr<etcd::v1::TxnResponse> Transact(
       const etcd::v1::TxnRequest& request, const Patience& patient);
 
+  // A full etcd takes these two, whereas its early 3.4 releases then refuse
+  // every transaction. The arguments are as for txn::Get. Delete is sent only
+  // once, since nothing fences it.
+  absl::StatusOr<etcd::v1::RangeResponse> Get(const Patience& patient,
+                                              const std::string& key,
+                                              const std::string& end = "",
+                                              int64_t limit = 0);
+  absl::Status Delete(const std::string& key, const std::string& end = "");
   // Has etcd drop its history up to the revision that this last returned, and
-  // returns the present one.
-  absl::StatusOr<int64_t> Compact(int64_t revision, const Patience& patient);
+  // returns the present one. `key` is one that we may read.
+  absl::StatusOr<int64_t> Compact(int64_t revision, const std::string& key,
+                                  const Patience& patient);
 
   absl::StatusOr<etcd::v1::LeaseState> Grant(std::chrono::seconds time,
                                              const Patience& patient);

@@ -99,13 +99,17 @@ class EtcdShelf final : public Shelf {
   static absl::Status Damaged(const std::string& key) {
     return absl::DataLossError("its log in etcd is damaged at " + Quoted(key));
   }
+  // An empty one if there is no such key.
+  absl::StatusOr<etcd::v1::KeyValue> Read(const std::string& key) const {
+    ASSIGN_OR_RETURN(const auto found, etcd_->Get(While(lease_), key));
+    return found.kvs().empty() ? etcd::v1::KeyValue() : found.kvs(0);
+  }
+
   absl::Status OpenUnowned() {
-    ASSIGN_OR_RETURN(const auto reply,
-                     etcd_->Transact(txn::If({txn::Absent(owner_key_)},
-                                             {txn::Get(listing_)}),
-                                     While(lease_)));
-    if (!reply.succeeded()) return MeshHasMoved(mesh_);
-    listed_ = reply.responses(0).range().kvs_size() > 0;
+    ASSIGN_OR_RETURN(const auto owner, Read(owner_key_));
+    if (owner.mod_revision() != 0) return MeshHasMoved(mesh_);
+    ASSIGN_OR_RETURN(const auto listing, Read(listing_));
+    listed_ = listing.mod_revision() != 0;
     return absl::OkStatus();
   }
 
@@ -126,12 +130,8 @@ class EtcdShelf final : public Shelf {
   absl::StatusOr<Rows> ReadLog() const {
     Rows log;
     for (std::string from = log_;; from = log.rbegin()->first + '\0') {
-      ASSIGN_OR_RETURN(
-          auto reply,
-          etcd_->Transact(
-              txn::If({}, {txn::Get(from, txn::EndOf(log_), kKeysAPage)}),
-              While(lease_)));
-      auto& page = *reply.mutable_responses(0)->mutable_range();
+      ASSIGN_OR_RETURN(auto page, etcd_->Get(While(lease_), from,
+                                             txn::EndOf(log_), kKeysAPage));
       for (auto& each : *page.mutable_kvs())
         log[each.key()] = std::move(*each.mutable_value());
       if (!page.more()) return log;
@@ -144,46 +144,56 @@ class EtcdShelf final : public Shelf {
     const std::string cursor = keys_.cursor(mesh_);
     if (next != cursor_)
       operations.push_back(txn::Put(cursor, next, lease_->id()));
-    const txn::Compare still_ours = txn::ModifiedAt(owner_key_, token_);
-    auto reply = etcd_->Transact(
-        txn::If({still_ours, txn::Holds(cursor, cursor_)}, operations),
+    const auto reply = etcd_->Transact(
+        txn::If(
+            {txn::ModifiedAt(owner_key_, token_), txn::Holds(cursor, cursor_)},
+            operations),
         While(lease_));
-    if (next != cursor_ && (!reply.ok() || !reply->succeeded())) {
+    if (!reply.ok() || !reply->succeeded()) {
+      if (next == cursor_) return Failure(reply.status());
       // An earlier try may have got through. So may one that etcd, being full,
       // says it refused.
-      auto landed = etcd_->Transact(
-          txn::If({still_ours, txn::Holds(cursor, next)}, {}), While(lease_));
-      if (!landed.ok() || landed->succeeded()) reply = std::move(landed);
+      const auto landed = Read(cursor);
+      if (!landed.ok()) return Failure(landed.status());
+      if (landed->value() != next) return Failure(reply.status());
     }
-    if (reply.ok() && reply->succeeded()) {
-      cursor_ = next;
-      return absl::OkStatus();
-    }
-    return Failure(reply.status());
+    cursor_ = next;
+    return absl::OkStatus();
   }
 
   // A full etcd refuses every Put, that of the cursor too. So it is the
   // listing's revision that shuts out a copy of this that arrives late.
   absl::Status Erase() {
-    ASSIGN_OR_RETURN(
-        const auto before,
-        etcd_->Transact(txn::If({}, {txn::Get(listing_)}), While(lease_)));
-    const auto& listed = before.responses(0).range().kvs();
+    ASSIGN_OR_RETURN(const auto listing, Read(listing_));
     std::vector<txn::Compare> ours = {txn::ModifiedAt(owner_key_, token_)};
     if (token_ != 0) ours.push_back(txn::Holds(keys_.cursor(mesh_), cursor_));
     const txn::Operation erase = txn::Nested(
-        txn::If({txn::ModifiedAt(
-                    listing_, listed.empty() ? 0 : listed[0].mod_revision())},
+        txn::If({txn::ModifiedAt(listing_, listing.mod_revision())},
                 {txn::Delete(log_, txn::EndOf(log_)), txn::Delete(listing_)}));
     const auto reply = etcd_->Transact(
         txn::If(ours, {erase, txn::Get(listing_)}), While(lease_));
-    if (!reply.ok() || !reply->succeeded() ||
-        !reply->responses(1).range().kvs().empty()) {
+    if (absl::IsResourceExhausted(reply.status())) {
+      if (absl::Status status = EraseUnfenced(); !status.ok()) {
+        on_fenced_();
+        return status;
+      }
+    } else if (!reply.ok() || !reply->succeeded() ||
+               !reply->responses(1).range().kvs().empty()) {
       return Failure(reply.status());
     }
     listed_ = false;
     last_entry_ = log_bytes_ = base_bytes_ = log_keys_ = 0;
     return absl::OkStatus();
+  }
+
+  // For an etcd that takes no transaction at all, so that nobody else can write
+  // either. If this stops halfway, the mesh cannot be loaded, but can be
+  // erased.
+  absl::Status EraseUnfenced() const {
+    ASSIGN_OR_RETURN(const auto owner, Read(owner_key_));
+    if (owner.mod_revision() != token_) return MeshHasMoved(mesh_);
+    RETURN_IF_ERROR(etcd_->Delete(log_, txn::EndOf(log_)));
+    return etcd_->Delete(listing_);
   }
 
   // `status` is OK if the transaction was fenced. Short of a clear refusal,

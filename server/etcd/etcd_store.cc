@@ -81,10 +81,7 @@ class EtcdStore final : public Store {
  private:
   absl::StatusOr<etcd::v1::RangeResponse> Read(
       const std::string& key, const std::string& end = "") const {
-    ASSIGN_OR_RETURN(
-        const auto reply,
-        etcd_->Transact(txn::If({}, {txn::Get(key, end)}), While(lease_)));
-    return reply.responses(0).range();
+    return etcd_->Get(While(lease_), key, end);
   }
 
   const std::shared_ptr<Etcd> etcd_;

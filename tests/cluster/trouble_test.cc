@@ -43,7 +43,7 @@ class TroubleTest : public ::testing::Test {
   int64_t EtcdRevision() const {
     return server::Etcd::Create(etcd.urls(), std::nullopt)
         .value()
-        ->Transact({}, server::For(std::chrono::minutes(1)))
+        ->Get(server::For(std::chrono::minutes(1)), "any")
         ->header()
         .revision();
   }
