@@ -36,7 +36,7 @@ endif()
 if(PONTOON_SANITIZE)
   # Optimising instrumented code is slow, and pays only where tests compute.
   set(sanitized_at_o1
-    "^(core/|server/(engine|plan)|clients/(formats|generate|study)|tests/(backbone|core|flows))")
+    "^(core/|server/(engine|plan)|clients/cli/tools/(formats|generate|study)|tests/(backbone|core|flows))")
   set(CMAKE_CXX_FLAGS_RELEASE "-O0 -g1 -DNDEBUG -D_GLIBCXX_ASSERTIONS")
   add_compile_options(-fsanitize=${PONTOON_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)

@@ -2,7 +2,7 @@ find_package(nlohmann_json CONFIG REQUIRED)
 
 # What the commands share.
 pontoon_library(pontoon_cli
-  SOURCES command.cc directory.cc exit.cc flows.cc json.cc links.cc output.cc
+  SOURCES command.cc bridge_names.cc exit.cc flows.cc json.cc links.cc output.cc
           preference.cc route_output.cc session.cc settings.cc suggest.cc syntax.cc
           topology_output.cc traffic_classes.cc
   USES pontoon_client pontoon_formats pontoon_rpc pontoon_wire)
@@ -14,3 +14,4 @@ set_source_files_properties(command_line.cc PROPERTIES
 install(TARGETS pontoon COMPONENT command)
 
 add_subdirectory(commands)
+add_subdirectory(tools)

@@ -5,8 +5,8 @@
 #include "absl/strings/str_join.h"
 #include "clients/cli/links.h"
 #include "clients/cli/output.h"
-#include "clients/formats/quantities.h"
 #include "core/base/units.h"
+#include "core/quantities/quantities.h"
 
 namespace pontoon::cli {
 namespace {
@@ -52,7 +52,7 @@ void PreferenceOptions::DeclareObjective(Syntax& syntax) {
 
 void PreferenceOptions::DeclareHopByHop(Syntax& syntax) {
   syntax.Option("--min-bandwidth RATE", "Least bandwidth, such as 20Mbit/s",
-                Into(min_bandwidth_bps_, formats::ParseBandwidth));
+                Into(min_bandwidth_bps_, ParseBandwidth));
   syntax.Option("--avoid BRIDGE", "Never pass through this bridge; may repeat",
                 Into(avoid_bridges_), Occurs::kAnyNumber);
   syntax.Option("--avoid-network NAME", "Never use this network; may repeat",
@@ -61,13 +61,13 @@ void PreferenceOptions::DeclareHopByHop(Syntax& syntax) {
 
 void PreferenceOptions::DeclareEndToEnd(Syntax& syntax) {
   syntax.Option("--max-delay TIME", "Most delay in all, such as 15ms",
-                Into(max_delay_us_, formats::ParseDelay));
+                Into(max_delay_us_, ParseDelay));
   syntax.Option("--max-cost COST", "Most cost in all",
-                Into(max_cost_, formats::ParseCost));
+                Into(max_cost_, ParseCost));
   syntax.Option("--max-hops N", "Most hops",
                 Into(max_hops_, WholeNumber{.most = UINT32_MAX}));
   syntax.Option("--max-loss LOSS", "Most loss from end to end, such as 2%",
-                Into(max_loss_, formats::ParseLoss));
+                Into(max_loss_, ParseLoss));
   syntax.Flag("--best-effort",
               "If no route meets the bounds, take the one of fewest hops",
               best_effort_);

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "clients/cli/directory.h"
+#include "clients/cli/bridge_names.h"
 #include "clients/cli/json.h"
 #include "clients/cli/settings.h"
 #include "pontoon/client.h"
@@ -68,7 +68,7 @@ class Session {
   std::optional<client::Client> client_;
   bool called_ = false;
   // From the latest download.
-  std::optional<Directory> directory_;
+  std::optional<BridgeNames> directory_;
   bool show_labels_;
   std::string last_warning_;
 };

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "clients/formats/quantities.h"
+#include "core/quantities/quantities.h"
 
 namespace pontoon::cli {
 namespace {
@@ -18,7 +18,7 @@ absl::StatusOr<std::string> ParseMeshName(const std::string& word) {
 
 absl::StatusOr<std::chrono::microseconds> ParseTimeout(
     const std::string& word) {
-  ASSIGN_OR_RETURN(const auto timeout, formats::ParseDuration(word));
+  ASSIGN_OR_RETURN(const auto timeout, ParseDuration(word));
   if (timeout < std::chrono::milliseconds(1)) return Invalid("is under 1ms");
   return timeout;
 }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "clients/cli/syntax.h"
-#include "clients/formats/mesh_file.h"
+#include "clients/cli/tools/formats/mesh_file.h"
 
 namespace pontoon::cli {
 

@@ -4,8 +4,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "clients/formats/spelling.h"
 #include "core/base/text.h"
+#include "core/quantities/spelling.h"
 
 namespace pontoon::cli {
 
@@ -14,7 +14,7 @@ std::vector<std::string> SplitAtCommas(const std::string& list) {
 }
 
 absl::StatusOr<std::string> ParseText(const std::string& word) {
-  if (formats::Utf8Length(word) == word.size()) return word;
+  if (Utf8Length(word) == word.size()) return word;
   return Invalid("\"", absl::CHexEscape(word), "\" is not UTF-8");
 }
 

@@ -42,7 +42,7 @@ absl::StatusOr<std::string> ParseText(const std::string& word);
 absl::StatusOr<std::string> ParsePath(const std::string& word);
 
 // Readers that store the word in a field, which must outlive them. `parse`
-// returns a StatusOr, as those in clients/formats/quantities.h do.
+// returns a StatusOr, as those in core/quantities/quantities.h do.
 template <typename Field, typename Parse>
 Reader Into(Field& field, Parse parse) {
   return [&field,

@@ -10,7 +10,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "clients/library/connection.h"
-#include "clients/library/report_ledger.h"
+#include "clients/library/report_state.h"
 #include "clients/library/revision_assembler.h"
 #include "clients/library/stream.h"
 #include "clients/library/timer.h"
@@ -45,7 +45,7 @@ class AgentSession::Attachment final
 
   void Report(const v1::Report& report) {
     const std::lock_guard lock(mutex_);
-    ledger_.Add(report);
+    report_state_.Add(report);
     WriteNext();
   }
 
@@ -102,7 +102,7 @@ class AgentSession::Attachment final
     for (const v1::RelayAlgorithm algorithm : options_.relay_algorithms) {
       hello.add_relay_algorithms(algorithm);
     }
-    if (auto report = ledger_.TakeWhole()) {
+    if (auto report = report_state_.TakeWhole()) {
       *hello.mutable_report() = *std::move(report);
     }
     heartbeat_.Set(heartbeat_period_);
@@ -121,7 +121,7 @@ class AgentSession::Attachment final
     if (!call_.open || call_.writing) return;
     std::optional<v1::Report> report;
     if (!call_.acknowledgement || !call_.last_wrote_report) {
-      report = ledger_.TakeUnsent();
+      report = report_state_.TakeUnsent();
     }
     if (report) {
       *request_.mutable_report() = *std::move(report);
@@ -218,7 +218,7 @@ class AgentSession::Attachment final
   mutable std::mutex mutex_;
   // Only the read side changes it, and so may read it without the lock.
   AgentState state_;
-  internal::ReportLedger ledger_;
+  internal::ReportState report_state_;
   Call call_;
   v1::AttachRequest request_;
   std::chrono::milliseconds heartbeat_period_ = kFirstHeartbeatPeriod;

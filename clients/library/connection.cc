@@ -10,8 +10,8 @@ namespace pontoon::client {
 namespace {
 
 using internal::Deadline;
+using internal::Endpoint;
 using internal::Instances;
-using internal::Line;
 
 Deadline DeadlineAfter(std::chrono::milliseconds time) {
   // Anything longer is as good as none, and could overflow the clock.
@@ -20,25 +20,25 @@ Deadline DeadlineAfter(std::chrono::milliseconds time) {
   return Deadline::clock::now() + time;
 }
 
-absl::Status CallOn(Instances& instances, const Line& line, Deadline deadline,
-                    const auto& attempt) {
+absl::Status CallOn(Instances& instances, const Endpoint& endpoint,
+                    Deadline deadline, const auto& attempt) {
   grpc::ClientContext context;
   context.set_deadline(deadline);
-  return instances.Ended(line, attempt(line.channel, context));
+  return instances.Ended(endpoint, attempt(endpoint.channel, context));
 }
 
-// Leaves in `line` the one that answered.
-absl::Status CallEach(Instances& instances, Line& line, Deadline deadline,
-                      const auto& attempt) {
+// Leaves in `endpoint` the one that answered.
+absl::Status CallEach(Instances& instances, Endpoint& endpoint,
+                      Deadline deadline, const auto& attempt) {
   std::vector<bool> tried(instances.size());
   std::vector<std::string> causes;
   while (causes.size() < tried.size()) {
-    line = instances.Await(tried, deadline);
-    tried[line.index] = true;
-    absl::Status status = CallOn(instances, line, deadline, attempt);
+    endpoint = instances.Await(tried, deadline);
+    tried[endpoint.index] = true;
+    absl::Status status = CallOn(instances, endpoint, deadline, attempt);
     if (!absl::IsUnavailable(status) || tried.size() == 1) return status;
     causes.push_back(
-        absl::StrCat(instances.target(line), ": ", status.message()));
+        absl::StrCat(instances.target(endpoint), ": ", status.message()));
   }
   return absl::UnavailableError(absl::StrJoin(causes, "; "));
 }
@@ -46,14 +46,15 @@ absl::Status CallEach(Instances& instances, Line& line, Deadline deadline,
 }  // namespace
 
 absl::Status Client::Connection::SendToEach(const Attempt& attempt) const {
-  Line line;
-  return CallEach(*instances, line, DeadlineAfter(options.deadline), attempt);
+  Endpoint endpoint;
+  return CallEach(*instances, endpoint, DeadlineAfter(options.deadline),
+                  attempt);
 }
 
 absl::Status Client::Connection::SendOnce(const Attempt& attempt) const {
   const Deadline deadline = DeadlineAfter(options.deadline);
-  std::optional<Line> line = instances->Proven();
-  if (!line) {
+  std::optional<Endpoint> endpoint = instances->Proven();
+  if (!endpoint) {
     // Small, and answered by the mesh's owner, as the write will be.
     const auto probe = [&](const auto& channel, grpc::ClientContext& context) {
       v1::ListTrafficClassesRequest request;
@@ -62,15 +63,16 @@ absl::Status Client::Connection::SendOnce(const Attempt& attempt) const {
       return v1::TrafficClassService::Stub(channel).ListTrafficClasses(
           &context, request, &response);
     };
-    absl::Status found = CallEach(*instances, line.emplace(), deadline, probe);
+    absl::Status found =
+        CallEach(*instances, endpoint.emplace(), deadline, probe);
     if (absl::IsUnavailable(found) || absl::IsDeadlineExceeded(found)) {
       return found;
     }
   }
-  absl::Status status = CallOn(*instances, *line, deadline, attempt);
+  absl::Status status = CallOn(*instances, *endpoint, deadline, attempt);
   if (!absl::IsUnavailable(status) || instances->size() == 1) return status;
   return absl::UnavailableError(
-      absl::StrCat(instances->target(*line), ": ", status.message(),
+      absl::StrCat(instances->target(*endpoint), ": ", status.message(),
                    "; the write may or may not have been applied"));
 }
 

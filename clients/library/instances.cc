@@ -16,22 +16,22 @@ constexpr std::chrono::milliseconds kTurn(10);
 constexpr std::chrono::milliseconds kProofLasts(500);
 
 // Each of these two starts a connection if there is none.
-bool IsUp(const Line& line) {
-  return line.channel->GetState(true) == GRPC_CHANNEL_READY;
+bool IsUp(const Endpoint& endpoint) {
+  return endpoint.channel->GetState(true) == GRPC_CHANNEL_READY;
 }
 
-bool IsDown(const Line& line) {
-  return line.channel->GetState(true) == GRPC_CHANNEL_TRANSIENT_FAILURE;
+bool IsDown(const Endpoint& endpoint) {
+  return endpoint.channel->GetState(true) == GRPC_CHANNEL_TRANSIENT_FAILURE;
 }
 
-bool ComesUp(const Line& line, std::chrono::milliseconds patience,
+bool ComesUp(const Endpoint& endpoint, std::chrono::milliseconds patience,
              Deadline deadline) {
   deadline = std::min(deadline, Deadline::clock::now() + patience);
-  for (auto state = line.channel->GetState(true);
+  for (auto state = endpoint.channel->GetState(true);
        state != GRPC_CHANNEL_READY;) {
     // Even one that is down gets its wait, which is what lets gRPC redial.
-    if (!line.channel->WaitForStateChange(state, deadline)) return false;
-    state = line.channel->GetState(true);
+    if (!endpoint.channel->WaitForStateChange(state, deadline)) return false;
+    state = endpoint.channel->GetState(true);
     if (state == GRPC_CHANNEL_TRANSIENT_FAILURE) return false;
   }
   return true;
@@ -57,18 +57,21 @@ std::shared_ptr<grpc::Channel> Instances::PublicChannel() {
   return size() == 1 ? channels_.front() : NewChannelTo(0);
 }
 
-Line Instances::Pick() {
-  const std::vector<Line> lines = InOrder();
-  if (const std::lock_guard lock(mutex_); !searching_) return lines.front();
-  auto best = std::ranges::find_if(lines, IsUp);
-  if (best == lines.end()) best = std::ranges::find_if_not(lines, IsDown);
-  return best == lines.end() ? lines.front() : *best;
+Endpoint Instances::Pick() {
+  const std::vector<Endpoint> endpoints = InOrder();
+  if (const std::lock_guard lock(mutex_); !searching_) return endpoints.front();
+  auto best = std::ranges::find_if(endpoints, IsUp);
+  if (best == endpoints.end())
+    best = std::ranges::find_if_not(endpoints, IsDown);
+  return best == endpoints.end() ? endpoints.front() : *best;
 }
 
-Line Instances::Await(const std::vector<bool>& tried, Deadline deadline) {
-  std::vector<Line> lines = InOrder();
-  std::erase_if(lines, [&](const Line& line) { return tried[line.index]; });
-  const Line& first = lines.front();
+Endpoint Instances::Await(const std::vector<bool>& tried, Deadline deadline) {
+  std::vector<Endpoint> endpoints = InOrder();
+  std::erase_if(endpoints, [&](const Endpoint& endpoint) {
+    return tried[endpoint.index];
+  });
+  const Endpoint& first = endpoints.front();
   if (size() == 1 || (!IsDown(first) && ComesUp(first, kHeadStart, deadline))) {
     return first;
   }
@@ -77,32 +80,32 @@ Line Instances::Await(const std::vector<bool>& tried, Deadline deadline) {
     searching_ = true;
   }
   do {
-    for (const Line& line : lines) {
-      if (ComesUp(line, kTurn, deadline)) return line;
+    for (const Endpoint& endpoint : endpoints) {
+      if (ComesUp(endpoint, kTurn, deadline)) return endpoint;
     }
-  } while (!std::ranges::all_of(lines, IsDown) &&
+  } while (!std::ranges::all_of(endpoints, IsDown) &&
            Deadline::clock::now() < deadline);
   return first;
 }
 
-std::optional<Line> Instances::Proven() {
-  Line line = InOrder().front();
+std::optional<Endpoint> Instances::Proven() {
+  Endpoint endpoint = InOrder().front();
   const std::lock_guard lock(mutex_);
-  if (size() == 1 || (line.index == present_ && answered_at_ &&
+  if (size() == 1 || (endpoint.index == present_ && answered_at_ &&
                       Clock::now() - *answered_at_ < kProofLasts)) {
-    return line;
+    return endpoint;
   }
   return std::nullopt;
 }
 
-void Instances::Answered(const Line& line) {
+void Instances::Answered(const Endpoint& endpoint) {
   if (size() == 1) return;
   // Outlives the lock, since closing a channel may run callbacks.
   Channels closing;
   const std::lock_guard lock(mutex_);
-  // A late answer on a line that has been left.
-  if (line.channel != channels_[line.index]) return;
-  present_ = line.index;
+  // A late answer on a endpoint that has been left.
+  if (endpoint.channel != channels_[endpoint.index]) return;
+  present_ = endpoint.index;
   answered_at_ = Clock::now();
   if (!std::exchange(searching_, false)) return;
   closing = channels_;
@@ -111,14 +114,15 @@ void Instances::Answered(const Line& line) {
   }
 }
 
-absl::Status Instances::Ended(const Line& line, const grpc::Status& status) {
+absl::Status Instances::Ended(const Endpoint& endpoint,
+                              const grpc::Status& status) {
   const absl::Status end(static_cast<absl::StatusCode>(status.error_code()),
                          status.error_message());
   if (size() > 1 &&
       (absl::IsUnavailable(end) || absl::IsDeadlineExceeded(end))) {
     std::unique_lock lock(mutex_);
-    if (line.channel == channels_[line.index]) {
-      present_ = (line.index + 1) % size();
+    if (endpoint.channel == channels_[endpoint.index]) {
+      present_ = (endpoint.index + 1) % size();
       searching_ = true;
       answered_at_.reset();
       const Channels all = channels_;
@@ -126,13 +130,13 @@ absl::Status Instances::Ended(const Line& line, const grpc::Status& status) {
       for (const auto& channel : all) channel->GetState(true);
     }
   } else if (!absl::IsCancelled(end)) {
-    Answered(line);
+    Answered(endpoint);
   }
   return borrowed() ? end : ExplainHandshake(options_.tls, end);
 }
 
-bool Instances::Outdated(const Line& line) {
-  return InOrder().front().certificate != line.certificate;
+bool Instances::Outdated(const Endpoint& endpoint) {
+  return InOrder().front().certificate != endpoint.certificate;
 }
 
 absl::Status Instances::RecheckServer(const grpc::ClientContext& call,
@@ -157,15 +161,15 @@ absl::Status Instances::FollowCertificate() {
   return absl::OkStatus();
 }
 
-std::vector<Line> Instances::InOrder() {
+std::vector<Endpoint> Instances::InOrder() {
   FollowCertificate().IgnoreError();
   const std::lock_guard lock(mutex_);
-  std::vector<Line> lines(size());
+  std::vector<Endpoint> endpoints(size());
   for (size_t i = 0; i < size(); ++i) {
     const size_t index = (present_ + i) % size();
-    lines[i] = {index, channels_[index], certificate_};
+    endpoints[i] = {index, channels_[index], certificate_};
   }
-  return lines;
+  return endpoints;
 }
 
 std::shared_ptr<grpc::Channel> Instances::NewChannelTo(size_t index) const {

@@ -24,7 +24,7 @@ namespace pontoon::client::internal {
 using Deadline = std::chrono::system_clock::time_point;
 
 // The way to one instance. Its connection lasts for as long as this is held.
-struct Line {
+struct Endpoint {
   size_t index = 0;
   std::shared_ptr<grpc::Channel> channel;
   CertificateStamp certificate;
@@ -37,26 +37,26 @@ class Instances {
       const ClientOptions& options);
 
   size_t size() const { return targets_.size(); }
-  const std::string& target(const Line& line) const {
-    return targets_[line.index];
+  const std::string& target(const Endpoint& endpoint) const {
+    return targets_[endpoint.index];
   }
   // Whether the channel is the user's, and so may be one that has no state.
   bool borrowed() const { return options_.channel != nullptr; }
   // For a user's own stubs.
   std::shared_ptr<grpc::Channel> PublicChannel();
 
-  // The likeliest line, at once.
-  Line Pick();
+  // The likeliest endpoint, at once.
+  Endpoint Pick();
   // The first that connects of those not `tried`, or else any of those.
-  Line Await(const std::vector<bool>& tried, Deadline deadline);
-  // The present line, if its instance answered a moment ago.
-  std::optional<Line> Proven();
+  Endpoint Await(const std::vector<bool>& tried, Deadline deadline);
+  // The present endpoint, if its instance answered a moment ago.
+  std::optional<Endpoint> Proven();
 
-  void Answered(const Line& line);
+  void Answered(const Endpoint& endpoint);
   // Takes in how a call ended, and returns that with any cause it can add.
-  absl::Status Ended(const Line& line, const grpc::Status& status);
-  // Whether a new call would show a newer certificate than `line` does.
-  bool Outdated(const Line& line);
+  absl::Status Ended(const Endpoint& endpoint, const grpc::Status& status);
+  // Whether a new call would show a newer certificate than `endpoint` does.
+  bool Outdated(const Endpoint& endpoint);
   // For a call that stays open. `checked` is the files as they last were.
   absl::Status RecheckServer(const grpc::ClientContext& call,
                              CertificateStamp& checked) const;
@@ -70,8 +70,8 @@ class Instances {
   // A connection keeps the certificate that it began with, so a new certificate
   // needs new channels. Files that are half replaced change nothing.
   absl::Status FollowCertificate();
-  // Every line, starting with the present one.
-  std::vector<Line> InOrder();
+  // Every endpoint, starting with the present one.
+  std::vector<Endpoint> InOrder();
   // Needs the lock.
   std::shared_ptr<grpc::Channel> NewChannelTo(size_t index) const;
 

@@ -83,11 +83,12 @@ void Stream::Attempt() {
   if (!stop_cause_.ok()) return;
   context_ = std::make_unique<grpc::ClientContext>();
   opened_at_ = Clock::now();
-  // The old line goes only once the new one is in use. gRPC's callback threads
-  // end with the last channel that uses them, which must not happen on one.
-  const Line old = std::exchange(line_, instances_->Pick());
-  server_checked_ = line_.certificate;
-  Open(line_.channel, *context_);
+  // The old endpoint goes only once the new one is in use. gRPC's callback
+  // threads end with the last channel that uses them, which must not happen on
+  // one.
+  const Endpoint old = std::exchange(endpoint_, instances_->Pick());
+  server_checked_ = endpoint_.certificate;
+  Open(endpoint_.channel, *context_);
 }
 
 bool Stream::TrustsServer() {
@@ -100,7 +101,7 @@ bool Stream::TrustsServer() {
 void Stream::Heard() {
   if (std::exchange(heard_, true)) return;
   lost_at_.reset();
-  instances_->Answered(line_);
+  instances_->Answered(endpoint_);
 }
 
 void Stream::Abandon(const std::string& why) {
@@ -114,9 +115,9 @@ void Stream::Ended(const grpc::Status& status) {
     abandoned_.emplace(grpc::StatusCode::UNAVAILABLE,
                        "the service ended the stream");
   }
-  Disconnection end{instances_->Ended(line_, abandoned_.value_or(status))};
+  Disconnection end{instances_->Ended(endpoint_, abandoned_.value_or(status))};
   if (instances_->size() > 1 && absl::IsUnavailable(end.status)) {
-    end.status = Within(instances_->target(line_), end.status);
+    end.status = Within(instances_->target(endpoint_), end.status);
   }
   abandoned_.reset();
   heard_ = false;
@@ -141,7 +142,7 @@ void Stream::Ended(const grpc::Status& status) {
 std::optional<std::chrono::milliseconds> Stream::LongestWaitAfter(
     const absl::Status& end) {
   if (absl::IsUnauthenticated(end) || absl::IsPermissionDenied(end)) {
-    if (instances_->Outdated(line_)) return backoff_.initial;
+    if (instances_->Outdated(endpoint_)) return backoff_.initial;
     if (retry_refusals_) return kBackoffsAfterRefusal * backoff_.max;
   }
   if (!RetryingCanFix(end.code())) return std::nullopt;
@@ -165,7 +166,7 @@ bool Stream::MayBeFailingOver() {
   return Clock::now() - *lost_at_ < kFailoverLasts &&
          (instances_->size() > 1 ||
           (!instances_->borrowed() &&
-           line_.channel->GetState(false) == GRPC_CHANNEL_READY));
+           endpoint_.channel->GetState(false) == GRPC_CHANNEL_READY));
 }
 
 }  // namespace internal

@@ -72,7 +72,7 @@ class Stream {
   // Set from the start of a call until its last callback has returned.
   std::unique_ptr<grpc::ClientContext> context_;
   Clock::time_point opened_at_;
-  Line line_;
+  Endpoint endpoint_;
   // Only a call's own reactions use these four.
   CertificateStamp server_checked_;
   bool heard_ = false;

@@ -6,7 +6,7 @@
 namespace pontoon {
 namespace {
 
-// How many members are searched for a way round one that would leave.
+// How many members are searched for a detour one that would leave.
 constexpr size_t kReach = 128;
 // Through a hub with more dominators than this, most of the backbone is near.
 constexpr size_t kCrowd = 32;
@@ -46,8 +46,8 @@ std::vector<BridgeIndex> Exchanger::Shrink(Domination& state,
 bool Exchanger::CanLeave(const Domination& state, BridgeIndex bridge) {
   if (!state.idle(bridge)) return false;
   const bool connected =
-      flood_.Connects(state, state.dominators(bridge), kReach, bridge);
-  steps_ += kStepsPerMemberReached * flood_.reached().size() +
+      connectivity_.Connects(state, state.dominators(bridge), kReach, bridge);
+  steps_ += kStepsPerMemberReached * connectivity_.reached().size() +
             (connected ? 2 * state.neighbours(bridge).size() : 0);
   return connected;
 }

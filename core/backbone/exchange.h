@@ -1,6 +1,6 @@
 // Local moves that make a backbone smaller and keep it valid: a member that is
 // not needed leaves, one bridge replaces two members, or two replace three.
-// Each looks at a bounded number of members, so a way round that is very long
+// Each looks at a bounded number of members, so a detour that is very long
 // goes unnoticed.
 #pragma once
 
@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "core/backbone/connectivity_search.h"
 #include "core/backbone/domination.h"
-#include "core/backbone/flood.h"
 
 namespace pontoon {
 
@@ -50,7 +50,7 @@ class Exchanger {
 
   ExchangePolicy policy_;
   uint64_t steps_ = 0;
-  Flood flood_;
+  ConnectivitySearch connectivity_;
   ScratchMap<BridgeIndex, bool> seen_;
   // Whether a bridge's role differs from the one that it was last told.
   ScratchMap<BridgeIndex, bool> flipped_;

@@ -101,12 +101,12 @@ void PatchCutter::NumberSurroundings(const Domination& state,
   }
   patch.first_anchor = vertex_count_;
 
-  flood_.Separate(state, outside_members,
-                  kAnchorReach * outside_members.size());
-  budget.Spend(5 * kStepsPerLook * flood_.reached().size());
-  std::vector<Vertex> anchors(flood_.wave_limit(), kNoVertex);
+  connectivity_.Separate(state, outside_members,
+                         kAnchorReach * outside_members.size());
+  budget.Spend(5 * kStepsPerLook * connectivity_.reached().size());
+  std::vector<Vertex> anchors(connectivity_.wave_limit(), kNoVertex);
   for (const BridgeIndex member : outside_members) {
-    Vertex& anchor = anchors[*flood_.WaveOf(member)];
+    Vertex& anchor = anchors[*connectivity_.WaveOf(member)];
     if (anchor == kNoVertex) anchor = vertex_count_++;
     vertices_[member] = anchor;
   }

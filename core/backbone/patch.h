@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "core/backbone/budget.h"
+#include "core/backbone/connectivity_search.h"
 #include "core/backbone/domination.h"
-#include "core/backbone/flood.h"
 
 namespace pontoon {
 
@@ -50,7 +50,7 @@ class PatchCutter {
 
   ScratchMap<BridgeIndex, Patch::Vertex> vertices_;
   size_t vertex_count_ = 0;
-  Flood flood_;
+  ConnectivitySearch connectivity_;
 };
 
 }  // namespace pontoon

@@ -58,7 +58,7 @@ void Reconnector::Join(Domination& state, BridgeIndex bridge) {
 }
 
 bool Reconnector::MendNearby(Domination& state, const Break& ends) {
-  if (flood_.Connects(state, ends, kConnectionReach)) return true;
+  if (connectivity_.Connects(state, ends, kConnectionReach)) return true;
   const std::vector<BridgeIndex> detour = FindDetour(state, ends);
   for (const BridgeIndex bridge : detour) {
     Join(state, bridge);
@@ -72,8 +72,8 @@ std::vector<BridgeIndex> Reconnector::Shore(const Domination& state,
                                             uint32_t wave) {
   std::vector<BridgeIndex> shore;
   size_t searched = 0;
-  for (const BridgeIndex member : flood_.reached()) {
-    if (flood_.WaveOf(member) != wave) continue;
+  for (const BridgeIndex member : connectivity_.reached()) {
+    if (connectivity_.WaveOf(member) != wave) continue;
     if (++searched > kDetourReach) break;
     for (const BridgeIndex bridge : state.neighbours(member)) {
       if (shore.size() == kShoreLimit) return shore;
@@ -86,8 +86,8 @@ std::vector<BridgeIndex> Reconnector::Shore(const Domination& state,
 // One bridge, or else two, that would join the two waves of the last flood.
 std::vector<BridgeIndex> Reconnector::FindDetour(const Domination& state,
                                                  const Break& ends) {
-  const std::vector shore = Shore(state, *flood_.WaveOf(ends[0]));
-  const uint32_t far = *flood_.WaveOf(ends[1]);
+  const std::vector shore = Shore(state, *connectivity_.WaveOf(ends[0]));
+  const uint32_t far = *connectivity_.WaveOf(ends[1]);
   BridgeIndex best = kNoBridge;
   for (const BridgeIndex bridge : shore) {
     if (!Touches(state, bridge, far)) continue;
@@ -110,7 +110,7 @@ std::vector<BridgeIndex> Reconnector::FindDetour(const Domination& state,
 bool Reconnector::Touches(const Domination& state, BridgeIndex bridge,
                           uint32_t wave) {
   return std::ranges::any_of(state.dominators(bridge), [&](BridgeIndex member) {
-    return flood_.WaveOf(member) == wave;
+    return connectivity_.WaveOf(member) == wave;
   });
 }
 
@@ -122,12 +122,12 @@ void Reconnector::LabelPieces(const Domination& state,
   for (auto first = ends.begin(); first != ends.end();) {
     const auto last =
         std::ranges::upper_bound(first, ends.end(), part(*first), {}, part);
-    flood_.Separate(state, {first, last});
+    connectivity_.Separate(state, {first, last});
     first = last;
-    std::vector<uint32_t> fresh(flood_.wave_limit(), kNoLabel);
-    for (const BridgeIndex member : flood_.reached()) {
-      const uint32_t wave = *flood_.WaveOf(member);
-      if (!flood_.dry(wave)) continue;
+    std::vector<uint32_t> fresh(connectivity_.wave_limit(), kNoLabel);
+    for (const BridgeIndex member : connectivity_.reached()) {
+      const uint32_t wave = *connectivity_.WaveOf(member);
+      if (!connectivity_.dry(wave)) continue;
       if (fresh[wave] == kNoLabel) fresh[wave] = parts_.Add();
       labels_[member] = fresh[wave];
       const std::span<const BridgeIndex> around = state.neighbours(member);

@@ -11,9 +11,9 @@
 #include <span>
 #include <vector>
 
+#include "core/backbone/connectivity_search.h"
 #include "core/backbone/disjoint_sets.h"
 #include "core/backbone/domination.h"
-#include "core/backbone/flood.h"
 
 namespace pontoon {
 
@@ -48,7 +48,7 @@ class Reconnector {
   // bridge has a dominator in the set of its own label.
   PerBridge<uint32_t> labels_;
   DisjointSets parts_;
-  Flood flood_;
+  ConnectivitySearch connectivity_;
   // Bridges whose label may be stale or differ from a neighbour's.
   std::vector<BridgeIndex> suspects_;
   std::vector<BridgeIndex> joined_;

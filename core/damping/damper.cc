@@ -355,7 +355,7 @@ void Damper::ReleaseOnlyWays(Topology& topology) {
   checked_ = flapping_.empty() ? std::nullopt : std::optional(topology.graph());
 }
 
-void Damper::Settle(Topology& topology, Instant now) {
+void Damper::Advance(Topology& topology, Instant now) {
   while (!timers_.empty() && timers_.begin()->first <= now)
     OnTimer(topology, LinkId(timers_.begin()->second), now);
   while (!bridge_timers_.empty() && bridge_timers_.begin()->first <= now) {
@@ -366,8 +366,8 @@ void Damper::Settle(Topology& topology, Instant now) {
   }
   // Holds for loss keep every pair of bridges joined by themselves, so those
   // for flapping are judged on what they leave.
-  lossy_.Settle(topology, now,
-                [&](const LinkId& id) { Publish(topology, id); });
+  lossy_.Advance(topology, now,
+                 [&](const LinkId& id) { Publish(topology, id); });
   ReleaseOnlyWays(topology);
 }
 

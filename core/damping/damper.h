@@ -7,7 +7,7 @@
 //   - A failure passes at once, and so does a real change of load.
 //   - A link or bridge that keeps failing is held out of use until it has
 //     stayed up for a growing time, unless nothing else joins its ends.
-//   - A link that loses much is held while there is a good way round it.
+//   - A link that loses much is held while there is a good detour.
 #pragma once
 
 #include <map>
@@ -37,7 +37,7 @@ class Damper {
 
   // Adopts what is due, and holds and releases links.
   // Call it whenever the topology has changed, and when NextDue() has come.
-  void Settle(Topology& topology, Instant now);
+  void Advance(Topology& topology, Instant now);
   Instant NextDue() const;
 
   // Directions that are the cause of a hold.
@@ -110,7 +110,7 @@ class Damper {
   std::set<std::pair<Instant, LinkId>> timers_;
   std::set<std::pair<Instant, std::string>> bridge_timers_;
   std::set<LinkId> flapping_;
-  // The graph on which every flapping link had a way round, if there is one.
+  // The graph on which every flapping link had a detour, if there is one.
   std::optional<Graph> checked_;
   LossHolds lossy_;
   Instant next_sweep_ = kLongAgo;

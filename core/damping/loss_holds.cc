@@ -11,22 +11,22 @@
 namespace pontoon {
 namespace {
 
-// Links without a way round look for one at most this often, and through at
+// Links without a detour look for one at most this often, and through at
 // most this many arcs, since the mesh's writer does the looking.
 constexpr Micros kSearchEvery = std::chrono::seconds(1);
 constexpr size_t kMostArcsSearched = 20'000;
 
-// What a way round one link must be like. Losses are of both directions
+// What a detour around one link must be like. Losses are of both directions
 // together, as an exchange of packets meets them.
-struct Standard {
+struct DetourCriteria {
   LinkIndex link;
   size_t most_hops = 0;
   uint64_t most_loss_weight = 0;
   uint64_t least_bandwidth_bps = 0;
 
   // Absent if the link is not usable. One that is held already asks less.
-  static std::optional<Standard> Of(const Graph& graph, const LinkIndex& link,
-                                    bool held) {
+  static std::optional<DetourCriteria> Of(const Graph& graph,
+                                          const LinkIndex& link, bool held) {
     constexpr double kMostHops = 8;
     // A lossy link still does better than a telemetry radio.
     constexpr uint64_t kEnoughBps = 256'000;
@@ -38,16 +38,16 @@ struct Standard {
     const double hops = std::min(1 + 2 * transmissions, kMostHops);
     const uint64_t bandwidth_bps =
         std::min(out->bandwidth_bps, in->bandwidth_bps);
-    return Standard{link, static_cast<size_t>(hops) + (held ? 1 : 0),
-                    held ? weight / 4 * 3 : weight / 2,
-                    std::min(bandwidth_bps / 10, kEnoughBps)};
+    return DetourCriteria{link, static_cast<size_t>(hops) + (held ? 1 : 0),
+                          held ? weight / 4 * 3 : weight / 2,
+                          std::min(bandwidth_bps / 10, kEnoughBps)};
   }
 
   static LinkIndex Reversed(const LinkIndex& link) {
     return {link.target, link.source, link.network};
   }
 
-  // The hop's loss weight, if a way round may take it.
+  // The hop's loss weight, if a detour may take it.
   std::optional<uint64_t> Weigh(const Graph& graph, const LinkIndex& hop,
                                 const Metrics& out, const Metrics& in) const {
     if (hop == link || out.held ||
@@ -59,7 +59,7 @@ struct Standard {
   }
 };
 
-bool StillServes(const Topology& topology, const Standard& standard,
+bool StillServes(const Topology& topology, const DetourCriteria& criteria,
                  const std::vector<LinkId>& way) {
   const Graph& graph = topology.graph();
   uint64_t sum = 0;
@@ -67,18 +67,18 @@ bool StillServes(const Topology& topology, const Standard& standard,
     const std::optional<LinkIndex> hop = topology.IndexOf(id);
     const Metrics* out = hop ? graph.FindLink(*hop) : nullptr;
     if (out == nullptr) return false;
-    const std::optional<uint64_t> weight = standard.Weigh(
-        graph, *hop, *out, *graph.FindLink(Standard::Reversed(*hop)));
+    const std::optional<uint64_t> weight = criteria.Weigh(
+        graph, *hop, *out, *graph.FindLink(DetourCriteria::Reversed(*hop)));
     if (!weight) return false;
     sum += *weight;
   }
-  return way.size() <= standard.most_hops && sum <= standard.most_loss_weight;
+  return way.size() <= criteria.most_hops && sum <= criteria.most_loss_weight;
 }
 
 // Breadth first, coming back to a bridge only with less loss. Empty if there is
 // no way.
-std::vector<LinkId> FindWayRound(const Topology& topology,
-                                 const Standard& standard) {
+std::vector<LinkId> FindDetour(const Topology& topology,
+                               const DetourCriteria& criteria) {
   struct Step {
     LinkIndex hop;
     size_t parent = 0;
@@ -86,28 +86,28 @@ std::vector<LinkId> FindWayRound(const Topology& topology,
     uint64_t weight = 0;
   };
   const Graph& graph = topology.graph();
-  const BridgeIndex start = standard.link.source;
+  const BridgeIndex start = criteria.link.source;
   std::vector<Step> steps = {{.hop = {start, start, {}}}};
   absl::flat_hash_map<BridgeIndex, uint64_t> least = {{start, 0}};
   size_t searched = 0;
   for (size_t next = 0; next < steps.size(); ++next) {
     const Step from = steps[next];
-    if (from.hops == standard.most_hops || searched > kMostArcsSearched) break;
+    if (from.hops == criteria.most_hops || searched > kMostArcsSearched) break;
     const std::span<const Arc> out = graph.Out(from.hop.target);
     const std::span<const Arc> in = graph.In(from.hop.target);
     searched += out.size();
     for (size_t i = 0; i < out.size(); ++i) {
       const LinkIndex hop{from.hop.target, out[i].neighbour, out[i].network};
       const auto weight =
-          standard.Weigh(graph, hop, out[i].metrics, in[i].metrics);
+          criteria.Weigh(graph, hop, out[i].metrics, in[i].metrics);
       if (!weight) continue;
       uint64_t& best =
-          least.try_emplace(hop.target, standard.most_loss_weight + 1)
+          least.try_emplace(hop.target, criteria.most_loss_weight + 1)
               .first->second;
       if (from.weight + *weight >= best) continue;
       best = from.weight + *weight;
       steps.push_back({hop, next, from.hops + 1, best});
-      if (hop.target != standard.link.target) continue;
+      if (hop.target != criteria.link.target) continue;
       std::vector<LinkId> way;
       for (size_t at = steps.size() - 1; at != 0; at = steps[at].parent)
         way.push_back(topology.NameOf(steps[at].hop));
@@ -134,27 +134,27 @@ void LossHolds::Forget(const LinkId& link) {
 
 bool LossHolds::holds(const LinkId& link) const {
   const auto found = links_.find(link);
-  return found != links_.end() && !found->second.way_round.empty();
+  return found != links_.end() && !found->second.detour.empty();
 }
 
 bool LossHolds::Review(const Topology& topology, const LinkId& id,
                        Lossy& link) {
-  const bool held = !link.way_round.empty();
+  const bool held = !link.detour.empty();
   const std::optional<LinkIndex> index = topology.IndexOf(id);
-  const std::optional<Standard> standard =
-      index ? Standard::Of(topology.graph(), *index, held) : std::nullopt;
-  if (!standard) {
-    link.way_round.clear();
-  } else if (!held || !StillServes(topology, *standard, link.way_round)) {
-    link.way_round = FindWayRound(topology, *standard);
+  const std::optional<DetourCriteria> criteria =
+      index ? DetourCriteria::Of(topology.graph(), *index, held) : std::nullopt;
+  if (!criteria) {
+    link.detour.clear();
+  } else if (!held || !StillServes(topology, *criteria, link.detour)) {
+    link.detour = FindDetour(topology, *criteria);
   }
-  if (held != link.way_round.empty()) return false;
+  if (held != link.detour.empty()) return false;
   held ? --held_count_ : ++held_count_;
   return true;
 }
 
-void LossHolds::Settle(const Topology& topology, Instant now,
-                       const OnChange& on_change) {
+void LossHolds::Advance(const Topology& topology, Instant now,
+                        const OnChange& on_change) {
   if (links_.empty()) {
     checked_.reset();
     search_wanted_ = false;
@@ -175,7 +175,7 @@ void LossHolds::Settle(const Topology& topology, Instant now,
     next_search_ = now + kSearchEvery;
   }
   // The least lossy first, since the others may rely on them. A new hold may
-  // take away an earlier link's way round, so another pass follows it.
+  // take away an earlier link's detour, so another pass follows it.
   std::vector<decltype(links_)::pointer> order;
   if (changed || searches) {
     for (auto& link : links_) order.push_back(&link);
@@ -186,10 +186,10 @@ void LossHolds::Settle(const Topology& topology, Instant now,
        first = false) {
     for (auto* entry : order) {
       auto& [id, link] = *entry;
-      if (link.way_round.empty() && !(first && searches)) continue;
+      if (link.detour.empty() && !(first && searches)) continue;
       if (!Review(topology, id, link)) continue;
-      again |= !link.way_round.empty();
-      search_wanted_ |= link.way_round.empty();
+      again |= !link.detour.empty();
+      search_wanted_ |= link.detour.empty();
       on_change(id);
     }
   }

@@ -1,8 +1,8 @@
-// Decides which lossy links to hold out of use: those that a short way round,
+// Decides which lossy links to hold out of use: those that a short detour,
 // over links in use, beats by far. The worse the link, the longer the way that
 // is worth taking. Both thresholds have hysteresis (RFC 3626 section 14).
 //
-// A way round always loses less than the link that it stands in for, so two
+// A detour always loses less than the link that it stands in for, so two
 // links cannot hold each other out.
 #pragma once
 
@@ -32,17 +32,18 @@ class LossHolds {
   bool holds(const LinkId& link) const;
   size_t held_count() const { return held_count_; }
 
-  // Releases the links whose way round is gone, and holds those that have
+  // Releases the links whose detour is gone, and holds those that have
   // gained one. Call it whenever the topology has changed, and when NextDue()
   // has come. Releases never wait.
-  void Settle(const Topology& topology, Instant now, const OnChange& on_change);
+  void Advance(const Topology& topology, Instant now,
+               const OnChange& on_change);
   Instant NextDue() const { return search_wanted_ ? next_search_ : kNever; }
 
  private:
   struct Lossy {
     double loss = 0;
     // Empty unless the link is held.
-    std::vector<LinkId> way_round;
+    std::vector<LinkId> detour;
   };
 
   // Returns whether the link was held or released.
@@ -51,7 +52,7 @@ class LossHolds {
   double hold_loss_;
   std::map<LinkId, Lossy> links_;
   size_t held_count_ = 0;
-  // The graph on which every held link had its way round, if there is one.
+  // The graph on which every held link had its detour, if there is one.
   std::optional<Graph> checked_;
   bool search_wanted_ = false;
   Instant next_search_ = kLongAgo;

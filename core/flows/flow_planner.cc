@@ -91,7 +91,7 @@ absl::Status FlowPlanner::Create(const FlowContext& context, const Flow& flow) {
   RETURN_IF_ERROR(Within(name, Admit(context, flow)));
 
   // Flows that a change displaced come before the newcomer.
-  Settle(context);
+  Advance(context);
   if (!ledger_) Start(Ledger(context.topology));
   const Route route = Search(context, *ledger_).Best(flow);
   if (flow.reserve && !route.fits()) {
@@ -101,7 +101,7 @@ absl::Status FlowPlanner::Create(const FlowContext& context, const Flow& flow) {
   // Revisions never go back, so neither do keys, even across a restart.
   const Slot slot = Add({std::max(last_key_ + 1, context.revision), flow});
   Move(context, slot, route, MoveReason::kCreated);
-  Settle(context);
+  Advance(context);
   return absl::OkStatus();
 }
 
@@ -113,14 +113,14 @@ absl::Status FlowPlanner::Delete(const FlowContext& context,
   Placement& placement = Change(slot);
   placement.stage = Stage::kRetiring;
   placement.rollout.Aim({});
-  Settle(context);
+  Advance(context);
   return absl::OkStatus();
 }
 
 absl::Status FlowPlanner::Reoptimise(const FlowContext& context,
                                      const std::string& id) {
   ASSIGN_OR_RETURN(const Slot slot, SlotOf(id));
-  Settle(context);
+  Advance(context);
   if (At(slot).stage == Stage::kRestored) {
     return absl::UnavailableError("the agents on the path of flow " +
                                   Quoted(id) + " have not yet returned");
@@ -135,7 +135,7 @@ absl::Status FlowPlanner::Reoptimise(const FlowContext& context,
       best.path = present;
   }
   Move(context, slot, best, MoveReason::kOperator);
-  Settle(context);
+  Advance(context);
   return absl::OkStatus();
 }
 
@@ -173,7 +173,7 @@ Instant FlowPlanner::NextDue() const {
 
 void FlowPlanner::Start(Ledger ledger) {
   ledger_ = std::move(ledger);
-  inspected_ = settled_ = ledger_->room();
+  inspected_ = advanced_to_ = ledger_->room();
 }
 
 void FlowPlanner::Follow(const FlowContext& context,

@@ -8,7 +8,7 @@
 // at once, so those who drew longer stay.
 //
 // A FlowPlanner is a value, and copies are cheap. A call that fails has done
-// no more than Settle would.
+// no more than Advance would.
 #pragma once
 
 #include <cstdint>
@@ -70,7 +70,7 @@ class FlowPlanner {
   using Slots = CowVector<std::shared_ptr<Placement>>;
 
   // Until `agents_back_by`, a path is not judged while an agent on it is
-  // missing. `agents` are the bridges that had one. Call Settle next.
+  // missing. `agents` are the bridges that had one. Call Advance next.
   static absl::StatusOr<FlowPlanner> Restore(
       const FlowContext& context, std::vector<StoredFlow> flows,
       const std::set<std::string>& agents, Instant agents_back_by);
@@ -83,20 +83,20 @@ class FlowPlanner {
   // Moves the flow to the best path if that is strictly better.
   absl::Status Reoptimise(const FlowContext& context, const std::string& id);
 
-  // Call after the topology has taken in these traffic figures, and Settle
+  // Call after the topology has taken in these traffic figures, and Advance
   // after that. See Ledger::Follow.
   void Measure(const FlowContext& context, std::span<const Link> links,
                double jitter);
   // Whether a flow is waiting for this acknowledgement.
   bool Awaits(const std::string& bridge, uint64_t revision) const;
   // `refused` are the flows whose entry the agent could not install; it may yet
-  // succeed in the time that it has. Call Settle next.
+  // succeed in the time that it has. Call Advance next.
   void Acknowledge(const std::string& bridge, uint64_t revision,
                    const std::vector<FlowKey>& refused);
 
   // Applies the rules. Call it whenever the topology has changed, and when
   // NextDue() has come.
-  void Settle(const FlowContext& context);
+  void Advance(const FlowContext& context);
   Instant NextDue() const;
 
   // A flow keeps its slot for life.
@@ -169,7 +169,7 @@ class FlowPlanner {
   // The ledger's room when it was last searched for improvements, and when the
   // last call ended.
   Graph inspected_;
-  Graph settled_;
+  Graph advanced_to_;
   // When the waiting flows may next try again, and whether they have cause to.
   Instant retry_at_ = kLongAgo;
   bool room_appeared_ = false;

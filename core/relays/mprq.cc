@@ -6,8 +6,9 @@
 namespace pontoon {
 
 // Origins come in the order in which a walk by id meets them.
-std::span<Mprq::Origin> Mprq::Survey(const Graph& graph, BridgeIndex bridge,
-                                     Neighbourhood& around) {
+std::span<Mprq::Origin> Mprq::CollectOrigins(const Graph& graph,
+                                             BridgeIndex bridge,
+                                             Neighbourhood& around) {
   around.Reset(graph, bridge);
   uint32_t count = 0;
   const auto origin = [&](BridgeIndex from) -> Origin& {
@@ -67,7 +68,7 @@ void Mprq::ChooseBest(const Origin& origin, size_t metric, bool break_ties,
 
 std::vector<BridgeIndex> Mprq::Select(const Graph& graph, BridgeIndex bridge,
                                       Neighbourhood& around, Reach reach) {
-  const std::span<Origin> origins = Survey(graph, bridge, around);
+  const std::span<Origin> origins = CollectOrigins(graph, bridge, around);
   for (size_t metric = 0; metric < Penalties().size(); ++metric) {
     // Providers without a rival go first, so that ties can fall to them.
     for (const bool break_ties : {false, true}) {
@@ -85,7 +86,7 @@ std::vector<BridgeIndex> Mprq::SelectPareto(const Graph& graph,
                                             BridgeIndex bridge,
                                             Neighbourhood& around) {
   Cover& cover = around.cover;
-  for (Origin& origin : Survey(graph, bridge, around)) {
+  for (Origin& origin : CollectOrigins(graph, bridge, around)) {
     // In this order, whatever dominates a way comes before it.
     std::ranges::sort(origin.two_hop, {}, [](const Way& way) {
       return std::tie(way.penalties, way.via);

@@ -48,12 +48,12 @@ class Mprq {
     std::vector<Way> two_hop;
   };
 
-  std::span<Origin> Survey(const Graph& graph, BridgeIndex bridge,
-                           Neighbourhood& around);
+  std::span<Origin> CollectOrigins(const Graph& graph, BridgeIndex bridge,
+                                   Neighbourhood& around);
   static void ChooseBest(const Origin& origin, size_t metric, bool break_ties,
                          Cover& cover);
 
-  // Keeps its buffers, and may be longer than a survey's result.
+  // Keeps its buffers, and may be longer than what CollectOrigins returns.
   std::vector<Origin> origins_;
 };
 

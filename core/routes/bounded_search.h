@@ -16,10 +16,10 @@
 #include <vector>
 
 #include "core/base/index.h"
+#include "core/routes/bidirectional_search.h"
 #include "core/routes/distance_queue.h"
 #include "core/routes/path_tree.h"
 #include "core/routes/problem.h"
-#include "core/routes/two_way_search.h"
 
 namespace pontoon {
 
@@ -71,7 +71,7 @@ class BoundedSearch {
   std::vector<Sum> resources_;
   // By Sum: the least of it from each bridge to the target.
   std::array<PathTree, kAllSums.size()> trees_;
-  TwoWaySearch unbounded_;
+  BidirectionalSearch unbounded_;
   std::vector<Label> labels_;
   DistanceQueue<uint32_t> queue_;
   ScratchMap<BridgeIndex, Stop> stops_;

@@ -16,7 +16,7 @@ namespace {
 constexpr size_t kArcsPerChange = 4;
 
 // The bridges of the graph's largest part.
-std::vector<BridgeIndex> LargestPart(const SievedGraph& graph) {
+std::vector<BridgeIndex> LargestPart(const PrunedGraph& graph) {
   PerBridge<bool> seen(graph.index_limit());
   std::vector<BridgeIndex> largest;
   for (uint32_t i = 0; i < graph.index_limit(); ++i) {
@@ -24,7 +24,7 @@ std::vector<BridgeIndex> LargestPart(const SievedGraph& graph) {
     seen[BridgeIndex{i}] = true;
     std::vector<BridgeIndex> part = {BridgeIndex{i}};
     for (size_t next = 0; next < part.size(); ++next) {
-      for (const SievedArc& arc : graph.Arcs(part[next], kOut)) {
+      for (const PrunedArc& arc : graph.Arcs(part[next], kOut)) {
         if (!seen[arc.neighbour]) part.push_back(arc.neighbour);
         seen[arc.neighbour] = true;
       }
@@ -43,7 +43,7 @@ Landmarks::Position::Position() {
 
 // Dijkstra's algorithm in an array of its own, which unlike a lane of the
 // positions fits the cache.
-PerBridge<int16_t> Landmarks::Distances(const SievedGraph& graph,
+PerBridge<int16_t> Landmarks::Distances(const PrunedGraph& graph,
                                         BridgeIndex landmark,
                                         Heading heading) const {
   PerBridge<int16_t> distances(graph.index_limit(), kFar);
@@ -61,7 +61,7 @@ PerBridge<int16_t> Landmarks::Distances(const SievedGraph& graph,
     const BridgeIndex bridge{static_cast<uint32_t>(packed)};
     const uint64_t here = packed >> 32;
     if (here != static_cast<uint64_t>(distances[bridge])) continue;
-    for (const SievedArc& arc : graph.Arcs(bridge, heading)) {
+    for (const PrunedArc& arc : graph.Arcs(bridge, heading)) {
       lower(arc.neighbour, here + Rounded(arc.first));
     }
   }
@@ -72,10 +72,10 @@ PerBridge<int16_t> Landmarks::Distances(const SievedGraph& graph,
 // weight, in sixteen lanes at once: by lowering those behind it (kOut), or
 // raising those before it (kIn). Bridges wait in a plain queue, as in Bellman
 // and Ford's algorithm, so those next in turn can be loaded early.
-class Landmarks::Mender {
+class Landmarks::Repairer {
  public:
-  Mender(Landmarks& owner, const SievedGraph& graph, size_t first_lane,
-         Heading heading)
+  Repairer(Landmarks& owner, const PrunedGraph& graph, size_t first_lane,
+           Heading heading)
       : owner_(owner),
         graph_(graph),
         first_lane_(first_lane),
@@ -87,7 +87,7 @@ class Landmarks::Mender {
     for (const LinkChange* change : links) {
       const LinkIndex& link = change->link;
       const uint32_t weight =
-          Weight(SlimGraph::Slim(*change->after), graph_.sum());
+          Weight(CompactGraph::Narrow(*change->after), graph_.sum());
       if (heading_ == kOut) {
         Pull(link.source, link.target, weight);
       } else {
@@ -100,9 +100,9 @@ class Landmarks::Mender {
       const BridgeIndex bridge = queue_.front();
       queue_.pop_front();
       waiting_.erase(bridge);
-      const std::span<const SievedArc> arcs = graph_.Arcs(bridge, heading_);
+      const std::span<const PrunedArc> arcs = graph_.Arcs(bridge, heading_);
       arcs_left -= std::ssize(arcs);
-      for (const SievedArc& arc : arcs) Pull(bridge, arc.neighbour, arc.first);
+      for (const PrunedArc& arc : arcs) Pull(bridge, arc.neighbour, arc.first);
     }
     return true;
   }
@@ -140,12 +140,12 @@ class Landmarks::Mender {
     constexpr size_t kLead = 4;
     if (queue_.size() <= 2 * kLead) return;
     Prefetch<3>(graph_.Arcs(queue_[2 * kLead], heading_).data());
-    for (const SievedArc& arc : graph_.Arcs(queue_[kLead], heading_))
+    for (const PrunedArc& arc : graph_.Arcs(queue_[kLead], heading_))
       Prefetch(&owner_.at(arc.neighbour));
   }
 
   Landmarks& owner_;
-  const SievedGraph& graph_;
+  const PrunedGraph& graph_;
   const size_t first_lane_;
   const Heading heading_;
   std::deque<BridgeIndex> queue_;
@@ -156,7 +156,7 @@ class Landmarks::Mender {
 // before it (Leja points). That spreads them around the rim, where they bound
 // the most pairs; the farthest from the nearest would put a third in the
 // middle.
-Landmarks::Landmarks(const SievedGraph& graph)
+Landmarks::Landmarks(const PrunedGraph& graph)
     : arcs_at_start_(graph.arc_count()) {
   positions_.GrowTo(graph.index_limit());
   const std::vector<BridgeIndex> part = LargestPart(graph);
@@ -183,7 +183,7 @@ Landmarks::Landmarks(const SievedGraph& graph)
 // The finest scale on which most bridges are within a third of the range of
 // some one, which leaves room for the mesh's diameter and ignores a few absurd
 // links.
-void Landmarks::ChooseScale(const SievedGraph& graph,
+void Landmarks::ChooseScale(const PrunedGraph& graph,
                             std::span<const BridgeIndex> part) {
   constexpr int kCoarser = 8;
   const auto usual_distance = [&] {
@@ -200,7 +200,7 @@ void Landmarks::ChooseScale(const SievedGraph& graph,
   shift_ = std::max(0, shift_ - spare_bits);
 }
 
-void Landmarks::Measure(const SievedGraph& graph, size_t landmark) {
+void Landmarks::Measure(const PrunedGraph& graph, size_t landmark) {
   const PerBridge<int16_t> from = Distances(graph, landmarks_[landmark], kOut);
   const PerBridge<int16_t> to = Distances(graph, landmarks_[landmark], kIn);
   for (uint32_t i = 0; i < graph.index_limit(); ++i) {
@@ -210,7 +210,7 @@ void Landmarks::Measure(const SievedGraph& graph, size_t landmark) {
   }
 }
 
-void Landmarks::Repair(const SievedGraph& graph,
+void Landmarks::Repair(const PrunedGraph& graph,
                        std::span<const LinkChange> links) {
   positions_.GrowTo(graph.index_limit());
   // Behind a link lies a whole subtree, and before it little more than one
@@ -231,14 +231,14 @@ void Landmarks::Repair(const SievedGraph& graph,
   // About as many as measuring afresh reads.
   auto arcs_left = static_cast<int64_t>(kCount * graph.arc_count());
   const bool mended =
-      Mender(*this, graph, 0, kOut).Mend(large_gains, arcs_left) &&
-      Mender(*this, graph, 0, kIn).Mend(small_gains, arcs_left) &&
-      Mender(*this, graph, kCount, kIn).Mend(large_gains, arcs_left) &&
-      Mender(*this, graph, kCount, kOut).Mend(small_gains, arcs_left);
+      Repairer(*this, graph, 0, kOut).Mend(large_gains, arcs_left) &&
+      Repairer(*this, graph, 0, kIn).Mend(small_gains, arcs_left) &&
+      Repairer(*this, graph, kCount, kIn).Mend(large_gains, arcs_left) &&
+      Repairer(*this, graph, kCount, kOut).Mend(small_gains, arcs_left);
   if (!mended) *this = Landmarks(graph);
 }
 
-void Landmarks::Tighten(const SievedGraph& graph) {
+void Landmarks::Tighten(const PrunedGraph& graph) {
   const size_t per_landmark = graph.arc_count() / kArcsPerChange / kCount + 1;
   const auto stranded = [&](BridgeIndex bridge) {
     return bridge == kNoBridge || graph.Arcs(bridge, kOut).empty();

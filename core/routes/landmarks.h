@@ -24,7 +24,7 @@
 #include "core/base/cow_vector.h"
 #include "core/graph/graph_change.h"
 #include "core/routes/path.h"
-#include "core/routes/sieved_graph.h"
+#include "core/routes/pruned_graph.h"
 
 namespace pontoon {
 
@@ -41,12 +41,12 @@ class Landmarks {
     std::array<int16_t, 2 * kCount> lanes;
   };
 
-  explicit Landmarks(const SievedGraph& graph);
+  explicit Landmarks(const PrunedGraph& graph);
 
   // Keeps the bounds true for `graph`, to which `links` lead.
-  void Repair(const SievedGraph& graph, std::span<const LinkChange> links);
+  void Repair(const PrunedGraph& graph, std::span<const LinkChange> links);
   // Measures afresh as many landmarks as the changes so far call for.
-  void Tighten(const SievedGraph& graph);
+  void Tighten(const PrunedGraph& graph);
 
   const Position& at(BridgeIndex bridge) const {
     return positions_[Raw(bridge)];
@@ -82,13 +82,13 @@ class Landmarks {
   }
 
  private:
-  class Mender;
+  class Repairer;
 
   uint64_t Rounded(uint64_t weight) const { return weight >> shift_; }
-  PerBridge<int16_t> Distances(const SievedGraph& graph, BridgeIndex landmark,
+  PerBridge<int16_t> Distances(const PrunedGraph& graph, BridgeIndex landmark,
                                Heading heading) const;
-  void ChooseScale(const SievedGraph& graph, std::span<const BridgeIndex> part);
-  void Measure(const SievedGraph& graph, size_t landmark);
+  void ChooseScale(const PrunedGraph& graph, std::span<const BridgeIndex> part);
+  void Measure(const PrunedGraph& graph, size_t landmark);
 
   size_t arcs_at_start_;
   // Weights lose this many bits.

@@ -43,7 +43,7 @@ inline Sums Extended(const Sums& sums, const Metrics& link) {
           sums[kAirtime] + link.airtime};
 }
 
-// A criterion, and the one that settles its ties.
+// A criterion, and the one that breaks its ties.
 struct Order {
   Sum first;
   Sum second;

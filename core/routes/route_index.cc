@@ -3,28 +3,28 @@
 namespace pontoon {
 
 RouteIndex::RouteIndex(const Graph& graph) : graph_(graph) {
-  slim_.Update(Graph(), graph);
+  compact_.Update(Graph(), graph);
 }
 
 void RouteIndex::AddLandmarks(Sum sum) {
   if (!IsIndexed(sum) || guides_[sum]) return;
-  const SievedGraph sieved(slim_, sum);
-  guides_[sum] = {sieved, Landmarks(sieved)};
+  const PrunedGraph pruned(compact_, sum);
+  guides_[sum] = {pruned, Landmarks(pruned)};
 }
 
 void RouteIndex::Advance(const Graph& graph, const GraphChange& change) {
-  slim_.Update(graph_, graph);
+  compact_.Update(graph_, graph);
   graph_ = graph;
   for (std::optional<Guide>& guide : guides_) {
     if (!guide) continue;
-    guide->sieved.Update(slim_, change);
-    guide->landmarks.Repair(guide->sieved, change.links);
+    guide->pruned.Update(compact_, change);
+    guide->landmarks.Repair(guide->pruned, change.links);
   }
 }
 
 void RouteIndex::Tighten() {
   for (std::optional<Guide>& guide : guides_) {
-    if (guide) guide->landmarks.Tighten(guide->sieved);
+    if (guide) guide->landmarks.Tighten(guide->pruned);
   }
 }
 

@@ -6,9 +6,9 @@
 #include <optional>
 
 #include "core/graph/graph_change.h"
+#include "core/routes/compact_graph.h"
 #include "core/routes/landmarks.h"
-#include "core/routes/sieved_graph.h"
-#include "core/routes/slim_graph.h"
+#include "core/routes/pruned_graph.h"
 
 namespace pontoon {
 
@@ -17,10 +17,10 @@ class RouteIndex {
   explicit RouteIndex(const Graph& graph);
 
   const Graph& graph() const { return graph_; }
-  const SlimGraph& slim() const { return slim_; }
+  const CompactGraph& compact() const { return compact_; }
   // Both are null until AddLandmarks.
-  const SievedGraph* sieved(Sum sum) const {
-    return guides_[sum] ? &guides_[sum]->sieved : nullptr;
+  const PrunedGraph* pruned(Sum sum) const {
+    return guides_[sum] ? &guides_[sum]->pruned : nullptr;
   }
   const Landmarks* landmarks(Sum sum) const {
     return guides_[sum] ? &guides_[sum]->landmarks : nullptr;
@@ -35,12 +35,12 @@ class RouteIndex {
 
  private:
   struct Guide {
-    SievedGraph sieved;
+    PrunedGraph pruned;
     Landmarks landmarks;
   };
 
   Graph graph_;
-  SlimGraph slim_;
+  CompactGraph compact_;
   std::array<std::optional<Guide>, kAllSums.size()> guides_;
 };
 

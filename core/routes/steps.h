@@ -65,7 +65,7 @@ class CompactSteps : GraphSteps {
       return;
     }
     for (const CompactArc& arc : rows_.Arcs(bridge, heading)) {
-      if constexpr (kSieved) {
+      if constexpr (kPruned) {
         visit(arc.neighbour, arc.position, {arc.first, arc.second});
       } else {
         if (arc.metrics.available_bps < problem_.min_bandwidth_bps) return;
@@ -77,13 +77,13 @@ class CompactSteps : GraphSteps {
     return GraphSteps::MayPass(bridge, rows_.row(bridge).willing);
   }
   void PrefetchRow(BridgeIndex bridge) const { Prefetch(&rows_.row(bridge)); }
-  // Most rows have few arcs left, after the sieve or above a floor.
+  // Most rows have few arcs left, after pruning or above a floor.
   void PrefetchArcs(BridgeIndex bridge, Heading heading) const {
     Prefetch<3>(rows_.Arcs(bridge, heading).data());
   }
 
  private:
-  static constexpr bool kSieved = std::is_same_v<CompactArc, SievedArc>;
+  static constexpr bool kPruned = std::is_same_v<CompactArc, PrunedArc>;
 
   const ArcRows<CompactArc>& rows_;
 };
@@ -96,11 +96,11 @@ void WithSteps(const Graph& graph, const Problem& problem, Sum sum, Use use) {
   if (index == nullptr || !IsIndexed(sum) ||
       !problem.avoided.networks.empty()) {
     use(plain);
-  } else if (index->sieved(sum) != nullptr && problem.min_bandwidth_bps == 0 &&
+  } else if (index->pruned(sum) != nullptr && problem.min_bandwidth_bps == 0 &&
              problem.avoided.empty()) {
-    use(CompactSteps<SievedArc>(plain, *index->sieved(sum)));
+    use(CompactSteps<PrunedArc>(plain, *index->pruned(sum)));
   } else {
-    use(CompactSteps<SlimArc>(plain, index->slim()));
+    use(CompactSteps<NarrowArc>(plain, index->compact()));
   }
 }
 

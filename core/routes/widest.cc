@@ -12,12 +12,12 @@ void WidestSearch::Start(const Graph& graph, const Problem& problem) {
   problem_ = &problem;
   const bool use_slim =
       problem.index != nullptr && problem.avoided.networks.empty();
-  slim_ = use_slim ? &problem.index->slim() : nullptr;
+  compact_ = use_slim ? &problem.index->compact() : nullptr;
   ceiling_bps_ = UINT64_MAX;
   side_of_.Reset(graph.index_limit());
   for (const Heading side : kHeadings) {
     const BridgeIndex end = side == kOut ? problem.source : problem.target;
-    Flood& flood = floods_[side];
+    Frontier& flood = floods_[side];
     flood.reached.assign(1, end);
     flood.exits.Clear();
     flood.scanned = 0;
@@ -29,7 +29,7 @@ std::optional<WidestSearch::Ceiling> WidestSearch::Continue(size_t patience) {
   for (size_t held = 0; held < patience; ++held) {
     const Heading side =
         floods_[kOut].waiting() <= floods_[kIn].waiting() ? kOut : kIn;
-    Flood& flood = floods_[side];
+    Frontier& flood = floods_[side];
     if (flood.waiting() == 0) {
       if (flood.exits.empty()) return std::nullopt;
       const Exit widest = flood.exits.Pop();
@@ -44,8 +44,8 @@ std::optional<WidestSearch::Ceiling> WidestSearch::Continue(size_t patience) {
 
 bool WidestSearch::MayPass(BridgeIndex bridge) const {
   if (bridge == problem_->source || bridge == problem_->target) return true;
-  const bool willing =
-      slim_ != nullptr ? slim_->row(bridge).willing : graph_->willing(bridge);
+  const bool willing = compact_ != nullptr ? compact_->row(bridge).willing
+                                           : graph_->willing(bridge);
   return willing && !problem_->avoided.Lists(bridge);
 }
 
@@ -54,26 +54,27 @@ bool WidestSearch::Reach(Heading side, BridgeIndex bridge) {
     return *owner != side && MayPass(bridge);
   side_of_[bridge] = side;
   floods_[side].reached.push_back(bridge);
-  if (slim_ != nullptr) Prefetch(&slim_->row(bridge));
+  if (compact_ != nullptr) Prefetch(&compact_->row(bridge));
   return false;
 }
 
 bool WidestSearch::ScanNext(Heading side) {
   constexpr size_t kLookAhead = 6;
-  Flood& flood = floods_[side];
+  Frontier& flood = floods_[side];
   const BridgeIndex bridge = flood.reached[flood.scanned++];
-  if (slim_ != nullptr && flood.waiting() > 0) {
+  if (compact_ != nullptr && flood.waiting() > 0) {
     const size_t soon =
         flood.scanned + std::min(kLookAhead, flood.waiting()) - 1;
-    Prefetch<2>(slim_->Arcs(flood.reached[soon], side).data());
+    Prefetch<2>(compact_->Arcs(flood.reached[soon], side).data());
   }
   if (!MayPass(bridge)) return false;
-  if (slim_ == nullptr) return Scan(side, bridge, graph_->Arcs(bridge, side));
+  if (compact_ == nullptr)
+    return Scan(side, bridge, graph_->Arcs(bridge, side));
   // The first arc that is too narrow is the widest exit.
-  const std::span<const SlimArc> arcs = slim_->Arcs(bridge, side);
+  const std::span<const NarrowArc> arcs = compact_->Arcs(bridge, side);
   const size_t wide =
       std::ranges::find_if(arcs,
-                           [this](const SlimArc& arc) {
+                           [this](const NarrowArc& arc) {
                              return arc.metrics.available_bps < ceiling_bps_;
                            }) -
       arcs.begin();

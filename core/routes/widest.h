@@ -14,8 +14,8 @@
 
 #include "core/base/index.h"
 #include "core/base/min_heap.h"
+#include "core/routes/compact_graph.h"
 #include "core/routes/problem.h"
-#include "core/routes/slim_graph.h"
 
 namespace pontoon {
 
@@ -31,8 +31,8 @@ class WidestSearch {
   // Heeds the floor and the avoid lists, but no bound on a sum. The ends
   // differ. Both references must outlive the search.
   void Start(const Graph& graph, const Problem& problem);
-  // Goes on until the floods meet, or the ceiling has held for `patience` more
-  // bridges. Absent if there is no path.
+  // Goes on until the two frontiers meet, or the ceiling has held for
+  // `patience` more bridges. Absent if there is no path.
   std::optional<Ceiling> Continue(size_t patience = SIZE_MAX);
 
  private:
@@ -46,7 +46,7 @@ class WidestSearch {
       return bandwidth_bps > other.bandwidth_bps;
     }
   };
-  struct Flood {
+  struct Frontier {
     // To be scanned in order; those before `scanned` have been.
     std::vector<BridgeIndex> reached;
     size_t scanned = 0;
@@ -57,7 +57,7 @@ class WidestSearch {
 
   bool MayUse(const Arc& arc) const { return problem_->MayUse(arc); }
   // These are read only where no network is avoided.
-  bool MayUse(const SlimArc& arc) const {
+  bool MayUse(const NarrowArc& arc) const {
     return arc.metrics.available_bps >= problem_->min_bandwidth_bps;
   }
   bool MayPass(BridgeIndex bridge) const;
@@ -69,9 +69,9 @@ class WidestSearch {
 
   const Graph* graph_ = nullptr;
   const Problem* problem_ = nullptr;
-  const SlimGraph* slim_ = nullptr;
+  const CompactGraph* compact_ = nullptr;
   uint64_t ceiling_bps_ = 0;
-  std::array<Flood, 2> floods_;
+  std::array<Frontier, 2> floods_;
   ScratchMap<BridgeIndex, Heading> side_of_;
 };
 

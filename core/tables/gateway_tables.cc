@@ -32,8 +32,9 @@ void GatewayTables::Update(const Graph& partitioned,
     tables_.emplace_back(graph_, destination_, TiersFor(i));
 }
 
-// The way round a held link may leave the region. And a class that has no route
-// follows the default one, since the main table may lead to another gateway.
+// The detour around a held link may leave the region. And a class that has no
+// route follows the default one, since the main table may lead to another
+// gateway.
 std::vector<TableTier> GatewayTables::TiersFor(uint32_t traffic_class) const {
   const Preference& own = classes_.all()[traffic_class].preference;
   std::vector<TableTier> tiers = TiersOf(own, /*always_held=*/true);

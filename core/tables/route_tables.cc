@@ -66,7 +66,8 @@ void RouteTables::Tier::Prepare(const Graph& latest, const GraphChange& change,
 void RouteTables::Update(const Graph& graph, const GraphChange& change,
                          const Destinations& destinations,
                          const std::vector<DestinationIndex>& moved,
-                         const Listener& listener, const Crew& crew) {
+                         const Listener& listener,
+                         const ParallelRunner& parallel) {
   bool builds = !moved.empty();
   bool repairs = false;
   for (Tier& tier : tiers_) {
@@ -110,9 +111,9 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
     }
   };
   // Waking another thread costs more than it would save on a few small trees.
-  constexpr size_t kLeastTreesForCrew = 128;
-  if (crew && destinations.index_limit() >= kLeastTreesForCrew) {
-    crew(job);
+  constexpr size_t kLeastTreesInParallel = 128;
+  if (parallel && destinations.index_limit() >= kLeastTreesInParallel) {
+    parallel(job);
   } else {
     job();
   }

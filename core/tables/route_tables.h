@@ -24,7 +24,7 @@ struct Forwarding {
 };
 
 // Runs a job on one or more threads at once, and returns when all have.
-using Crew = std::function<void(const std::function<void()>& job)>;
+using ParallelRunner = std::function<void(const std::function<void()>& job)>;
 
 class RouteTables {
  public:
@@ -41,12 +41,13 @@ class RouteTables {
               std::vector<TableTier> tiers);
 
   // `change` leads to `graph` and is no renumbering, and `moved` is what
-  // Destinations::Update returned. A crew shares out the destinations, and
-  // calls the listener from each of its threads.
+  // Destinations::Update returned. A parallel runner shares out the
+  // destinations, and calls the listener from each of its threads.
   void Update(const Graph& graph, const GraphChange& change,
               const Destinations& destinations,
               const std::vector<DestinationIndex>& moved,
-              const Listener& listener = nullptr, const Crew& crew = nullptr);
+              const Listener& listener = nullptr,
+              const ParallelRunner& parallel = nullptr);
 
   // On the graph of the last update.
   Forwarding Lookup(BridgeIndex bridge, DestinationIndex destination) const;

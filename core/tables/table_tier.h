@@ -22,7 +22,7 @@ struct TableTier {
 
 // The preference itself, and then its best-effort fallback if it has one. Each
 // is tried again with the held links, if it rules out any link: a link is held
-// only while a way round it exists, which serves every other preference.
+// only while a detour exists, which serves every other preference.
 // `always_held` is for a graph that may lack that way.
 inline std::vector<TableTier> TiersOf(const Preference& preference,
                                       bool always_held = false) {

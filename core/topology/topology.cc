@@ -45,9 +45,9 @@ template <typename Change>
 absl::Status Topology::Transact(Change change) {
   Topology next = *this;
   RETURN_IF_ERROR(change(next));
-  next.SettleRecords();
+  next.MergeRecords();
   RETURN_IF_ERROR(next.CheckSize());
-  next.SettleArcs();
+  next.UpdateArcs();
   next.RenumberIfSparse();
   *this = std::move(next);
   return absl::OkStatus();
@@ -112,7 +112,7 @@ absl::Status Topology::Apply(const TopologyUpdate& update) {
     }
     next.Write(kDirect, update.bridges, update.links);
     // An edit must see the fully connected networks that this batch declares.
-    if (!update.edited_links.empty()) next.SettleRecords();
+    if (!update.edited_links.empty()) next.MergeRecords();
     for (const LinkEdit& edit : update.edited_links) {
       RETURN_IF_ERROR(next.Edit(edit));
     }
@@ -298,8 +298,8 @@ void Topology::ExpireReports(const std::string& reporter) {
   const std::optional<BridgeIndex> bridge = graph_.ids().Find(reporter);
   if (!bridge) return;
   ForgetReports(*bridge);
-  SettleRecords();
-  SettleArcs();
+  MergeRecords();
+  UpdateArcs();
   RenumberIfSparse();
 }
 
@@ -369,8 +369,8 @@ void Topology::RenumberIfSparse() {
       });
     }
   }
-  SettleRecords();
-  SettleArcs();
+  MergeRecords();
+  UpdateArcs();
   names_after_renumbering_ = other_names(*this);
 }
 

@@ -87,7 +87,7 @@ class Topology {
   }
 
  private:
-  // Runs `change` on a copy, settles it, and keeps it if all went well.
+  // Runs `change` on a copy, updates its graph, and keeps it if all went well.
   template <typename Change>
   absl::Status Transact(Change change);
 
@@ -112,11 +112,11 @@ class Topology {
   void ForgetIdleLosses(BridgeIndex reporter);
   void RenumberIfSparse();
 
-  // From entries to the graph, in topology_graph.cc. Records settle first,
+  // From entries to the graph, in topology_graph.cc. Records are merged first,
   // since an arc depends on both its ends.
-  void SettleRecords();
-  void SettleArcs();
-  void SettleBridge(BridgeIndex bridge);
+  void MergeRecords();
+  void UpdateArcs();
+  void MergeBridge(BridgeIndex bridge);
   void UpdateMemberships(BridgeIndex bridge, const Bridge* before,
                          const Bridge* after);
   std::vector<NetworkIndex> FullyConnectedNetworks(BridgeIndex bridge) const;

@@ -77,17 +77,17 @@ Records Topology::AllRecords() const {
   return records;
 }
 
-void Topology::SettleRecords() {
+void Topology::MergeRecords() {
   // An import names each bridge dozens of times, too many to sort.
   absl::flat_hash_set<BridgeIndex> listed;
   std::erase_if(touched_, [&](BridgeIndex bridge) {
     return !listed.insert(bridge).second;
   });
   std::ranges::sort(touched_);
-  for (const BridgeIndex bridge : std::vector(touched_)) SettleBridge(bridge);
+  for (const BridgeIndex bridge : std::vector(touched_)) MergeBridge(bridge);
 }
 
-void Topology::SettleArcs() {
+void Topology::UpdateArcs() {
   touched_ = {};
   // Derived metrics change at the neighbours that a bridge had and now gets.
   std::vector<BridgeIndex> rebuilt;
@@ -139,7 +139,7 @@ bool Topology::PatchArcs(const LinkIndex& link) {
   return true;
 }
 
-void Topology::SettleBridge(BridgeIndex bridge) {
+void Topology::MergeBridge(BridgeIndex bridge) {
   const std::shared_ptr<const Bridge> before = entry(bridge).merged;
   const std::shared_ptr<const Bridge> after =
       IsPresent(bridge) ? entry(bridge).Merge(graph_.id(bridge)) : nullptr;

@@ -7,7 +7,7 @@
 #include "server/calls/api.h"
 #include "server/calls/inflate.h"
 #include "server/calls/limits.h"
-#include "server/wire/footprint.h"
+#include "server/wire/parsed_size.h"
 
 namespace pontoon::server {
 namespace {
@@ -45,7 +45,7 @@ absl::Status Call::Parse(const grpc::ByteBuffer& bytes,
     return Exhausted("the request inflates to more than ",
                      kMaxRequestBytes >> 20, " MiB");
   }
-  RETURN_IF_ERROR(Charge(Footprint(text, *message.GetDescriptor())));
+  RETURN_IF_ERROR(Charge(ParsedSize(text, *message.GetDescriptor())));
   if (!message.ParseFromArray(text.data(), static_cast<int>(text.size()))) {
     return Invalid("the request is no ", message.GetTypeName(),
                    ", or has text that is not UTF-8");

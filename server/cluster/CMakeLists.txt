@@ -1,3 +1,3 @@
 pontoon_library(pontoon_cluster
-  SOURCES census.cc cluster.cc directory.cc membership.cc relay.cc tenure.cc view.cc
+  SOURCES list_meshes.cc cluster.cc directory.cc membership.cc proxy.cc mesh_ownership.cc cluster_view.cc
   USES pontoon_etcd)

@@ -71,7 +71,7 @@ void Cluster::StartCompacting() {
                                                failing = false]() mutable {
     if (!Current().ok()) return;
     const absl::StatusOr<int64_t> next =
-        etcd_->Compact(revision, keys_.format(), For(seconds(1)));
+        etcd_->Compact(revision, keys_.format(), RetryFor(seconds(1)));
     revision = next.value_or(revision);
     if (!next.ok()) ++compaction_failures_;
     if (!std::exchange(failing, !next.ok()) && failing) {
@@ -90,7 +90,7 @@ void Cluster::MeasureEtcd() {
 
 void Cluster::Leave() {
   std::unique_lock lock(mutex_);
-  leaving_ = round_wanted_ = true;
+  leaving_ = reconcile_wanted_ = true;
   changed_.notify_all();
   changed_.wait_for(lock, seconds(15),
                     [this] { return has_left_ || !state_.ok(); });
@@ -110,7 +110,8 @@ void Cluster::Run(const std::stop_token& stop) {
   // lease its full time again after an election.
   const auto revoke_last = [&] {
     absl::Status status =
-        last ? etcd_->Revoke(*last, For(milliseconds(500))) : absl::OkStatus();
+        last ? etcd_->Revoke(*last, RetryFor(milliseconds(500)))
+             : absl::OkStatus();
     if (status.ok()) last.reset();
     return status;
   };
@@ -121,7 +122,7 @@ void Cluster::Run(const std::stop_token& stop) {
       continue;
     }
     auto lease = Lease::Take(etcd_, options_.lease_time,
-                             For(seconds(1), running), [this] { Wake(); });
+                             RetryFor(seconds(1), running), [this] { Wake(); });
     if (lease.ok()) last = (*lease)->id();
     if (!lease.ok() && etcd_->full() &&
         absl::IsResourceExhausted(lease.status()))
@@ -139,7 +140,7 @@ absl::Status Cluster::Serve(const std::shared_ptr<Lease>& lease,
   ASSIGN_OR_RETURN(
       std::shared_ptr<Store> store,
       OpenEtcdStore(etcd_, keys_, lease, [weak](const std::string& mesh) {
-        if (const auto membership = weak->lock()) membership->Doubt(mesh);
+        if (const auto membership = weak->lock()) membership->Invalidate(mesh);
       }));
   const Directory directory{etcd_, keys_, lease};
   if (lease->granted()) RETURN_IF_ERROR(directory.Enter(address_));
@@ -148,38 +149,38 @@ absl::Status Cluster::Serve(const std::shared_ptr<Lease>& lease,
       [this] { ++adoptions_; });
   *weak = membership;
   Report(absl::OkStatus(), membership, lease);
-  absl::Status why = KeepRounds(*membership, directory, stop);
+  absl::Status why = ReconcileLoop(*membership, directory, stop);
   lease->GiveUp();
   membership->End(stop.stop_requested() ? why : OutOfTouch(why.message()));
   return why;
 }
 
-absl::Status Cluster::KeepRounds(Membership& membership,
-                                 const Directory& directory,
-                                 const std::stop_token& stop) {
+absl::Status Cluster::ReconcileLoop(Membership& membership,
+                                    const Directory& directory,
+                                    const std::stop_token& stop) {
   bool announced = false;
   while (!stop.stop_requested()) {
     if (!directory.lease->held()) return absl::UnavailableError(kLeaseRanOut);
     std::unique_lock lock(mutex_);
-    round_wanted_ = false;
+    reconcile_wanted_ = false;
     const bool leaving = leaving_;
     lock.unlock();
     if (leaving && !etcd_->full() && !std::exchange(announced, true))
       RETURN_IF_ERROR(directory.AnnounceLeaving());
-    RETURN_IF_ERROR(membership.Round(leaving));
+    RETURN_IF_ERROR(membership.Reconcile(leaving));
     lock.lock();
     has_left_ = leaving && membership.owns_nothing();
     changed_.notify_all();
     // The watch only hastens this.
     changed_.wait_for(lock, stop, milliseconds(500),
-                      [this] { return round_wanted_; });
+                      [this] { return reconcile_wanted_; });
   }
   return absl::UnavailableError("the service is stopping");
 }
 
 void Cluster::Wake() {
   std::lock_guard lock(mutex_);
-  round_wanted_ = true;
+  reconcile_wanted_ = true;
   changed_.notify_all();
 }
 
@@ -208,11 +209,11 @@ absl::StatusOr<std::shared_ptr<Membership>> Cluster::Current() const {
   return membership_;
 }
 
-void Cluster::Usher(const Arrival& arrival) {
+void Cluster::RouteCall(const PendingCall& pending) {
   if (const auto membership = Current(); membership.ok()) {
-    (*membership)->Usher(arrival);
+    (*membership)->RouteCall(pending);
   } else {
-    arrival.call->Close(membership.status());
+    pending.call->Close(membership.status());
   }
 }
 
@@ -220,8 +221,8 @@ absl::Status Cluster::Readiness() const { return Current().status(); }
 
 std::vector<prometheus::MetricFamily> Cluster::Collect() const {
   const auto membership = Current();
-  const Standing standing =
-      membership.ok() ? (*membership)->standing() : Standing();
+  const ClusterStats stats =
+      membership.ok() ? (*membership)->stats() : ClusterStats();
   std::unique_lock lock(mutex_);
   const bool leased = membership.ok() && lease_ && lease_->granted();
   const std::string address = address_;
@@ -229,23 +230,23 @@ std::vector<prometheus::MetricFamily> Cluster::Collect() const {
 
   Families families;
   size_t owned = 0;
-  for (const auto& site : engine_.List()) {
-    if (standing.read_only.contains(site->mesh->name())) continue;
+  for (const auto& actors : engine_.List()) {
+    if (stats.read_only.contains(actors->mesh->name())) continue;
     ++owned;
     families.Set("pontoon_cluster_mesh_owner",
                  "1 for each mesh that this instance owns.",
-                 {{"mesh", site->mesh->name()}, {"owner", address}}, 1);
+                 {{"mesh", actors->mesh->name()}, {"owner", address}}, 1);
   }
   const auto set = [&](const char* name, const char* help, size_t value) {
     families.Set(absl::StrCat("pontoon_cluster_", name), help, {}, value);
   };
   set("lease_held", "Whether this instance holds its lease in etcd.",
       leased ? 1 : 0);
-  set("instances", "Instances in the cluster.", standing.instances);
+  set("instances", "Instances in the cluster.", stats.instances);
   set("owned_meshes", "Meshes that this instance owns.", owned);
   set("unowned_meshes",
       "Stored meshes that have no owner, or that this instance cannot load.",
-      standing.unserved_meshes);
+      stats.unserved_meshes);
   set("adoptions_total", "Stored meshes that this instance has taken over.",
       adoptions_);
   set("compaction_failures_total",

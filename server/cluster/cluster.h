@@ -36,7 +36,7 @@ class Cluster final : public prometheus::Collectable {
   // Gives up the lease.
   void Stop();
 
-  void Usher(const Arrival& arrival);
+  void RouteCall(const PendingCall& pending);
   // Whether calls can be served.
   absl::Status Readiness() const;
   std::vector<prometheus::MetricFamily> Collect() const override;
@@ -51,8 +51,8 @@ class Cluster final : public prometheus::Collectable {
   // Returns why it ended.
   absl::Status Serve(const std::shared_ptr<Lease>& lease,
                      const std::stop_token& stop);
-  absl::Status KeepRounds(Membership& membership, const Directory& directory,
-                          const std::stop_token& stop);
+  absl::Status ReconcileLoop(Membership& membership, const Directory& directory,
+                             const std::stop_token& stop);
   void Wake();
   void Report(absl::Status state,
               std::shared_ptr<Membership> membership = nullptr,
@@ -77,7 +77,7 @@ class Cluster final : public prometheus::Collectable {
   std::shared_ptr<Membership> membership_;
   std::shared_ptr<const Lease> lease_;
   bool complained_ = false;
-  bool round_wanted_ = false;
+  bool reconcile_wanted_ = false;
   bool leaving_ = false;
   bool has_left_ = false;
 

@@ -1,4 +1,5 @@
-// Reads and changes the View that etcd holds, for one instance under one lease.
+// Reads and changes the ClusterView that etcd holds, for one instance under one
+// lease.
 #pragma once
 
 #include <map>
@@ -6,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "server/cluster/view.h"
+#include "server/cluster/cluster_view.h"
 #include "server/etcd/etcd.h"
 #include "server/etcd/keys.h"
 #include "server/etcd/lease.h"
@@ -15,7 +16,7 @@ namespace pontoon::server {
 
 // Thread-safe. Calls block, at most while the lease is held.
 struct Directory {
-  absl::StatusOr<View> Read() const;
+  absl::StatusOr<ClusterView> Read() const;
 
   absl::Status Enter(const std::string& address) const;
   absl::Status AnnounceLeaving() const;

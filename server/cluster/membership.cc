@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "core/base/text.h"
-#include "server/calls/reception.h"
-#include "server/cluster/census.h"
+#include "server/calls/raw_service.h"
+#include "server/cluster/list_meshes.h"
 
 namespace pontoon::server {
 namespace {
@@ -24,30 +24,31 @@ Membership::Membership(Engine& engine, Directory directory,
                        Task on_adoption)
     : engine_(engine),
       directory_(std::move(directory)),
-      keeper_(std::make_shared<Keeper>(std::move(store),
-                                       engine.context().observer)),
+      loader_(std::make_shared<MeshLoader>(std::move(store),
+                                           engine.context().observer)),
       dial_(std::move(dial)),
       wake_(std::move(wake)),
       on_adoption_(std::move(on_adoption)) {}
 
-void Membership::Usher(const Arrival& arrival) {
+void Membership::RouteCall(const PendingCall& pending) {
   std::unique_lock lock(mutex_);
-  const Task action = Place(arrival, /*fresh=*/false);
-  if (!action) waiting_.push_back(arrival);
+  const Task action = ActionFor(pending, /*fresh=*/false);
+  if (!action) waiting_.push_back(pending);
   lock.unlock();
   (action ? action : wake_)();
 }
 
-Task Membership::Place(const Arrival& arrival, bool fresh) {
-  const CallPtr& call = arrival.call;
-  const auto here = [&arrival] { ServeHere(arrival.call, arrival.opening); };
+Task Membership::ActionFor(const PendingCall& pending, bool fresh) {
+  const CallPtr& call = pending.call;
+  const auto here = [&pending] { ServeLocally(pending.call, pending.opening); };
   if (!ended_.ok()) return Refusal(call, ended_);
-  if (!arrival.opening.mesh) {
+  if (!pending.opening.mesh) {
     if (call->caller.hops > 0) return here;
     if (!fresh) return nullptr;
-    return [this, call] { TakeCensus(call, view_, colleagues_); };
+    return [this, call] { ListClusterMeshes(call, view_, peers_); };
   }
-  if (const auto ours = tenures_.find(call->mesh); ours != tenures_.end()) {
+  if (const auto ours = ownerships_.find(call->mesh);
+      ours != ownerships_.end()) {
     const absl::StatusOr<bool> admitted = ours->second->Admit(call);
     if (!admitted.ok()) return Refusal(call, admitted.status());
     return *admitted ? Task(here) : nullptr;
@@ -58,10 +59,11 @@ Task Membership::Place(const Arrival& arrival, bool fresh) {
       owner != view_.owners.end()) {
     return owner->second.instance == self_
                ? nullptr
-               : PlaceElsewhere(arrival, owner->second.instance);
+               : ActionForRemote(pending, owner->second.instance);
   }
   if (!fresh || view_.stored.contains(call->mesh)) return nullptr;
-  if (call->method().role == access::Role::kReader) return PlaceAbsent(arrival);
+  if (call->method().role == access::Role::kReader)
+    return ActionForAbsent(pending);
   if (etcd_is_full_) return Refusal(call, EtcdIsFull());
   // A name keeps its owner for a while after a write that failed, and for as
   // long as it is watched after a deletion.
@@ -75,60 +77,60 @@ Task Membership::Place(const Arrival& arrival, bool fresh) {
 
 // A reader must not cause writes, so it is answered without an owner. A watch
 // then waits among the other calls until there is one.
-Task Membership::PlaceAbsent(const Arrival& arrival) {
-  if (arrival.call->caller.knows_of_absence) return nullptr;
-  const auto await_mesh = [weak = weak_from_this(), first = arrival.first,
-                           opening = arrival.opening](const CallPtr& call) {
+Task Membership::ActionForAbsent(const PendingCall& pending) {
+  if (pending.call->caller.knows_of_absence) return nullptr;
+  const auto await_mesh = [weak = weak_from_this(), first = pending.first,
+                           opening = pending.opening](const CallPtr& call) {
     if (const auto self = weak.lock()) {
-      self->Usher({call, first, opening});
+      self->RouteCall({call, first, opening});
     } else {
       call->Close(MeshHasMoved(call->mesh));
     }
   };
-  arrival.call->absence = {std::max<uint64_t>(view_.revision_ceiling, 1),
+  pending.call->absence = {std::max<uint64_t>(view_.revision_ceiling, 1),
                            await_mesh};
-  return [&arrival] { ServeHere(arrival.call, arrival.opening); };
+  return [&pending] { ServeLocally(pending.call, pending.opening); };
 }
 
-Task Membership::PlaceElsewhere(const Arrival& arrival, InstanceId owner) {
-  const CallPtr& call = arrival.call;
-  const auto found = colleagues_.find(owner);
-  if (found == colleagues_.end() || call->caller.hops >= kMostHops) {
+Task Membership::ActionForRemote(const PendingCall& pending, InstanceId owner) {
+  const CallPtr& call = pending.call;
+  const auto found = peers_.find(owner);
+  if (found == peers_.end() || call->caller.hops >= kMostHops) {
     return Refusal(call, absl::UnavailableError(
                              "the owner of mesh " + Quoted(call->mesh) +
                              " is not at the address that it advertises"));
   }
-  found->second.guests->Add(call);
-  return [&arrival, colleague = found->second] {
-    Relay(arrival.call, arrival.first, colleague);
+  found->second.calls->Add(call);
+  return [&pending, peer = found->second] {
+    ProxyCall(pending.call, pending.first, peer);
   };
 }
 
-void Membership::PlaceWaiting(size_t fresh_count) {
+void Membership::RetryWaiting(size_t fresh_count) {
   std::unique_lock lock(mutex_);
-  const std::vector<Arrival> arrivals = std::exchange(waiting_, {});
+  const std::vector<PendingCall> all_pending = std::exchange(waiting_, {});
   std::vector<Task> actions;
-  for (size_t i = 0; i < arrivals.size(); ++i) {
-    if (arrivals[i].call->closed()) continue;
-    if (Task action = Place(arrivals[i], i < fresh_count)) {
+  for (size_t i = 0; i < all_pending.size(); ++i) {
+    if (all_pending[i].call->closed()) continue;
+    if (Task action = ActionFor(all_pending[i], i < fresh_count)) {
       actions.push_back(std::move(action));
     } else {
-      waiting_.push_back(arrivals[i]);
+      waiting_.push_back(all_pending[i]);
     }
   }
   lock.unlock();
   for (const Task& action : actions) action();
 }
 
-absl::Status Membership::Round(bool leaving) {
+absl::Status Membership::Reconcile(bool leaving) {
   std::unique_lock lock(mutex_);
   // Before the view is read, so that it cannot still show these as ours.
-  std::erase_if(tenures_, [](const auto& entry) {
-    return entry.second->stage() == Tenure::Stage::kOver;
+  std::erase_if(ownerships_, [](const auto& entry) {
+    return entry.second->stage() == MeshOwnership::Stage::kOver;
   });
   const size_t fresh_count = waiting_.size();
   lock.unlock();
-  ASSIGN_OR_RETURN(View view, directory_.Read());
+  ASSIGN_OR_RETURN(ClusterView view, directory_.Read());
   const bool full = directory_.etcd->IsStillFull(directory_.keys.ceiling());
   if (!directory_.lease->granted()) {
     if (!full) return absl::UnavailableError("it has room again");
@@ -139,17 +141,17 @@ absl::Status Membership::Round(bool leaving) {
   view_ = std::move(view);
   etcd_is_full_ = full;
   NoteUnloadable();
-  const std::vector<Colleague> gone = FollowInstances();
-  const std::vector<std::shared_ptr<Tenure>> gained = FollowOwners();
+  const std::vector<PeerInstance> gone = FollowInstances();
+  const std::vector<std::shared_ptr<MeshOwnership>> gained = FollowOwners();
   lock.unlock();
   // One that is paused or cut off would otherwise keep its callers waiting.
-  for (const Colleague& each : gone) {
-    each.guests->Close(absl::UnavailableError(
-        "the instance at " + each.address + " has gone; try again"));
+  for (const PeerInstance& each : gone) {
+    each.calls->Close(absl::UnavailableError("the instance at " + each.address +
+                                             " has gone; try again"));
   }
-  PlaceWaiting(fresh_count);
+  RetryWaiting(fresh_count);
   Load(gained);
-  LetGo(leaving);
+  ReleaseMeshes(leaving);
   if (!full) {
     FindOwners();
   } else if (!leaving) {
@@ -158,96 +160,99 @@ absl::Status Membership::Round(bool leaving) {
   return absl::OkStatus();
 }
 
-std::vector<Colleague> Membership::FollowInstances() {
-  std::vector<Colleague> gone;
-  std::erase_if(colleagues_, [&](const auto& entry) {
+std::vector<PeerInstance> Membership::FollowInstances() {
+  std::vector<PeerInstance> gone;
+  std::erase_if(peers_, [&](const auto& entry) {
     if (view_.instances.contains(entry.first)) return false;
     gone.push_back(entry.second);
     return true;
   });
   for (const auto& [id, instance] : view_.instances) {
-    if (!colleagues_.contains(id))
-      colleagues_[id] = {instance.address, dial_(instance.address)};
+    if (!peers_.contains(id))
+      peers_[id] = {instance.address, dial_(instance.address)};
   }
   return gone;
 }
 
-std::vector<std::shared_ptr<Tenure>> Membership::FollowOwners() {
-  for (const auto& [mesh, tenure] : tenures_) {
+std::vector<std::shared_ptr<MeshOwnership>> Membership::FollowOwners() {
+  for (const auto& [mesh, ownership] : ownerships_) {
     const auto owner = view_.owners.find(mesh);
     const bool stands =
         owner == view_.owners.end()
-            ? tenure->read_only()
-            : owner->second == View::Ownership{self_, tenure->token()};
-    if (!stands) tenure->Doubt();
+            ? ownership->read_only()
+            : owner->second == ClusterView::Owner{self_, ownership->token()};
+    if (!stands) ownership->Invalidate();
   }
-  std::vector<std::shared_ptr<Tenure>> gained;
+  std::vector<std::shared_ptr<MeshOwnership>> gained;
   for (const auto& [mesh, owner] : view_.owners) {
-    if (owner.instance != self_ || tenures_.contains(mesh)) continue;
-    gained.push_back(tenures_[mesh] = std::make_shared<Tenure>(
+    if (owner.instance != self_ || ownerships_.contains(mesh)) continue;
+    gained.push_back(ownerships_[mesh] = std::make_shared<MeshOwnership>(
                          engine_, directory_, mesh, owner.token));
     if (view_.stored.contains(mesh)) on_adoption_();
   }
   return gained;
 }
 
-void Membership::Load(const std::vector<std::shared_ptr<Tenure>>& gained) {
+void Membership::Load(
+    const std::vector<std::shared_ptr<MeshOwnership>>& gained) {
   if (gained.empty()) return;
-  const absl::StatusOr<uint64_t> term = keeper_->StartTerm(engine_);
-  for (const std::shared_ptr<Tenure>& tenure : gained) {
-    movers_.Post([this, tenure, term] {
-      tenure->Load(*keeper_, term);
+  const absl::StatusOr<uint64_t> term = loader_->StartTerm(engine_);
+  for (const std::shared_ptr<MeshOwnership>& ownership : gained) {
+    load_pool_.Post([this, ownership, term] {
+      ownership->Load(*loader_, term);
       wake_();
     });
   }
 }
 
-void Membership::EndTenure(const std::shared_ptr<Tenure>& tenure,
-                           std::optional<InstanceId> successor) {
-  if (!tenure->BeginEnding()) return;
-  movers_.Post([this, tenure, successor] {
-    tenure->End(successor);
+void Membership::ReleaseMesh(const std::shared_ptr<MeshOwnership>& ownership,
+                             std::optional<InstanceId> successor) {
+  if (!ownership->BeginEnding()) return;
+  load_pool_.Post([this, ownership, successor] {
+    ownership->End(successor);
     wake_();
   });
 }
 
-void Membership::LetGo(bool leaving) {
+void Membership::ReleaseMeshes(bool leaving) {
   std::set<std::string> ours;
-  std::multimap<size_t, std::shared_ptr<Tenure>> by_guests;
+  std::multimap<size_t, std::shared_ptr<MeshOwnership>> by_call_count;
   bool steady = true;
-  for (const auto& [mesh, tenure] : tenures_) {
-    if (tenure->spent() || (tenure->read_only() &&
-                            (!etcd_is_full_ || !view_.stored.contains(mesh)))) {
-      EndTenure(tenure, std::nullopt);
+  for (const auto& [mesh, ownership] : ownerships_) {
+    if (ownership->should_release() ||
+        (ownership->read_only() &&
+         (!etcd_is_full_ || !view_.stored.contains(mesh)))) {
+      ReleaseMesh(ownership, std::nullopt);
     }
     ours.insert(mesh);
-    by_guests.emplace(tenure->guest_count(), tenure);
-    const Tenure::Stage stage = tenure->stage();
-    steady &= !tenure->read_only() && (stage == Tenure::Stage::kServing ||
-                                       stage == Tenure::Stage::kFailed);
+    by_call_count.emplace(ownership->call_count(), ownership);
+    const MeshOwnership::Stage stage = ownership->stage();
+    steady &=
+        !ownership->read_only() && (stage == MeshOwnership::Stage::kServing ||
+                                    stage == MeshOwnership::Stage::kFailed);
   }
   if (leaving) {
-    const std::map<std::string, InstanceId> heirs = view_.Assign(ours);
-    for (const auto& [mesh, tenure] : tenures_) {
-      EndTenure(tenure, heirs.empty() || etcd_is_full_
-                            ? std::nullopt
-                            : std::optional(heirs.at(mesh)));
+    const std::map<std::string, InstanceId> successors = view_.Assign(ours);
+    for (const auto& [mesh, ownership] : ownerships_) {
+      ReleaseMesh(ownership, successors.empty() || etcd_is_full_
+                                 ? std::nullopt
+                                 : std::optional(successors.at(mesh)));
     }
   } else if (steady && !etcd_is_full_) {
     // The quietest go, and few at a time, since each is closed to calls
     // meanwhile.
     constexpr size_t kMostAtOnce = 32;
-    std::vector<InstanceId> takers = view_.Relief(self_);
+    std::vector<InstanceId> takers = view_.RebalanceTargets(self_);
     takers.resize(std::min(takers.size(), kMostAtOnce));
-    auto next = by_guests.begin();
-    for (const InstanceId taker : takers) EndTenure(next++->second, taker);
+    auto next = by_call_count.begin();
+    for (const InstanceId taker : takers) ReleaseMesh(next++->second, taker);
   }
 }
 
 std::set<std::string> Membership::WantedWithoutOwner() const {
   std::set<std::string> wanted;
   std::lock_guard lock(mutex_);
-  for (const Arrival& each : waiting_) {
+  for (const PendingCall& each : waiting_) {
     const std::string& mesh = each.call->mesh;
     if (each.opening.mesh && !view_.owners.contains(mesh) &&
         (each.call->method().role != access::Role::kReader ||
@@ -258,11 +263,11 @@ std::set<std::string> Membership::WantedWithoutOwner() const {
   return wanted;
 }
 
-// Each instance claims its own share of the orphans, and sees to it that
+// Each instance claims its own share of the unowned meshes, and sees to it that
 // whatever its callers wait for has an owner.
 void Membership::FindOwners() {
   const std::set<std::string> wanted = WantedWithoutOwner();
-  std::set<std::string> unowned = view_.Orphans();
+  std::set<std::string> unowned = view_.UnownedMeshes();
   unowned.insert(wanted.begin(), wanted.end());
   std::map<std::string, InstanceId> plan = view_.Assign(unowned);
   if (plan.empty()) {
@@ -281,12 +286,12 @@ void Membership::FindOwners() {
 }
 
 void Membership::LoadReadOnlyCopies() {
-  std::vector<std::shared_ptr<Tenure>> copies;
+  std::vector<std::shared_ptr<MeshOwnership>> copies;
   for (const std::string& mesh : WantedWithoutOwner()) {
-    if (!view_.stored.contains(mesh) || tenures_.contains(mesh)) continue;
+    if (!view_.stored.contains(mesh) || ownerships_.contains(mesh)) continue;
     std::lock_guard lock(mutex_);
-    copies.push_back(tenures_[mesh] = std::make_shared<Tenure>(
-                         engine_, directory_, mesh, Tenure::kNoOwner));
+    copies.push_back(ownerships_[mesh] = std::make_shared<MeshOwnership>(
+                         engine_, directory_, mesh, MeshOwnership::kNoOwner));
   }
   Load(copies);
 }
@@ -297,11 +302,11 @@ void Membership::NoteUnloadable() {
     return owner == view_.owners.end() ? !view_.stored.contains(mesh)
                                        : owner->second.instance != self_;
   });
-  for (const auto& [mesh, tenure] : tenures_) {
-    const Tenure::Stage stage = tenure->stage();
-    if (stage == Tenure::Stage::kFailed || tenure->unloadable()) {
+  for (const auto& [mesh, ownership] : ownerships_) {
+    const MeshOwnership::Stage stage = ownership->stage();
+    if (stage == MeshOwnership::Stage::kFailed || ownership->unloadable()) {
       unloadable_.insert(mesh);
-    } else if (stage == Tenure::Stage::kServing) {
+    } else if (stage == MeshOwnership::Stage::kServing) {
       unloadable_.erase(mesh);
     }
   }
@@ -311,45 +316,45 @@ void Membership::RefuseWaiting(const absl::Status& why,
                                const std::set<std::string>& meshes) {
   if (meshes.empty()) return;
   std::unique_lock lock(mutex_);
-  const std::vector<Arrival> arrivals = waiting_;
+  const std::vector<PendingCall> all_pending = waiting_;
   lock.unlock();
-  for (const Arrival& each : arrivals) {
+  for (const PendingCall& each : all_pending) {
     if (meshes.contains(each.call->mesh)) each.call->Close(why);
   }
 }
 
-void Membership::Doubt(const std::string& mesh) {
+void Membership::Invalidate(const std::string& mesh) {
   {
     std::lock_guard lock(mutex_);
-    if (const auto ours = tenures_.find(mesh); ours != tenures_.end())
-      ours->second->Doubt();
+    if (const auto ours = ownerships_.find(mesh); ours != ownerships_.end())
+      ours->second->Invalidate();
   }
   wake_();
 }
 
-Standing Membership::standing() const {
+ClusterStats Membership::stats() const {
   std::lock_guard lock(mutex_);
-  Standing standing{view_.instances.size(), view_.Orphans().size()};
+  ClusterStats stats{view_.instances.size(), view_.UnownedMeshes().size()};
   for (const std::string& mesh : unloadable_)
-    standing.unserved_meshes += view_.owners.count(mesh);
-  for (const auto& [mesh, tenure] : tenures_) {
-    if (tenure->read_only()) standing.read_only.insert(mesh);
+    stats.unserved_meshes += view_.owners.count(mesh);
+  for (const auto& [mesh, ownership] : ownerships_) {
+    if (ownership->read_only()) stats.read_only.insert(mesh);
   }
-  return standing;
+  return stats;
 }
 
-bool Membership::owns_nothing() const { return tenures_.empty(); }
+bool Membership::owns_nothing() const { return ownerships_.empty(); }
 
 void Membership::End(const absl::Status& why) {
   {
     std::lock_guard lock(mutex_);
     ended_ = why;
   }
-  PlaceWaiting(0);
-  for (const auto& [mesh, tenure] : tenures_) tenure->Evict(why);
-  for (const auto& [id, colleague] : colleagues_) colleague.guests->Close(why);
-  movers_.Stop();
-  for (const auto& [mesh, tenure] : tenures_) engine_.Drop(mesh);
+  RetryWaiting(0);
+  for (const auto& [mesh, ownership] : ownerships_) ownership->Evict(why);
+  for (const auto& [id, peer] : peers_) peer.calls->Close(why);
+  load_pool_.Stop();
+  for (const auto& [mesh, ownership] : ownerships_) engine_.Drop(mesh);
 }
 
 }  // namespace pontoon::server

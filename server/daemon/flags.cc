@@ -148,7 +148,7 @@ void AddTimerFlags(CLI::App& app, EngineOptions& engine) {
               "How long a flapping link is first held out");
   app.add_option("--hold-loss", engine.damping.hold_loss,
                  "Share of packets that a link must lose to be held out while "
-                 "there is a good way round it")
+                 "there is a good detour")
       ->check(CLI::Range(0.001, 1.0));
   app.add_flag_callback(
       "--no-holds", [&engine] { engine.damping.holds = false; },

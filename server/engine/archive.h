@@ -20,8 +20,8 @@ struct Contents {
   std::set<std::string> agents;
 };
 
-// Serves the writer of one mesh. Both calls may block, and Cover may overlap
-// Save.
+// Serves the writer of one mesh. Both calls may block, and ReserveRevisions may
+// overlap Save.
 class Archive {
  public:
   virtual ~Archive() = default;
@@ -31,7 +31,7 @@ class Archive {
   virtual absl::Status Save(const Revision& before, const Revision& after) = 0;
   // Sees to it that the mesh starts above this revision next time. Nearly
   // always it has nothing to do.
-  virtual void Cover(uint64_t revision) = 0;
+  virtual void ReserveRevisions(uint64_t revision) = 0;
 };
 
 }  // namespace pontoon::server

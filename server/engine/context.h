@@ -58,14 +58,14 @@ struct Context {
   // is, nothing quicker waits: streams, then writers, who wait for the disk,
   // then single routes, then answers about a whole mesh, then searches that
   // last as long as their caller likes.
-  ThreadPool upkeep{16};
-  ThreadPool writers{32};
-  ThreadPool searches{32};
-  ThreadPool surveys{16};
-  ThreadPool marathons{4};
+  ThreadPool stream_pool{16};
+  ThreadPool writer_pool{32};
+  ThreadPool search_pool{32};
+  ThreadPool bulk_pool{16};
+  ThreadPool long_search_pool{4};
   // For short work that comes in bursts: repairs of tables, and most searches
   // of watchers. It ends soonest on one thread a core, whose cache stays warm.
-  ThreadPool sprints{std::clamp(std::thread::hardware_concurrency(), 2U, 16U)};
+  ThreadPool cpu_pool{std::clamp(std::thread::hardware_concurrency(), 2U, 16U)};
 };
 
 }  // namespace pontoon::server

@@ -36,7 +36,7 @@ void Dispatcher::StartPlan() {
   if (plan_) return;
   plan_.emplace(
       kMostBridgesForTrees,
-      [this](const Task& job) { context().sprints.Join(job); },
+      [this](const Task& job) { context().cpu_pool.Join(job); },
       context().options.sticky_prefixes);
 }
 
@@ -46,13 +46,14 @@ void Dispatcher::WakeAt(Time when) {
   });
 }
 
-void Dispatcher::Add(std::shared_ptr<AgentSession> session,
+void Dispatcher::Add(std::shared_ptr<AttachedAgent> session,
                      std::shared_ptr<const Hello> hello) {
   Post([this, session = std::move(session), hello = std::move(hello)] {
     StartPlan();
-    if (!settles_at_) {
-      settles_at_ = context().clock.Now() + context().options.settling_time;
-      WakeAt(*settles_at_);
+    if (!restart_deadline_) {
+      restart_deadline_ =
+          context().clock.Now() + context().options.settling_time;
+      WakeAt(*restart_deadline_);
     }
     const std::vector<RelayAlgorithm>& algorithms = hello->relay_algorithms;
     {
@@ -65,7 +66,7 @@ void Dispatcher::Add(std::shared_ptr<AgentSession> session,
       unaware_of_marks_.insert(session->bridge());
     }
     Recipient recipient{session, AgentView(algorithms), hello->holds_routes};
-    if (!settled_) recipient.earlier_gateways = hello->gateways;
+    if (!restart_over_) recipient.earlier_gateways = hello->gateways;
     recipients_.insert_or_assign(session->bridge(), std::move(recipient));
   });
 }
@@ -99,9 +100,9 @@ void Dispatcher::Follow(const RevisionPtr& latest,
     planned_ = latest;
     plan_->Advance(latest->topology, latest->flows, latest->classes, *this);
   }
-  const bool settled = Settled();
+  const bool restart_over = RestartIsOver();
   if (plan_) {
-    AdvanceGateways(settled);
+    AdvanceGateways(restart_over);
     AdvanceMarks();
   }
   const auto update =
@@ -110,7 +111,7 @@ void Dispatcher::Follow(const RevisionPtr& latest,
           : nullptr;
   bool caught_up = true;
   for (auto& [id, recipient] : recipients_) {
-    if (recipient.view.stale()) Serve(recipient, settled, update);
+    if (recipient.view.stale()) Serve(recipient, restart_over, update);
     caught_up &= !recipient.view.stale();
   }
   if (plan_ && caught_up) plan_->OnAllCaughtUp();
@@ -118,12 +119,12 @@ void Dispatcher::Follow(const RevisionPtr& latest,
   for (const Task& task : std::exchange(after_sending_, {})) task();
 }
 
-void Dispatcher::AdvanceGateways(bool settled) {
+void Dispatcher::AdvanceGateways(bool restart_over) {
   const Time time = context().clock.Now();
   const Instant now = ToInstant(time);
   plan_->AdvanceGateways(now, *this);
   for (auto& [id, recipient] : recipients_) {
-    if (!settled || recipient.earlier_gateways.empty()) continue;
+    if (!restart_over || recipient.earlier_gateways.empty()) continue;
     const std::optional<BridgeIndex> bridge = plan_->graph().FindBridge(id);
     for (const Gateway& each : std::exchange(recipient.earlier_gateways, {})) {
       if (bridge) plan_->ResumeGateway(*bridge, each);
@@ -140,8 +141,8 @@ void Dispatcher::AdvanceGateways(bool settled) {
 // An agent goes on forwarding when its stream ends, so it counts until its
 // reports expire.
 void Dispatcher::AdvanceMarks() {
-  if (roll_changes_ != planned_->roll_changes) {
-    roll_changes_ = planned_->roll_changes;
+  if (agent_set_version_ != planned_->agent_set_version) {
+    agent_set_version_ = planned_->agent_set_version;
     std::erase_if(unaware_of_marks_, [&](const std::string& id) {
       return !IsReported(plan_->topology(), id);
     });
@@ -149,7 +150,8 @@ void Dispatcher::AdvanceMarks() {
   plan_->AdvanceMarks(unaware_of_marks_.empty(), *this);
 }
 
-// Gateways and marks can change with no write, but news needs a new number.
+// Gateways and marks can change with no write, but an update needs a new
+// number.
 void Dispatcher::AskForRevision() {
   if (std::exchange(outgrown_revision_, planned_->number) == planned_->number)
     return;
@@ -157,18 +159,18 @@ void Dispatcher::AskForRevision() {
                  .creates_mesh = false});
 }
 
-void Dispatcher::Serve(Recipient& recipient, bool settled,
+void Dispatcher::Serve(Recipient& recipient, bool restart_over,
                        const std::shared_ptr<Convergence>& update) {
   // A newcomer's snapshot is no answer to an update, so it is not timed.
   const bool newcomer = recipient.bridge == kNoBridge;
   const bool timed =
-      update != nullptr && !newcomer && !recipient.waits_for_settling;
+      update != nullptr && !newcomer && !recipient.in_graceful_restart;
   if (newcomer) Locate(recipient);
   const bool has_this_revision = recipient.sent_revision == planned_->number;
   if (has_this_revision) AskForRevision();
   const bool can_send = !has_this_revision && recipient.ready &&
                         recipient.bridge != kNoBridge &&
-                        (settled || !recipient.waits_for_settling);
+                        (restart_over || !recipient.in_graceful_restart);
   const bool sent = can_send && Send(recipient);
   if (sent && timed) {
     context().observer.OnPush(Audience::kAgent,
@@ -221,18 +223,18 @@ void Dispatcher::Locate(Recipient& recipient) {
   views_[*bridge] = &recipient.view;
 }
 
-bool Dispatcher::Settled() {
-  if (settled_ || !settles_at_) return settled_;
+bool Dispatcher::RestartIsOver() {
+  if (restart_over_ || !restart_deadline_) return restart_over_;
   const auto waits = [](const auto& entry) {
-    return entry.second.waits_for_settling;
+    return entry.second.in_graceful_restart;
   };
-  settled_ = context().clock.Now() >= *settles_at_;
-  return settled_ || (std::ranges::any_of(recipients_, waits) &&
-                      NoAgentIsMissing(*planned_));
+  restart_over_ = context().clock.Now() >= *restart_deadline_;
+  return restart_over_ || (std::ranges::any_of(recipients_, waits) &&
+                           NoAgentIsMissing(*planned_));
 }
 
 bool Dispatcher::Send(Recipient& recipient) {
-  recipient.waits_for_settling = false;
+  recipient.in_graceful_restart = false;
   Instructions instructions = recipient.view.CatchUp(*plan_, recipient.bridge);
   if (instructions.empty()) return false;
   instructions.revision = recipient.sent_revision = planned_->number;
@@ -293,8 +295,8 @@ void Dispatcher::OnRoutes(uint32_t traffic_class, const RouteTables& tables,
   }
 }
 
-void Dispatcher::OnSurroundings(BridgeIndex bridge) {
-  if (AgentView* view = ViewOf(bridge)) view->MarkSurroundings();
+void Dispatcher::OnLocalState(BridgeIndex bridge) {
+  if (AgentView* view = ViewOf(bridge)) view->MarkLocalState();
 }
 
 void Dispatcher::OnMeshWide() {

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "core/damping/flap_counter.h"
-#include "server/engine/agent_session.h"
+#include "server/engine/attached_agent.h"
 #include "server/engine/follower.h"
 #include "server/plan/agent_view.h"
 #include "server/plan/mesh_plan.h"
@@ -34,10 +34,10 @@ struct DispatchFigures {
 class Dispatcher final : public Follower, private PlanListener {
  public:
   explicit Dispatcher(const std::shared_ptr<Mesh>& mesh)
-      : Follower(mesh, mesh->context().upkeep) {}
+      : Follower(mesh, mesh->context().stream_pool) {}
 
   // Serves the session until it is closed.
-  void Add(std::shared_ptr<AgentSession> session,
+  void Add(std::shared_ptr<AttachedAgent> session,
            std::shared_ptr<const Hello> hello);
   // The last agent has gone for good: frees what only agents need.
   void Rest();
@@ -51,10 +51,10 @@ class Dispatcher final : public Follower, private PlanListener {
 
  private:
   struct Recipient {
-    std::shared_ptr<AgentSession> session;
+    std::shared_ptr<AttachedAgent> session;
     AgentView view;
-    bool waits_for_settling = false;
-    // From its hello, until the mesh has settled.
+    bool in_graceful_restart = false;
+    // From its hello, until the graceful restart is over.
     std::vector<Gateway> earlier_gateways;
     uint64_t sent_revision = 0;
     bool ready = true;
@@ -62,9 +62,9 @@ class Dispatcher final : public Follower, private PlanListener {
   };
 
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
-  void Serve(Recipient& recipient, bool settled,
+  void Serve(Recipient& recipient, bool restart_over,
              const std::shared_ptr<Convergence>& update);
-  void AdvanceGateways(bool settled);
+  void AdvanceGateways(bool restart_over);
   void AdvanceMarks();
   void AskForRevision();
   void WakeAt(Time when);
@@ -72,7 +72,7 @@ class Dispatcher final : public Follower, private PlanListener {
   void StartPlan();
   void DropClosedSessions();
   void Locate(Recipient& recipient);
-  bool Settled();
+  bool RestartIsOver();
   // Returns whether there was anything to say.
   bool Send(Recipient& recipient);
   AgentView* ViewOf(BridgeIndex bridge);
@@ -83,7 +83,7 @@ class Dispatcher final : public Follower, private PlanListener {
   void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
                 DestinationIndex destination,
                 std::span<const BridgeIndex> bridges) override;
-  void OnSurroundings(BridgeIndex bridge) override;
+  void OnLocalState(BridgeIndex bridge) override;
   void OnMeshWide() override;
 
   std::optional<MeshPlan> plan_;
@@ -98,14 +98,14 @@ class Dispatcher final : public Follower, private PlanListener {
   std::array<std::mutex, 64> view_mutexes_;
   std::vector<Task> after_sending_;
   // Set by the first agent's arrival.
-  std::optional<Time> settles_at_;
-  bool settled_ = false;
+  std::optional<Time> restart_deadline_;
+  bool restart_over_ = false;
   // The revision after which another has been asked for.
   uint64_t outgrown_revision_ = 0;
   Instant gateways_wake_at_ = kNever;
   // The bridges whose agent, present or lately gone, reads no DSCP marks.
   std::set<std::string> unaware_of_marks_;
-  uint64_t roll_changes_ = 0;
+  uint64_t agent_set_version_ = 0;
 
   mutable std::mutex figures_mutex_;
   // All but those that `flaps_` gives.

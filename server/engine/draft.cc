@@ -44,7 +44,7 @@ absl::Status Draft::ApplyReport(const std::string& reporter,
   const bool known = (bridge && HasAgent(topology, *bridge)) ||
                      (awaited_agents && awaited_agents->contains(reporter));
   RETURN_IF_ERROR(damper_.ApplyReport(topology, reporter, report, now_));
-  if (!known) ++roll_changes;
+  if (!known) ++agent_set_version;
   if (awaited_agents)
     awaited_until = std::min(awaited_until, now_ + options_.settling_time);
   flows.Measure(flow_context(), report.links, options_.damping.load_jitter);
@@ -53,7 +53,7 @@ absl::Status Draft::ApplyReport(const std::string& reporter,
 
 void Draft::ExpireReports(const std::string& reporter) {
   damper_.ExpireReports(topology, reporter, now_);
-  ++roll_changes;
+  ++agent_set_version;
   if (!written && topology.graph().bridge_count() == 0) Clear();
 }
 
@@ -77,7 +77,7 @@ absl::Status Draft::Restore(Contents contents) {
           ? nullptr
           : std::make_shared<std::set<std::string>>(std::move(contents.agents));
   awaited_until = kNever;
-  ++roll_changes;
+  ++agent_set_version;
   return absl::OkStatus();
 }
 
@@ -86,15 +86,15 @@ void Draft::Clear() {
   static_cast<Revision&>(*this) = {.number = number, .topology = topology};
 }
 
-void Draft::Settle() {
+void Draft::Finish() {
   if (!exists) damper_ = Damper(options_.damping);
   if (awaited_agents && awaited_until <= now_) {
     awaited_agents = nullptr;
-    ++roll_changes;
+    ++agent_set_version;
   }
-  damper_.Settle(topology, now_);
+  damper_.Advance(topology, now_);
   held_links = damper_.held_count();
-  flows.Settle(flow_context());
+  flows.Advance(flow_context());
 }
 
 }  // namespace pontoon::server

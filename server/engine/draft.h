@@ -43,7 +43,7 @@ class Draft : public Revision {
 
   // Ends every batch. Until then, operators' writes have changed nothing
   // outside the draft.
-  void Settle();
+  void Finish();
 
   Instant now() const { return now_; }
   const FlowTally& tally() const { return tally_; }

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/engine/agent_roster.h"
+#include "server/engine/agent_registry.h"
 #include "server/engine/context.h"
 #include "server/engine/dispatcher.h"
 #include "server/engine/flow_watchers.h"
@@ -23,16 +23,16 @@ namespace pontoon::server {
 
 // The actors of one mesh. It also stands in for a mesh that does not exist, for
 // as long as somebody holds it.
-struct Site {
-  Site(Context& context, const std::string& name,
-       std::unique_ptr<Archive> archive);
+struct MeshActors {
+  MeshActors(Context& context, const std::string& name,
+             std::unique_ptr<Archive> archive);
 
   const std::shared_ptr<Mesh> mesh;
   const std::shared_ptr<RouteIndexer> routes;
   const std::shared_ptr<RouteWatchers> route_watchers;
   const std::shared_ptr<FlowWatchers> flow_watchers;
   const std::shared_ptr<Dispatcher> dispatcher;
-  const std::shared_ptr<AgentRoster> agents;
+  const std::shared_ptr<AgentRegistry> agents;
 };
 
 // Revisions start from the time of day in microseconds. No mesh changes as
@@ -68,12 +68,12 @@ class Engine {
   void Drop(const std::string& mesh);
 
   // For writing to or watching a mesh, whether or not it exists.
-  absl::StatusOr<std::shared_ptr<Site>> Open(const std::string& mesh);
+  absl::StatusOr<std::shared_ptr<MeshActors>> Open(const std::string& mesh);
   // NOT_FOUND unless the mesh exists.
-  absl::StatusOr<std::shared_ptr<Site>> Find(const std::string& mesh);
+  absl::StatusOr<std::shared_ptr<MeshActors>> Find(const std::string& mesh);
   absl::StatusOr<RevisionPtr> Latest(const std::string& mesh);
   // The meshes that exist and are loaded, in order of name.
-  std::vector<std::shared_ptr<Site>> List();
+  std::vector<std::shared_ptr<MeshActors>> List();
 
   // For operators: the write is stored. Every error goes to `write.done`.
   void Submit(const std::string& mesh, Write write);
@@ -82,27 +82,28 @@ class Engine {
 
   absl::StatusOr<Subscription> WatchRoute(const std::string& mesh,
                                           RouteQuery query,
-                                          Outlet<RouteNews> outlet);
+                                          StreamSink<RouteEvent> sink);
   absl::StatusOr<Subscription> WatchTopology(const std::string& mesh,
-                                             Outlet<TopologyNews> outlet);
+                                             StreamSink<TopologyEvent> sink);
   absl::StatusOr<Subscription> WatchFlow(const std::string& mesh,
                                          std::string id,
-                                         Outlet<FlowNews> outlet);
+                                         StreamSink<FlowEvent> sink);
 
  private:
   absl::StatusOr<Subscription> Watch(
-      const std::string& mesh, const std::function<Subscription(Site&)>& start);
+      const std::string& mesh,
+      const std::function<Subscription(MeshActors&)>& start);
   // These two also give a mesh that could not be loaded.
-  absl::StatusOr<std::shared_ptr<Site>> OpenAny(const std::string& mesh);
-  absl::StatusOr<std::shared_ptr<Site>> FindAny(const std::string& mesh);
-  void SweepVacantSites();
+  absl::StatusOr<std::shared_ptr<MeshActors>> OpenAny(const std::string& mesh);
+  absl::StatusOr<std::shared_ptr<MeshActors>> FindAny(const std::string& mesh);
+  void SweepUnusedMeshes();
 
   const std::shared_ptr<Clock> clock_;
   const Archives archives_;
   Context context_;
 
   std::mutex mutex_;
-  std::map<std::string, std::shared_ptr<Site>> sites_;
+  std::map<std::string, std::shared_ptr<MeshActors>> meshes_;
   std::set<std::string> adopted_;
   size_t sweep_at_ = 0;
 };

@@ -4,8 +4,8 @@
 
 namespace pontoon::server {
 
-Subscription FlowWatchers::Add(std::string id, Outlet<FlowNews> outlet) {
-  auto watch = std::make_shared<Watch>(Watch{std::move(id), std::move(outlet)});
+Subscription FlowWatchers::Add(std::string id, StreamSink<FlowEvent> sink) {
+  auto watch = std::make_shared<Watch>(Watch{std::move(id), std::move(sink)});
   Post([this, weak = std::weak_ptr(watch)] { watches_.push_back(weak); });
   return watch;
 }
@@ -27,7 +27,7 @@ bool FlowWatchers::Serve(const std::shared_ptr<Watch>& watch,
       watch->slot < slots.size() ? slots[watch->slot] : nullptr;
   if (now == nullptr || now->stage == Placement::Stage::kRetiring ||
       (watch->sent != nullptr && watch->sent->key != now->key)) {
-    watch->outlet.close(NoSuchFlow(watch->id));
+    watch->sink.close(NoSuchFlow(watch->id));
     return false;
   }
   if (!watch->ready || now == watch->sent) return true;
@@ -38,7 +38,7 @@ bool FlowWatchers::Serve(const std::shared_ptr<Watch>& watch,
   const auto mark_ready = [weak = std::weak_ptr(watch)] {
     if (const auto same = weak.lock()) same->ready = true;
   };
-  watch->outlet.deliver({latest.number, now}, [weak = Weak(this), mark_ready] {
+  watch->sink.deliver({latest.number, now}, [weak = Weak(this), mark_ready] {
     if (const auto self = weak.lock()) self->Post(mark_ready);
   });
   return true;

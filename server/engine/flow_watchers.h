@@ -8,11 +8,11 @@
 #include <vector>
 
 #include "server/engine/follower.h"
-#include "server/engine/outlet.h"
+#include "server/engine/stream_sink.h"
 
 namespace pontoon::server {
 
-struct FlowNews {
+struct FlowEvent {
   uint64_t revision;
   std::shared_ptr<const Placement> placement;
 };
@@ -20,15 +20,15 @@ struct FlowNews {
 class FlowWatchers final : public Follower {
  public:
   explicit FlowWatchers(const std::shared_ptr<Mesh>& mesh)
-      : Follower(mesh, mesh->context().upkeep) {}
+      : Follower(mesh, mesh->context().stream_pool) {}
 
-  // Closes the outlet with NOT_FOUND once there is no such flow. Thread-safe.
-  Subscription Add(std::string id, Outlet<FlowNews> outlet);
+  // Closes the sink with NOT_FOUND once there is no such flow. Thread-safe.
+  Subscription Add(std::string id, StreamSink<FlowEvent> sink);
 
  private:
   struct Watch {
     std::string id;
-    Outlet<FlowNews> outlet;
+    StreamSink<FlowEvent> sink;
     // Both are set by the first message.
     size_t slot = 0;
     std::shared_ptr<const Placement> sent;

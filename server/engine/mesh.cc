@@ -26,7 +26,7 @@ absl::Status MeshHasMoved(const std::string& name) {
 }
 
 Mesh::Mesh(Context& context, std::string name, std::unique_ptr<Archive> archive)
-    : Actor(context.writers),
+    : Actor(context.writer_pool),
       context_(context),
       name_(std::move(name)),
       archive_(std::move(archive)),
@@ -130,7 +130,7 @@ void Mesh::ApplyStored(std::span<const Queued> batch) {
   Results results = ApplyAll(batch, draft);
   if (AnySucceeded(results)) {
     // The damper is no part of the draft, so it must wait for the commit.
-    draft.flows.Settle(draft.flow_context());
+    draft.flows.Advance(draft.flow_context());
     const absl::Status status =
         archive_ ? archive_->Save(Saved(), draft) : absl::OkStatus();
     if (!status.ok()) {
@@ -156,7 +156,7 @@ void Mesh::Conclude(std::span<const Queued> batch, const Results& results,
 Revision Mesh::Saved() const {
   Revision saved = *latest();
   saved.flows = saved_flows_;
-  saved.roll_changes = saved_roll_changes_;
+  saved.agent_set_version = saved_agent_set_version_;
   return saved;
 }
 
@@ -164,7 +164,7 @@ void Mesh::NoteSaved(const Revision& revision) {
   if (archive_ == nullptr) return;
   saved_number_ = revision.number;
   saved_flows_ = revision.flows;
-  saved_roll_changes_ = revision.roll_changes;
+  saved_agent_set_version_ = revision.agent_set_version;
 }
 
 // Traffic cannot wait for a disk, least of all a full one.
@@ -173,7 +173,7 @@ void Mesh::SaveWhatAgentsChanged() {
   if (archive_ == nullptr || saving_ || !now->written ||
       now->number == saved_number_ ||
       (now->flows.slots().size() == 0 &&
-       now->roll_changes == saved_roll_changes_)) {
+       now->agent_set_version == saved_agent_set_version_)) {
     return;
   }
   if (next_save_ > ToInstant(context_.clock.Now())) {
@@ -181,8 +181,8 @@ void Mesh::SaveWhatAgentsChanged() {
     return;
   }
   saving_ = true;
-  context_.writers.Post([this, alive = shared_from_this(), before = Saved(),
-                         now] {
+  context_.writer_pool.Post([this, alive = shared_from_this(), before = Saved(),
+                             now] {
     Post([this, now, stored = archive_->Save(before, *now).ok()] {
       saving_ = false;
       if (stored) {
@@ -245,9 +245,9 @@ absl::StatusOr<uint64_t> Mesh::Apply(const Write& write, Draft& draft) {
 }
 
 void Mesh::Publish(Draft& draft, Time arrival) {
-  draft.Settle();
+  draft.Finish();
   CountAs(draft.exists);
-  if (archive_ != nullptr) archive_->Cover(draft.number);
+  if (archive_ != nullptr) archive_->ReserveRevisions(draft.number);
   context_.RaiseRevision(draft.number);
   RevisionPtr revision = std::make_shared<Revision>(draft);
   std::vector<std::weak_ptr<Follower>> followers;

@@ -107,12 +107,12 @@ class Mesh final : public Actor {
   Damper damper_;
   Random random_;
   Router router_;
-  // Reports move flows and change the roll of agents. That is stored after the
+  // Reports move flows and change the set of agents. That is stored after the
   // fact, on another thread, and meanwhile operators' writes wait.
   bool saving_ = false;
   uint64_t saved_number_ = 0;
   FlowPlanner saved_flows_;
-  uint64_t saved_roll_changes_ = 0;
+  uint64_t saved_agent_set_version_ = 0;
   Instant next_save_ = kLongAgo;
   // When the earliest timer that is set will go off.
   Instant alarm_ = kNever;

@@ -35,7 +35,7 @@ struct Revision {
   // Counted from the first to return.
   Instant awaited_until = kNever;
   // Counts the changes to which bridges have an agent, or await one.
-  uint64_t roll_changes = 0;
+  uint64_t agent_set_version = 0;
 
   // With the flows' load taken off its available bandwidth.
   const Graph& graph() const {

@@ -29,7 +29,7 @@ struct RouteAnswer {
     return answer;
   }
 
-  // A change of explanation alone is no news.
+  // A change of explanation alone triggers no update.
   bool SameRoute(const RouteAnswer& other) const {
     return outcome == other.outcome && hops == other.hops &&
            totals == other.totals;

@@ -17,7 +17,7 @@ namespace pontoon::server {
 class RouteIndexer final : public Follower {
  public:
   explicit RouteIndexer(const std::shared_ptr<Mesh>& mesh)
-      : Follower(mesh, mesh->context().upkeep) {}
+      : Follower(mesh, mesh->context().stream_pool) {}
 
   // All are thread-safe, and their queries valid.
 

@@ -13,11 +13,11 @@ namespace pontoon::server {
 class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
  public:
   Watch(Context& context, std::shared_ptr<RouteIndexer> routes,
-        RouteQuery query, Outlet<RouteNews> outlet)
+        RouteQuery query, StreamSink<RouteEvent> sink)
       : context_(context),
         routes_(std::move(routes)),
         query_(std::move(query)),
-        outlet_(std::move(outlet)) {}
+        sink_(std::move(sink)) {}
 
   void Advance(const RevisionPtr& revision, const GraphChange& change,
                const RouteIndex* index, std::optional<Time> arrival) {
@@ -31,7 +31,7 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
  private:
   void PostSearch() {
     const bool hard = query_.preference.constraints.bounds_a_sum();
-    (hard ? context_.searches : context_.sprints)
+    (hard ? context_.search_pool : context_.cpu_pool)
         .Post([weak = weak_from_this()] {
           if (const auto self = weak.lock()) self->Search();
         });
@@ -50,31 +50,31 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
     Route route = routes_->Find(*revision, query_);
     if (comparable)
       route = PreferIncumbent(held_.route(), std::move(route), query_, graph);
-    RouteNews news{revision->number,
-                   RouteAnswer::Of(route, revision->topology)};
+    RouteEvent event{revision->number,
+                     RouteAnswer::Of(route, revision->topology)};
 
     lock.lock();
     held_ = HeldRoute(std::move(route));
-    newest_ = std::move(news);
+    newest_ = std::move(event);
     searching_ = wanted_ != nullptr;
     if (searching_) PostSearch();
-    if (SendIfNews(lock) && arrival) {
+    if (SendIfChanged(lock) && arrival) {
       context_.observer.OnPush(Audience::kRouteWatcher,
                                context_.clock.Now() - *arrival);
     }
   }
 
-  bool SendIfNews(std::unique_lock<std::mutex>& lock) {
+  bool SendIfChanged(std::unique_lock<std::mutex>& lock) {
     if (!ready_ || (sent_ && sent_->SameRoute(newest_.answer))) return false;
     ready_ = false;
     sent_ = newest_.answer;
-    RouteNews news = newest_;
+    RouteEvent event = newest_;
     lock.unlock();
-    outlet_.deliver(std::move(news), [weak = weak_from_this()] {
+    sink_.deliver(std::move(event), [weak = weak_from_this()] {
       if (const auto self = weak.lock()) {
         std::unique_lock again(self->mutex_);
         self->ready_ = true;
-        self->SendIfNews(again);
+        self->SendIfChanged(again);
       }
     });
     return true;
@@ -83,7 +83,7 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
   Context& context_;
   const std::shared_ptr<RouteIndexer> routes_;
   const RouteQuery query_;
-  const Outlet<RouteNews> outlet_;
+  const StreamSink<RouteEvent> sink_;
 
   std::mutex mutex_;
   // While this is set, `held_` and `numbering_` belong to the search.
@@ -93,14 +93,14 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
   // The revision to search next, if any.
   RevisionPtr wanted_;
   std::optional<Time> wanted_since_;
-  RouteNews newest_;
+  RouteEvent newest_;
   std::optional<RouteAnswer> sent_;
   bool ready_ = true;
 };
 
-Subscription RouteWatchers::Add(RouteQuery query, Outlet<RouteNews> outlet) {
+Subscription RouteWatchers::Add(RouteQuery query, StreamSink<RouteEvent> sink) {
   auto watch = std::make_shared<Watch>(context(), routes_, std::move(query),
-                                       std::move(outlet));
+                                       std::move(sink));
   Post([this, weak = std::weak_ptr(watch)] { newcomers_.push_back(weak); });
   return watch;
 }

@@ -9,13 +9,13 @@
 
 #include "core/routes/preference.h"
 #include "server/engine/follower.h"
-#include "server/engine/outlet.h"
 #include "server/engine/route_answer.h"
 #include "server/engine/route_indexer.h"
+#include "server/engine/stream_sink.h"
 
 namespace pontoon::server {
 
-struct RouteNews {
+struct RouteEvent {
   uint64_t revision = 0;
   RouteAnswer answer;
 };
@@ -24,10 +24,11 @@ class RouteWatchers final : public Follower {
  public:
   RouteWatchers(const std::shared_ptr<Mesh>& mesh,
                 std::shared_ptr<RouteIndexer> routes)
-      : Follower(mesh, mesh->context().upkeep), routes_(std::move(routes)) {}
+      : Follower(mesh, mesh->context().stream_pool),
+        routes_(std::move(routes)) {}
 
   // The query is valid. Thread-safe.
-  Subscription Add(RouteQuery query, Outlet<RouteNews> outlet);
+  Subscription Add(RouteQuery query, StreamSink<RouteEvent> sink);
 
  private:
   class Watch;

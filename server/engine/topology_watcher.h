@@ -5,11 +5,11 @@
 #include <optional>
 
 #include "server/engine/follower.h"
-#include "server/engine/outlet.h"
+#include "server/engine/stream_sink.h"
 
 namespace pontoon::server {
 
-struct TopologyNews {
+struct TopologyEvent {
   RevisionPtr revision;
   // Absent where the subscriber needs all of `revision`.
   std::optional<TopologyUpdate> difference;
@@ -18,13 +18,13 @@ struct TopologyNews {
 class TopologyWatcher final : public Follower {
  public:
   TopologyWatcher(const std::shared_ptr<Mesh>& mesh,
-                  Outlet<TopologyNews> outlet)
-      : Follower(mesh, mesh->context().upkeep), outlet_(std::move(outlet)) {}
+                  StreamSink<TopologyEvent> sink)
+      : Follower(mesh, mesh->context().stream_pool), sink_(std::move(sink)) {}
 
  private:
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
 
-  const Outlet<TopologyNews> outlet_;
+  const StreamSink<TopologyEvent> sink_;
   // All that a stalled subscriber costs.
   RevisionPtr sent_;
   bool ready_ = true;

@@ -122,7 +122,7 @@ std::unique_ptr<grpc::ClientReaderWriter<Message, Message>> OpenStream(
 }
 
 // Whether another member, or the same a little later, might do better.
-bool MayPass(const grpc::Status& status) {
+bool IsTransient(const grpc::Status& status) {
   constexpr std::array kCodes = {grpc::UNAVAILABLE, grpc::DEADLINE_EXCEEDED,
                                  grpc::CANCELLED, grpc::UNKNOWN,
                                  grpc::INTERNAL};
@@ -138,7 +138,7 @@ absl::Status EtcdIsFull() {
       "deleted");
 }
 
-Patience For(milliseconds time, Patience also) {
+RetryPolicy RetryFor(milliseconds time, RetryPolicy also) {
   return [until = std::chrono::steady_clock::now() + time,
           also = std::move(also)] {
     return std::chrono::steady_clock::now() < until && (!also || also());
@@ -182,8 +182,8 @@ absl::StatusOr<std::shared_ptr<Etcd>> Etcd::Create(
   return etcd;
 }
 
-absl::Status Etcd::Try(const char* method, const Message& request,
-                       Message& response, milliseconds timeout) {
+absl::Status Etcd::CallOnce(const char* method, const Message& request,
+                            Message& response, milliseconds timeout) {
   size_t turn = turn_;
   const Member& member = members_[turn % members_.size()];
   grpc::ClientContext context;
@@ -200,20 +200,21 @@ absl::Status Etcd::Try(const char* method, const Message& request,
     full_ = true;
     return EtcdIsFull();
   }
-  if (!MayPass(status))
+  if (!IsTransient(status))
     return {static_cast<absl::StatusCode>(status.error_code()), message};
   turn_.compare_exchange_strong(turn, turn + 1);
   return absl::UnavailableError(message);
 }
 
-absl::Status Etcd::Persist(const char* method, const Message& request,
-                           Message& response, const Patience& patient) {
+absl::Status Etcd::CallWithRetries(const char* method, const Message& request,
+                                   Message& response,
+                                   const RetryPolicy& retry) {
   // The wait grows, in case the member is slow rather than gone.
   milliseconds timeout(1000);
   for (size_t tries = 1;; ++tries) {
     const auto start = std::chrono::steady_clock::now();
-    absl::Status status = Try(method, request, response, timeout);
-    if (!absl::IsUnavailable(status) || !patient()) return status;
+    absl::Status status = CallOnce(method, request, response, timeout);
+    if (!absl::IsUnavailable(status) || !retry()) return status;
     if (std::chrono::steady_clock::now() - start >= timeout)
       timeout += timeout / 2;
     if (tries % members_.size() == 0)
@@ -222,52 +223,53 @@ absl::Status Etcd::Persist(const char* method, const Message& request,
 }
 
 absl::StatusOr<etcd::v1::TxnResponse> Etcd::Transact(
-    const etcd::v1::TxnRequest& request, const Patience& patient) {
+    const etcd::v1::TxnRequest& request, const RetryPolicy& retry) {
   etcd::v1::TxnResponse response;
-  RETURN_IF_ERROR(Persist("/etcdserverpb.KV/Txn", request, response, patient));
+  RETURN_IF_ERROR(
+      CallWithRetries("/etcdserverpb.KV/Txn", request, response, retry));
   return response;
 }
 
-absl::StatusOr<etcd::v1::RangeResponse> Etcd::Get(const Patience& patient,
+absl::StatusOr<etcd::v1::RangeResponse> Etcd::Get(const RetryPolicy& retry,
                                                   const std::string& key,
                                                   const std::string& end,
                                                   int64_t limit) {
   etcd::v1::RangeResponse response;
-  RETURN_IF_ERROR(Persist("/etcdserverpb.KV/Range",
-                          txn::Get(key, end, limit).range(), response,
-                          patient));
+  RETURN_IF_ERROR(CallWithRetries("/etcdserverpb.KV/Range",
+                                  txn::Get(key, end, limit).range(), response,
+                                  retry));
   return response;
 }
 
 absl::Status Etcd::Delete(const std::string& key, const std::string& end) {
   etcd::v1::TxnResponse ignored;
-  return Try("/etcdserverpb.KV/DeleteRange",
-             txn::Delete(key, end).delete_range(), ignored,
-             std::chrono::seconds(5));
+  return CallOnce("/etcdserverpb.KV/DeleteRange",
+                  txn::Delete(key, end).delete_range(), ignored,
+                  std::chrono::seconds(5));
 }
 
 absl::StatusOr<int64_t> Etcd::Compact(int64_t revision, const std::string& key,
-                                      const Patience& patient) {
+                                      const RetryPolicy& retry) {
   etcd::v1::CompactionRequest request;
   request.set_revision(revision);
   etcd::v1::TxnResponse ignored;
-  const absl::Status status =
-      revision == 0
-          ? absl::OkStatus()
-          : Persist("/etcdserverpb.KV/Compact", request, ignored, patient);
+  const absl::Status status = revision == 0
+                                  ? absl::OkStatus()
+                                  : CallWithRetries("/etcdserverpb.KV/Compact",
+                                                    request, ignored, retry);
   // That says that somebody else has been there first.
   if (!absl::IsOutOfRange(status)) RETURN_IF_ERROR(status);
-  ASSIGN_OR_RETURN(const auto reply, Get(patient, key));
+  ASSIGN_OR_RETURN(const auto reply, Get(retry, key));
   return reply.header().revision();
 }
 
 absl::StatusOr<etcd::v1::LeaseState> Etcd::Grant(std::chrono::seconds time,
-                                                 const Patience& patient) {
+                                                 const RetryPolicy& retry) {
   etcd::v1::LeaseGrantRequest request;
   request.set_ttl_seconds(time.count());
   etcd::v1::LeaseState state;
   RETURN_IF_ERROR(
-      Persist("/etcdserverpb.Lease/LeaseGrant", request, state, patient));
+      CallWithRetries("/etcdserverpb.Lease/LeaseGrant", request, state, retry));
   return state;
 }
 
@@ -275,24 +277,25 @@ absl::StatusOr<etcd::v1::LeaseState> Etcd::Renew(LeaseId lease) {
   etcd::v1::LeaseId request;
   request.set_id(lease);
   etcd::v1::LeaseState state;
-  RETURN_IF_ERROR(Try("/etcdserverpb.Lease/LeaseKeepAlive", request, state,
-                      milliseconds(700)));
+  RETURN_IF_ERROR(CallOnce("/etcdserverpb.Lease/LeaseKeepAlive", request, state,
+                           milliseconds(700)));
   return state;
 }
 
-absl::Status Etcd::Revoke(LeaseId lease, const Patience& patient) {
+absl::Status Etcd::Revoke(LeaseId lease, const RetryPolicy& retry) {
   etcd::v1::LeaseId request;
   request.set_id(lease);
   etcd::v1::LeaseState ignored;
-  const absl::Status status =
-      Persist("/etcdserverpb.Lease/LeaseRevoke", request, ignored, patient);
+  const absl::Status status = CallWithRetries("/etcdserverpb.Lease/LeaseRevoke",
+                                              request, ignored, retry);
   return absl::IsNotFound(status) ? absl::OkStatus() : status;
 }
 
 absl::StatusOr<etcd::v1::StatusResponse> Etcd::Status() {
   etcd::v1::StatusResponse reply;
-  RETURN_IF_ERROR(Try("/etcdserverpb.Maintenance/Status",
-                      etcd::v1::StatusRequest(), reply, milliseconds(1000)));
+  RETURN_IF_ERROR(CallOnce("/etcdserverpb.Maintenance/Status",
+                           etcd::v1::StatusRequest(), reply,
+                           milliseconds(1000)));
   for (const std::string& error : reply.errors()) {
     if (error.find("NOSPACE") != std::string::npos) full_ = true;
   }
@@ -303,7 +306,7 @@ absl::StatusOr<etcd::v1::StatusResponse> Etcd::Status() {
 bool Etcd::IsStillFull(const std::string& key) {
   if (full_ &&
       Transact(txn::If({txn::ModifiedAt(key, -1)}, {txn::Put(key, "")}),
-               For(milliseconds(0)))
+               RetryFor(milliseconds(0)))
           .ok()) {
     full_ = false;
   }

@@ -24,7 +24,7 @@ namespace pontoon::server {
 
 using LeaseId = int64_t;
 // Is asked, after each failure, whether to try again.
-using Patience = std::function<bool()>;
+using RetryPolicy = std::function<bool()>;
 
 // The parts of a transaction.
 namespace txn {
@@ -62,12 +62,12 @@ class Etcd {
       const std::string& urls, const std::optional<access::TlsDirectory>& tls);
 
   absl::StatusOr<etcd::v1::TxnResponse> Transact(
-      const etcd::v1::TxnRequest& request, const Patience& patient);
+      const etcd::v1::TxnRequest& request, const RetryPolicy& retry);
 
   // A full etcd takes these two, whereas its early 3.4 releases then refuse
   // every transaction. The arguments are as for txn::Get. Delete is sent only
   // once, since nothing fences it.
-  absl::StatusOr<etcd::v1::RangeResponse> Get(const Patience& patient,
+  absl::StatusOr<etcd::v1::RangeResponse> Get(const RetryPolicy& retry,
                                               const std::string& key,
                                               const std::string& end = "",
                                               int64_t limit = 0);
@@ -75,13 +75,13 @@ class Etcd {
   // Has etcd drop its history up to the revision that this last returned, and
   // returns the present one. `key` is one that we may read.
   absl::StatusOr<int64_t> Compact(int64_t revision, const std::string& key,
-                                  const Patience& patient);
+                                  const RetryPolicy& retry);
 
   absl::StatusOr<etcd::v1::LeaseState> Grant(std::chrono::seconds time,
-                                             const Patience& patient);
+                                             const RetryPolicy& retry);
   // Asks one member, once.
   absl::StatusOr<etcd::v1::LeaseState> Renew(LeaseId lease);
-  absl::Status Revoke(LeaseId lease, const Patience& patient);
+  absl::Status Revoke(LeaseId lease, const RetryPolicy& retry);
 
   // Of one member, which is asked once.
   absl::StatusOr<etcd::v1::StatusResponse> Status();
@@ -102,13 +102,14 @@ class Etcd {
     std::shared_ptr<grpc::Channel> channel;
   };
 
-  absl::Status Try(const char* method, const google::protobuf::Message& request,
-                   google::protobuf::Message& response,
-                   std::chrono::milliseconds timeout);
-  absl::Status Persist(const char* method,
-                       const google::protobuf::Message& request,
-                       google::protobuf::Message& response,
-                       const Patience& patient);
+  absl::Status CallOnce(const char* method,
+                        const google::protobuf::Message& request,
+                        google::protobuf::Message& response,
+                        std::chrono::milliseconds timeout);
+  absl::Status CallWithRetries(const char* method,
+                               const google::protobuf::Message& request,
+                               google::protobuf::Message& response,
+                               const RetryPolicy& retry);
 
   std::vector<Member> members_;
   // Counts the members that have failed us, and so says whose turn it is.
@@ -119,6 +120,7 @@ class Etcd {
 absl::Status EtcdIsFull();
 
 // Runs out after so long, or once `also` does.
-Patience For(std::chrono::milliseconds time, Patience also = nullptr);
+RetryPolicy RetryFor(std::chrono::milliseconds time,
+                     RetryPolicy also = nullptr);
 
 }  // namespace pontoon::server

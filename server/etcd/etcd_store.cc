@@ -5,7 +5,7 @@
 #include "absl/strings/numbers.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
-#include "server/etcd/etcd_shelf.h"
+#include "server/etcd/etcd_mesh_store.h"
 
 namespace pontoon::server {
 namespace {
@@ -32,7 +32,7 @@ class EtcdStore final : public Store {
                   txn::If({txn::Absent(keys_.format())},
                           {txn::Put(keys_.format(), kLayoutVersion),
                            txn::Put(keys_.ceiling(), SortableNumber(0))}),
-                  While(lease_))
+                  RetryWhileHeld(lease_))
               .status());
       ASSIGN_OR_RETURN(format, Read(keys_.format()));
     }
@@ -52,10 +52,10 @@ class EtcdStore final : public Store {
     return meshes;
   }
 
-  absl::StatusOr<std::unique_ptr<Shelf>> Open(
+  absl::StatusOr<std::unique_ptr<MeshStore>> Open(
       const std::string& mesh) override {
-    return OpenEtcdShelf(etcd_, keys_, lease_, mesh,
-                         std::bind_front(on_fenced_, mesh));
+    return OpenEtcdMeshStore(etcd_, keys_, lease_, mesh,
+                             std::bind_front(on_fenced_, mesh));
   }
 
   absl::StatusOr<uint64_t> Ceiling() override {
@@ -74,14 +74,14 @@ class EtcdStore final : public Store {
     return etcd_
         ->Transact(txn::If({txn::HoldsLess(keys_.ceiling(), wanted)},
                            {txn::Put(keys_.ceiling(), wanted)}),
-                   While(lease_))
+                   RetryWhileHeld(lease_))
         .status();
   }
 
  private:
   absl::StatusOr<etcd::v1::RangeResponse> Read(
       const std::string& key, const std::string& end = "") const {
-    return etcd_->Get(While(lease_), key, end);
+    return etcd_->Get(RetryWhileHeld(lease_), key, end);
   }
 
   const std::shared_ptr<Etcd> etcd_;

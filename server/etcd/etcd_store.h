@@ -12,7 +12,7 @@
 
 namespace pontoon::server {
 
-// It opens meshes as OpenEtcdShelf does, and refuses a layout from a
+// It opens meshes as OpenEtcdMeshStore does, and refuses a layout from a
 // newer release. `on_fenced` is told of a mesh that must be loaded again before
 // more of it can be stored.
 absl::StatusOr<std::unique_ptr<Store>> OpenEtcdStore(

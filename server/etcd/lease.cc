@@ -21,11 +21,11 @@ std::chrono::nanoseconds SinceBoot() {
 
 absl::StatusOr<std::shared_ptr<Lease>> Lease::Take(
     const std::shared_ptr<Etcd>& etcd, std::chrono::seconds time,
-    const Patience& patient, Task on_end) {
+    const RetryPolicy& retry, Task on_end) {
   auto asked = SinceBoot();
   ASSIGN_OR_RETURN(const etcd::v1::LeaseState state, etcd->Grant(time, [&] {
     asked = SinceBoot();
-    return patient();
+    return retry();
   }));
   std::shared_ptr<Lease> lease(new Lease(state.id()));
   lease->Extend(asked, state.ttl_seconds());

@@ -20,7 +20,7 @@ class Lease {
   // `on_end` is called from the lease's own thread.
   static absl::StatusOr<std::shared_ptr<Lease>> Take(
       const std::shared_ptr<Etcd>& etcd, std::chrono::seconds time,
-      const Patience& patient, Task on_end = nullptr);
+      const RetryPolicy& retry, Task on_end = nullptr);
 
   // Stands in for one while etcd is too full to grant any. It owns nothing, and
   // is held until it is given up.

@@ -8,7 +8,7 @@
 
 namespace pontoon::server {
 
-bool Ration::Admit(size_t subject, Time now) {
+bool LogRateLimiter::Admit(size_t subject, Time now) {
   std::lock_guard lock(mutex_);
   if (now >= minute_ends_) {
     minute_ends_ = now + std::chrono::minutes(1);

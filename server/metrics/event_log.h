@@ -1,5 +1,5 @@
 // Metrics say how many, and these lines of the log say which. Clients decide
-// how often there is something to tell, so the lines are rationed.
+// how often there is something to tell, so the lines are rate-limited.
 #pragma once
 
 #include <cstddef>
@@ -14,9 +14,9 @@
 namespace pontoon::server {
 
 // Admits a few subjects a minute, each once. Thread-safe.
-class Ration {
+class LogRateLimiter {
  public:
-  explicit Ration(size_t per_minute) : per_minute_(per_minute) {}
+  explicit LogRateLimiter(size_t per_minute) : per_minute_(per_minute) {}
 
   // `subject` is a hash of what the line would be about.
   bool Admit(size_t subject, Time now);
@@ -37,8 +37,8 @@ class EventLog {
                     const Route& route);
 
  private:
-  Ration flapping_{60};
-  Ration unmet_{20};
+  LogRateLimiter flapping_{60};
+  LogRateLimiter unmet_{20};
 };
 
 }  // namespace pontoon::server

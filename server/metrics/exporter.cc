@@ -6,8 +6,8 @@
 
 #include "prometheus/registry.h"
 #include "server/metrics/families.h"
+#include "server/metrics/graph_stats_collector.h"
 #include "server/metrics/process_metrics.h"
-#include "server/metrics/surveyor.h"
 
 namespace pontoon::server {
 namespace {
@@ -23,20 +23,20 @@ static_assert(kAlgorithmLabels.size() ==
 // Writes the series of one mesh.
 class MeshSeries {
  public:
-  MeshSeries(const Site& site, Families& families)
-      : site_(site), families_(families) {}
+  MeshSeries(const MeshActors& actors, Families& families)
+      : actors_(actors), families_(families) {}
 
-  // `survey` may be null.
-  void Collect(const Survey* survey) {
-    const RevisionPtr revision = site_.mesh->latest();
-    const DispatchFigures figures = site_.dispatcher->figures();
+  // `stats` may be null.
+  void Collect(const GraphStats* stats) {
+    const RevisionPtr revision = actors_.mesh->latest();
+    const DispatchFigures figures = actors_.dispatcher->figures();
     CollectGraph(*revision, figures);
     CollectAgents();
     CollectFlows(*revision);
     std::optional<size_t> backbone_size = figures.backbone_size;
-    if (survey != nullptr) {
-      CollectSurvey(*survey);
-      if (!backbone_size) backbone_size = survey->backbone_size;
+    if (stats != nullptr) {
+      CollectGraphStats(*stats);
+      if (!backbone_size) backbone_size = stats->backbone_size;
     }
     if (backbone_size) {
       Set("pontoon_mesh_backbone_bridges", "Bridges in the backbone.",
@@ -48,7 +48,7 @@ class MeshSeries {
   template <typename Number>
   void Set(const char* name, const char* help, Number value,
            Families::Labels labels = {}) {
-    labels.push_back({"mesh", site_.mesh->name()});
+    labels.push_back({"mesh", actors_.mesh->name()});
     families_.Set(name, help, std::move(labels), value);
   }
 
@@ -69,7 +69,7 @@ class MeshSeries {
   }
 
   void CollectAgents() {
-    const std::vector<AgentStatus> agents = site_.agents->List();
+    const std::vector<AgentStatus> agents = actors_.agents->List();
     const auto count = [&](auto test) {
       return std::ranges::count_if(agents, test);
     };
@@ -86,7 +86,7 @@ class MeshSeries {
     Set("pontoon_mesh_agents_disconnected",
         "Agents whose stream has ended and whose reports have yet to expire.",
         count([](const auto& each) { return !each.connected; }));
-    const Time now = site_.mesh->context().clock.Now();
+    const Time now = actors_.mesh->context().clock.Now();
     Time oldest = now;
     for (const AgentStatus& agent : agents) {
       oldest = std::min(oldest, agent.awaited_since.value_or(now));
@@ -109,15 +109,15 @@ class MeshSeries {
         }));
   }
 
-  void CollectSurvey(const Survey& survey) {
+  void CollectGraphStats(const GraphStats& stats) {
     Set("pontoon_mesh_parts",
         "Groups of bridges that routes join; 1 in a whole mesh.",
-        survey.parts.count);
+        stats.parts.count);
     Set("pontoon_mesh_largest_part_bridges", "Bridges in the largest part.",
-        survey.parts.largest);
+        stats.parts.largest);
     Set("pontoon_mesh_isolated_bridges", "Bridges without a usable link.",
-        survey.parts.isolated);
-    for (const auto& [algorithm, sizes] : survey.relay_sets) {
+        stats.parts.isolated);
+    for (const auto& [algorithm, sizes] : stats.relay_sets) {
       const Families::Labels labels = {
           {"algorithm", kAlgorithmLabels[static_cast<size_t>(algorithm)]}};
       Set("pontoon_mesh_mean_relay_set_bridges",
@@ -127,7 +127,7 @@ class MeshSeries {
     }
   }
 
-  const Site& site_;
+  const MeshActors& actors_;
   Families& families_;
 };
 
@@ -136,22 +136,23 @@ class StateCollector final : public prometheus::Collectable {
   explicit StateCollector(Engine& engine) : engine_(engine) {}
 
   std::vector<prometheus::MetricFamily> Collect() const override {
-    const std::vector<std::shared_ptr<Site>> sites = engine_.List();
-    const std::map<std::string, Survey> surveys = surveyor_.Refresh(sites);
+    const std::vector<std::shared_ptr<MeshActors>> meshes = engine_.List();
+    const std::map<std::string, GraphStats> all_stats =
+        stats_collector_.Refresh(meshes);
     Families families;
     CollectProcess(families);
-    families.Set("pontoon_meshes", "Meshes that exist.", {}, sites.size());
-    for (const auto& site : sites) {
-      const auto survey = surveys.find(site->mesh->name());
-      MeshSeries(*site, families)
-          .Collect(survey != surveys.end() ? &survey->second : nullptr);
+    families.Set("pontoon_meshes", "Meshes that exist.", {}, meshes.size());
+    for (const auto& actors : meshes) {
+      const auto stats = all_stats.find(actors->mesh->name());
+      MeshSeries(*actors, families)
+          .Collect(stats != all_stats.end() ? &stats->second : nullptr);
     }
     return families.Take();
   }
 
  private:
   Engine& engine_;
-  mutable Surveyor surveyor_;
+  mutable GraphStatsCollector stats_collector_;
 };
 
 }  // namespace

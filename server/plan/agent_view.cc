@@ -59,9 +59,9 @@ Instructions AgentView::CatchUp(MeshPlan& plan, BridgeIndex bridge) {
   for (uint32_t i = 0; i < tables_.size(); ++i) CatchUpTable(i, out);
   if (dscp_marks_ != plan.dscp_marks())
     out.dscp_marks = dscp_marks_ = plan.dscp_marks();
-  if (surroundings_stale_) CatchUpSurroundings(plan, bridge, out);
+  if (local_state_stale_) CatchUpLocalState(plan, bridge, out);
   CatchUpPrefixes(plan, out);
-  stale_ = all_routes_stale_ = surroundings_stale_ = false;
+  stale_ = all_routes_stale_ = local_state_stale_ = false;
   if (!out.empty()) {
     out.graph = plan.graph();
     out.classes = classes_;
@@ -124,8 +124,8 @@ void AgentView::CatchUpTable(uint32_t traffic_class, Instructions& out) {
   }
 }
 
-void AgentView::CatchUpSurroundings(MeshPlan& plan, BridgeIndex bridge,
-                                    Instructions& out) {
+void AgentView::CatchUpLocalState(MeshPlan& plan, BridgeIndex bridge,
+                                  Instructions& out) {
   relay_roles_.resize(algorithms_.size());
   for (size_t i = 0; i < algorithms_.size(); ++i) {
     RelaySets& sets = plan.relays(algorithms_[i]);

@@ -29,7 +29,7 @@ class AgentView {
   const Forwarding* PrepareTable(uint32_t traffic_class, size_t destinations);
   void SetRoute(uint32_t traffic_class, DestinationIndex destination,
                 Forwarding now);
-  void MarkSurroundings() { stale_ = surroundings_stale_ = true; }
+  void MarkLocalState() { stale_ = local_state_stale_ = true; }
   void MarkMeshWide() { stale_ = true; }
   bool stale() const { return stale_; }
 
@@ -56,15 +56,14 @@ class AgentView {
   void CatchUpGateways(const MeshPlan& plan, BridgeIndex bridge,
                        Instructions& out);
   void CatchUpTable(uint32_t traffic_class, Instructions& out);
-  void CatchUpSurroundings(MeshPlan& plan, BridgeIndex bridge,
-                           Instructions& out);
+  void CatchUpLocalState(MeshPlan& plan, BridgeIndex bridge, Instructions& out);
   void CatchUpFlows(const FlowEntries::OfBridge& now, Instructions& out);
   void CatchUpPrefixes(const MeshPlan& plan, Instructions& out);
 
   std::vector<RelayAlgorithm> algorithms_;
   bool stale_ = true;
   bool all_routes_stale_ = true;
-  bool surroundings_stale_ = true;
+  bool local_state_stale_ = true;
 
   // Null before the snapshot.
   std::shared_ptr<const TrafficClasses> classes_;

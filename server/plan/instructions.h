@@ -51,7 +51,7 @@ struct Instructions {
   std::optional<std::vector<NeighbourAddresses>> neighbour_addresses;
   std::optional<std::vector<Gateway>> gateways;
   std::optional<std::vector<uint32_t>> dscp_marks;
-  // Those whose entry in `own_prefixes` is news.
+  // Those whose entry in `own_prefixes` has changed.
   std::vector<BridgeIndex> changed_prefixes;
   std::vector<RouteInstruction> routes;
   std::vector<FlowEntry> flows;

@@ -28,14 +28,14 @@ void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
     listener.OnReset();
     return;
   }
-  for (const BridgeIndex bridge : turned) listener.OnSurroundings(bridge);
+  for (const BridgeIndex bridge : turned) listener.OnLocalState(bridge);
   for (const std::string& id : reinstructed) {
     if (const auto bridge = graph().FindBridge(id)) {
-      listener.OnSurroundings(*bridge);
+      listener.OnLocalState(*bridge);
     }
   }
   AdvanceTables(before, change, kept_trees, listener);
-  AdvanceSurroundings(before, change, listener);
+  AdvanceLocalState(before, change, listener);
 }
 
 void MeshPlan::AdvanceGateways(Instant now, PlanListener& listener) {
@@ -107,28 +107,28 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
           listener.OnRoutes(i, *tables_[i], destination, bridges);
       };
     }
-    tables_[i]->Update(graph(), change, destinations_, moved, on_routes, crew_);
+    tables_[i]->Update(graph(), change, destinations_, moved, on_routes,
+                       parallel_);
   }
 }
 
-void MeshPlan::AdvanceSurroundings(const Topology& before,
-                                   const GraphChange& change,
-                                   PlanListener& listener) {
+void MeshPlan::AdvanceLocalState(const Topology& before,
+                                 const GraphChange& change,
+                                 PlanListener& listener) {
   const auto tell_neighbours = [&](BridgeIndex bridge) {
     for (const Arc& arc : graph().AllArcs(bridge, kOut)) {
-      listener.OnSurroundings(arc.neighbour);
+      listener.OnLocalState(arc.neighbour);
     }
   };
   for (auto& [algorithm, sets] : relays_) {
     for (const BridgeIndex bridge : sets.Update(graph(), change)) {
-      listener.OnSurroundings(bridge);
+      listener.OnLocalState(bridge);
       tell_neighbours(bridge);
     }
   }
   for (const auto* links : {&change.links, &change.held_links}) {
     for (const LinkChange& link : *links) {
-      if (link.appeared_or_vanished())
-        listener.OnSurroundings(link.link.source);
+      if (link.appeared_or_vanished()) listener.OnLocalState(link.link.source);
     }
   }
   bool prefixes_changed = false;

@@ -35,13 +35,13 @@ class PlanListener {
   // below this limit.
   virtual void OnTable(uint32_t traffic_class, size_t destinations) = 0;
   // The time to look them up in `tables` is now, while the destination's tree
-  // is in the processor's cache. Called from all of the plan's crew at once.
+  // is in the processor's cache. Called from several threads at once.
   virtual void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
                         DestinationIndex destination,
                         std::span<const BridgeIndex> bridges) = 0;
   // The bridge's relay roles, backbone membership, flows or neighbours'
   // addresses.
-  virtual void OnSurroundings(BridgeIndex bridge) = 0;
+  virtual void OnLocalState(BridgeIndex bridge) = 0;
   // Prefixes, gateways or marks, which each view compares for itself.
   virtual void OnMeshWide() = 0;
 };
@@ -50,10 +50,10 @@ class PlanListener {
 class MeshPlan {
  public:
   explicit MeshPlan(size_t most_bridges_for_trees = kMostBridgesForTrees,
-                    Crew crew = nullptr,
+                    ParallelRunner parallel = nullptr,
                     const std::vector<std::string>& sticky_prefixes = {})
       : most_bridges_for_trees_(most_bridges_for_trees),
-        crew_(std::move(crew)),
+        parallel_(std::move(parallel)),
         gateways_(sticky_prefixes) {}
 
   // `topology` descends from the last one given.
@@ -103,11 +103,11 @@ class MeshPlan {
                       PlanListener& listener);
   void AdvanceTables(const Topology& before, const GraphChange& change,
                      bool kept_trees, PlanListener& listener);
-  void AdvanceSurroundings(const Topology& before, const GraphChange& change,
-                           PlanListener& listener);
+  void AdvanceLocalState(const Topology& before, const GraphChange& change,
+                         PlanListener& listener);
 
   size_t most_bridges_for_trees_;
-  Crew crew_;
+  ParallelRunner parallel_;
   GatewayPlan gateways_;
   std::vector<uint32_t> dscp_marks_;
   Topology topology_;

@@ -1,26 +1,26 @@
 #include "pontoon/v1/agent.pb.h"
 #include "server/rpc/replies.h"
 #include "server/rpc/services.h"
-#include "server/wire/agent_conversation.h"
+#include "server/wire/agent_stream_handler.h"
 #include "server/wire/agents.h"
 
 namespace pontoon::server {
 namespace {
 
-// The call holds the conversation for as long as it gives messages.
-void Listen(const CallPtr& call, AgentConversation& conversation) {
+// The call holds the handler for as long as it gives messages.
+void Listen(const CallPtr& call, AgentStreamHandler& handler) {
   // An agent's reports merge while they wait, so they are not charged for that.
   call->Refund();
-  call->Read([call, &conversation](const grpc::ByteBuffer* bytes) {
+  call->Read([call, &handler](const grpc::ByteBuffer* bytes) {
     if (bytes == nullptr) {
       call->Close(absl::OkStatus());
       return;
     }
     v1::AttachRequest request;
     absl::Status status = call->Parse(*bytes, request);
-    if (status.ok()) status = conversation.Hear(request);
+    if (status.ok()) status = handler.OnMessage(request);
     if (status.ok()) {
-      Listen(call, conversation);
+      Listen(call, handler);
     } else {
       Refuse(*call, status);
     }
@@ -41,12 +41,12 @@ absl::Status Attach(const CallPtr& call,
                    ? credentials->identity.MaySpeakFor(mesh, bridge, prefixes)
                    : absl::OkStatus();
       };
-  const auto conversation = std::make_shared<AgentConversation>(
-      call->engine(), OutletOf<Instructions>(call, to_chunks), permit,
+  const auto handler = std::make_shared<AgentStreamHandler>(
+      call->engine(), SinkOf<Instructions>(call, to_chunks), permit,
       call->caller.bridges);
-  RETURN_IF_ERROR(conversation->Hear(*hello));
-  call->Hold(conversation);
-  Listen(call, *conversation);
+  RETURN_IF_ERROR(handler->OnMessage(*hello));
+  call->Hold(handler);
+  Listen(call, *handler);
   return absl::OkStatus();
 }
 
@@ -63,9 +63,9 @@ Chunks<v1::ListAgentsResponse> StatusChunks(std::vector<AgentStatus> statuses) {
 
 absl::Status ListAgents(const CallPtr& call,
                         const Shared<v1::ListAgentsRequest>&) {
-  ASSIGN_OR_RETURN(const auto site, call->engine().Find(call->mesh));
+  ASSIGN_OR_RETURN(const auto actors, call->engine().Find(call->mesh));
   // So that "in step" is said of the latest revision, not an earlier one.
-  site->dispatcher->AfterSending([call, agents = site->agents] {
+  actors->dispatcher->AfterSending([call, agents = actors->agents] {
     Send(call, StatusChunks(agents->List()));
   });
   return absl::OkStatus();

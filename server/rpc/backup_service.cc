@@ -13,19 +13,21 @@ namespace {
 absl::Status ExportMesh(const CallPtr& call,
                         const Shared<v1::ExportMeshRequest>&) {
   using Response = v1::ExportMeshResponse;
-  return Survey<Response>(call, [call]() -> absl::StatusOr<Chunks<Response>> {
-    ASSIGN_OR_RETURN(const RevisionPtr revision,
-                     call->engine().Latest(call->mesh));
-    const auto image = Share(EncodeImage(AllRows(*revision), revision->number));
-    RETURN_IF_ERROR(call->Charge(image->size()));
-    return ChunkBuilder<Response>()
-        .List((image->size() + kChunkBytes - 1) / kChunkBytes,
-              [image](Response& out, size_t i) {
-                out.set_data(image->substr(i * kChunkBytes, kChunkBytes));
-                return kChunkBytes;
-              })
-        .BuildAt(revision->number);
-  });
+  return SendDeferred<Response>(
+      call, [call]() -> absl::StatusOr<Chunks<Response>> {
+        ASSIGN_OR_RETURN(const RevisionPtr revision,
+                         call->engine().Latest(call->mesh));
+        const auto image =
+            Share(EncodeImage(AllRows(*revision), revision->number));
+        RETURN_IF_ERROR(call->Charge(image->size()));
+        return ChunkBuilder<Response>()
+            .List((image->size() + kChunkBytes - 1) / kChunkBytes,
+                  [image](Response& out, size_t i) {
+                    out.set_data(image->substr(i * kChunkBytes, kChunkBytes));
+                    return kChunkBytes;
+                  })
+            .BuildAt(revision->number);
+      });
 }
 
 absl::Status SubmitImage(const CallPtr& call, const std::string& bytes,
@@ -60,7 +62,7 @@ absl::Status SubmitImage(const CallPtr& call, const std::string& bytes,
 
 absl::Status RestoreMesh(const CallPtr& call,
                          const Shared<v1::RestoreMeshRequest>& first) {
-  return Gather<v1::RestoreMeshRequest>(
+  return ReadAllParts<v1::RestoreMeshRequest>(
       call, first,
       [call, replace = first->replace(),
        image = std::make_shared<std::string>()](const auto& part) {

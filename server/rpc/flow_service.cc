@@ -57,10 +57,10 @@ absl::Status DeleteFlow(const CallPtr& call,
   return absl::OkStatus();
 }
 
-Chunks<v1::WatchFlowResponse> FlowChunks(FlowNews news) {
-  return [news = std::move(news)](v1::WatchFlowResponse& response) {
-    response.set_revision(news.revision);
-    *response.mutable_state() = ToProto(*news.placement);
+Chunks<v1::WatchFlowResponse> FlowChunks(FlowEvent event) {
+  return [event = std::move(event)](v1::WatchFlowResponse& response) {
+    response.set_revision(event.revision);
+    *response.mutable_state() = ToProto(*event.placement);
     return false;
   };
 }
@@ -73,23 +73,24 @@ absl::Status WatchFlow(const CallPtr& call,
   }
   return Subscribe(
       call, call->engine().WatchFlow(call->mesh, request->id(),
-                                     OutletOf<FlowNews>(call, FlowChunks)));
+                                     SinkOf<FlowEvent>(call, FlowChunks)));
 }
 
 absl::Status ListFlows(const CallPtr& call,
                        const Shared<v1::ListFlowsRequest>&) {
   using Response = v1::ListFlowsResponse;
-  return Survey<Response>(call, [call]() -> absl::StatusOr<Chunks<Response>> {
-    ASSIGN_OR_RETURN(const RevisionPtr revision,
-                     call->engine().Latest(call->mesh));
-    const auto flows = Share(revision->flows.List());
-    return ChunkBuilder<Response>()
-        .List(flows->size(),
-              [flows](Response& out, size_t i) {
-                return Append(out.mutable_states(), ToProto(*(*flows)[i]));
-              })
-        .BuildAt(revision->number);
-  });
+  return SendDeferred<Response>(
+      call, [call]() -> absl::StatusOr<Chunks<Response>> {
+        ASSIGN_OR_RETURN(const RevisionPtr revision,
+                         call->engine().Latest(call->mesh));
+        const auto flows = Share(revision->flows.List());
+        return ChunkBuilder<Response>()
+            .List(flows->size(),
+                  [flows](Response& out, size_t i) {
+                    return Append(out.mutable_states(), ToProto(*(*flows)[i]));
+                  })
+            .BuildAt(revision->number);
+      });
 }
 
 }  // namespace

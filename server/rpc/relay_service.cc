@@ -83,7 +83,7 @@ absl::StatusOr<Chunks<BackboneResponse>> FreshBackbone(
 
 absl::Status GetRelaySets(const CallPtr& call,
                           const Shared<v1::GetRelaySetsRequest>& request) {
-  return Survey<SetsResponse>(call, [call, request] {
+  return SendDeferred<SetsResponse>(call, [call, request] {
     return Sets(call->engine(), *request, [&] { return call->closed(); });
   });
 }
@@ -93,19 +93,20 @@ absl::Status GetBackbone(const CallPtr& call,
   const v1::BackboneAlgorithm algorithm = request->algorithm();
   if (algorithm != v1::BACKBONE_ALGORITHM_UNSPECIFIED &&
       algorithm != v1::BACKBONE_ALGORITHM_STABLE) {
-    return Survey<BackboneResponse>(
+    return SendDeferred<BackboneResponse>(
         call,
         [call, request] {
           return FreshBackbone(call->engine(), *request,
                                [&] { return call->closed(); });
         },
-        algorithm == v1::BACKBONE_ALGORITHM_SMALLEST ? &Context::marathons
-                                                     : &Context::surveys);
+        algorithm == v1::BACKBONE_ALGORITHM_SMALLEST
+            ? &Context::long_search_pool
+            : &Context::bulk_pool);
   }
   // It depends on history, so it is read from the plan that agents follow.
-  ASSIGN_OR_RETURN(const auto site, call->engine().Find(call->mesh));
-  site->dispatcher->ReadPlan([call](const Revision& revision,
-                                    const MeshPlan& plan) {
+  ASSIGN_OR_RETURN(const auto actors, call->engine().Find(call->mesh));
+  actors->dispatcher->ReadPlan([call](const Revision& revision,
+                                      const MeshPlan& plan) {
     Send(call, BackboneChunks(revision, plan.backbone().Members(plan.graph())));
   });
   return absl::OkStatus();

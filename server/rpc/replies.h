@@ -9,8 +9,8 @@
 
 #include "google/protobuf/arena.h"
 #include "server/calls/api.h"
-#include "server/calls/reception.h"
-#include "server/engine/outlet.h"
+#include "server/calls/raw_service.h"
+#include "server/engine/stream_sink.h"
 #include "server/wire/chunks.h"
 
 namespace pontoon::server {
@@ -43,9 +43,9 @@ void Send(const CallPtr& call, Chunks<Response> chunks, Task sent = nullptr) {
   }
 }
 
-// An outlet that sends to_chunks(update).
+// A sink that sends to_chunks(update).
 template <typename Update, typename ToChunks>
-Outlet<Update> OutletOf(const std::weak_ptr<Call>& weak, ToChunks to_chunks) {
+StreamSink<Update> SinkOf(const std::weak_ptr<Call>& weak, ToChunks to_chunks) {
   return {[weak, to_chunks](Update update, Task ready) {
             if (const CallPtr call = weak.lock()) {
               Send(call, to_chunks(std::move(update)), std::move(ready));
@@ -70,10 +70,10 @@ absl::Status AwaitMesh(const CallPtr& call, Chunks<Response> absence) {
 
 // For then: drops the first update, if it would only say the same again.
 template <typename Update>
-Outlet<Update> AfterAbsence(const Call& call, Outlet<Update> outlet,
-                            bool (*is_absence)(const Update&)) {
-  if (!call.caller.knows_of_absence) return outlet;
-  return {[deliver = outlet.deliver, is_absence,
+StreamSink<Update> AfterAbsence(const Call& call, StreamSink<Update> sink,
+                                bool (*is_absence)(const Update&)) {
+  if (!call.caller.knows_of_absence) return sink;
+  return {[deliver = sink.deliver, is_absence,
            first = std::make_shared<bool>(true)](Update update, Task ready) {
             if (std::exchange(*first, false) && is_absence(update)) {
               ready();
@@ -81,7 +81,7 @@ Outlet<Update> AfterAbsence(const Call& call, Outlet<Update> outlet,
               deliver(std::move(update), std::move(ready));
             }
           },
-          outlet.close};
+          sink.close};
 }
 
 absl::Status Subscribe(const CallPtr& call,
@@ -94,9 +94,9 @@ absl::Status Defer(const CallPtr& call, ThreadPool Context::* pool,
 
 // For a reply that may take its time.
 template <typename Response>
-absl::Status Survey(const CallPtr& call,
-                    std::function<absl::StatusOr<Chunks<Response>>()> work,
-                    ThreadPool Context::* pool = &Context::surveys) {
+absl::Status SendDeferred(
+    const CallPtr& call, std::function<absl::StatusOr<Chunks<Response>>()> work,
+    ThreadPool Context::* pool = &Context::bulk_pool) {
   return Defer(call, pool, [call, work = std::move(work)] {
     ASSIGN_OR_RETURN(Chunks<Response> chunks, work());
     Send(call, std::move(chunks));
@@ -129,16 +129,17 @@ auto Acknowledge(
 // Gives `take` each message of a client's stream, off gRPC's threads, up to the
 // one that has `last` set.
 template <typename Request>
-absl::Status Gather(const CallPtr& call, const Shared<Request>& request,
-                    const std::function<absl::Status(const Request&)>& take) {
+absl::Status ReadAllParts(
+    const CallPtr& call, const Shared<Request>& request,
+    const std::function<absl::Status(const Request&)>& take) {
   const auto on_next = [call, take](const grpc::ByteBuffer* bytes) {
     const auto next = std::make_shared<Request>();
     absl::Status status =
         bytes != nullptr ? call->Parse(*bytes, *next) : EndedEarly();
-    if (status.ok()) status = Gather<Request>(call, next, take);
+    if (status.ok()) status = ReadAllParts<Request>(call, next, take);
     if (!status.ok()) call->Close(status);
   };
-  return Defer(call, &Context::surveys, [call, request, take, on_next] {
+  return Defer(call, &Context::bulk_pool, [call, request, take, on_next] {
     RETURN_IF_ERROR(take(*request));
     if (!request->last()) call->Read(on_next);
     return absl::OkStatus();

@@ -16,13 +16,13 @@ absl::Status ComputeRoute(const CallPtr& call,
                           const Shared<v1::ComputeRouteRequest>& request) {
   ASSIGN_OR_RETURN(const RouteQuery query, FromProto(request->query()));
   RETURN_IF_ERROR(Validate(query));
-  ASSIGN_OR_RETURN(const auto site, call->engine().Find(call->mesh));
-  const RevisionPtr revision = site->mesh->latest();
+  ASSIGN_OR_RETURN(const auto actors, call->engine().Find(call->mesh));
+  const RevisionPtr revision = actors->mesh->latest();
   const Graph& graph = revision->graph();
   RETURN_IF_ERROR(FindBridge(graph, "query.source", query.source).status());
   RETURN_IF_ERROR(FindBridge(graph, "query.target", query.target).status());
   const auto answer = [=] {
-    const Route route = site->routes->Find(*revision, query);
+    const Route route = actors->routes->Find(*revision, query);
     call->CloseWith(Compose<v1::ComputeRouteResponse>([&](auto& response) {
       response.set_revision(revision->number);
       Fill(*response.mutable_route(),
@@ -33,17 +33,17 @@ absl::Status ComputeRoute(const CallPtr& call,
   // Waking a thread costs a good part of a quick search, so one at a time runs
   // on gRPC's own. It always has another for everything else.
   static std::mutex one_at_a_time;
-  if (site->routes->IsQuick(*revision, query)) {
+  if (actors->routes->IsQuick(*revision, query)) {
     if (const std::unique_lock turn(one_at_a_time, std::try_to_lock); turn)
       return answer();
   }
-  return Defer(call, &Context::searches, answer);
+  return Defer(call, &Context::search_pool, answer);
 }
 
-Chunks<v1::WatchRouteResponse> RouteChunks(RouteNews news) {
-  return [news = std::move(news)](v1::WatchRouteResponse& response) {
-    response.set_revision(news.revision);
-    Fill(*response.mutable_route(), news.answer);
+Chunks<v1::WatchRouteResponse> RouteChunks(RouteEvent event) {
+  return [event = std::move(event)](v1::WatchRouteResponse& response) {
+    response.set_revision(event.revision);
+    Fill(*response.mutable_route(), event.answer);
     return false;
   };
 }
@@ -111,17 +111,18 @@ absl::Status WatchRoute(const CallPtr& call,
                   {call->absence->revision,
                    RouteAnswer::Of(Router().Find(none.graph(), query), none)}));
   }
-  auto outlet = AfterAbsence<RouteNews>(
-      *call, OutletOf<RouteNews>(call, RouteChunks), [](const RouteNews& news) {
-        return news.answer.outcome == Outcome::kUnreachable;
+  auto sink = AfterAbsence<RouteEvent>(
+      *call, SinkOf<RouteEvent>(call, RouteChunks),
+      [](const RouteEvent& event) {
+        return event.answer.outcome == Outcome::kUnreachable;
       });
   return Subscribe(call, call->engine().WatchRoute(call->mesh, std::move(query),
-                                                   std::move(outlet)));
+                                                   std::move(sink)));
 }
 
 absl::Status GetRouteTable(const CallPtr& call,
                            const Shared<v1::GetRouteTableRequest>& request) {
-  return Survey<TableResponse>(
+  return SendDeferred<TableResponse>(
       call, [call, request] { return Table(*call, *request); });
 }
 

@@ -19,13 +19,13 @@
 #include "grpcpp/server_builder.h"
 #include "server/calls/connections.h"
 #include "server/calls/host.h"
-#include "server/calls/reception.h"
+#include "server/calls/raw_service.h"
 #include "server/cluster/cluster.h"
 #include "server/metrics/exporter.h"
 #include "server/rpc/services.h"
 #include "server/rpc/tls_watch.h"
 #include "server/runtime/repeater.h"
-#include "server/storage/keeper.h"
+#include "server/storage/mesh_loader.h"
 #include "server/storage/sqlite_store.h"
 
 namespace pontoon::server {
@@ -68,8 +68,8 @@ void Configure(grpc::ServerBuilder& builder, const ServerOptions& options,
       grpc::ResourceQuota()
           .Resize(std::max(request_memory_bytes, 3 * kMaxRequestBytes))
           .SetMaxThreads(16));
-  // For streams that the gate does not see. Another instance's connection
-  // carries many clients'.
+  // For streams that admission control does not see. Another instance's
+  // connection carries many clients'.
   if (options.cluster.etcd.empty()) {
     builder.AddChannelArgument(
         GRPC_ARG_MAX_CONCURRENT_STREAMS,
@@ -131,11 +131,11 @@ class GrpcServer final : public Server {
 
   ~GrpcServer() override {
     serving_ = false;
-    chores_.clear();
+    periodic_tasks_.clear();
     if (grpc_ == nullptr) return;
     grpc_->GetHealthCheckService()->Shutdown();
     if (cluster_ != nullptr) cluster_->Leave();
-    gate_.CloseStreams();
+    admission_.CloseStreams();
     grpc_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
     if (cluster_ != nullptr) cluster_->Stop();
   }
@@ -156,8 +156,8 @@ class GrpcServer final : public Server {
     if (!clustered() && !options_.data_dir.empty()) {
       ASSIGN_OR_RETURN(std::shared_ptr<Store> store,
                        OpenSqliteStore(options_.data_dir));
-      keeper_ = std::make_shared<Keeper>(std::move(store), metrics_);
-      RETURN_IF_ERROR(keeper_->LoadAll(engine_));
+      loader_ = std::make_shared<MeshLoader>(std::move(store), metrics_);
+      RETURN_IF_ERROR(loader_->LoadAll(engine_));
     }
     RETURN_IF_ERROR(Listen());
     if (clustered()) RETURN_IF_ERROR(JoinCluster());
@@ -185,7 +185,7 @@ class GrpcServer final : public Server {
 
   absl::StatusOr<std::unique_ptr<Archive>> NewArchive(const std::string& mesh) {
     if (clustered()) return MeshHasMoved(mesh);
-    return keeper_ ? keeper_->NewArchive(mesh) : nullptr;
+    return loader_ ? loader_->NewArchive(mesh) : nullptr;
   }
 
   absl::Status JoinCluster() {
@@ -198,7 +198,8 @@ class GrpcServer final : public Server {
           cluster_->Readiness().ok());
     };
     report_health();
-    chores_.push_back(Repeat(std::chrono::milliseconds(250), report_health));
+    periodic_tasks_.push_back(
+        Repeat(std::chrono::milliseconds(250), report_health));
     return absl::OkStatus();
   }
 
@@ -215,7 +216,7 @@ class GrpcServer final : public Server {
     tls_watch_ = watch;
     tls_ = watch->source();
     collected_.push_back(watch);
-    chores_.push_back(Repeat(
+    periodic_tasks_.push_back(Repeat(
         std::chrono::seconds(1), [watch, last = absl::Status()]() mutable {
           const absl::Status status = watch->Reload();
           if (std::exchange(last, status) != status && !status.ok()) {
@@ -244,14 +245,14 @@ class GrpcServer final : public Server {
       guards.push_back(authenticator_.GuardBuiltInServices());
       builder.experimental().SetInterceptorCreators(std::move(guards));
     }
-    const Usher to_owner = [this](const CallPtr& call,
-                                  const grpc::ByteBuffer& first,
-                                  Opening opening) {
-      cluster_->Usher({call, first, std::move(opening)});
+    const CallRouter to_owner = [this](const CallPtr& call,
+                                       const grpc::ByteBuffer& first,
+                                       Opening opening) {
+      cluster_->RouteCall({call, first, std::move(opening)});
     };
-    reception_ = MakeReception(api_, engine_, gate_, request_memory_,
-                               clustered() ? to_owner : nullptr);
-    for (const auto& service : reception_)
+    raw_services_ = MakeRawServices(api_, engine_, admission_, request_memory_,
+                                    clustered() ? to_owner : nullptr);
+    for (const auto& service : raw_services_)
       builder.RegisterService(service.get());
     grpc_ = builder.BuildAndStart();
     if (grpc_ == nullptr) {
@@ -264,11 +265,11 @@ class GrpcServer final : public Server {
           method.descriptor.service()->full_name(), true);
     }
     if (options_.listen.empty()) return absl::OkStatus();
-    chores_.push_back(
+    periodic_tasks_.push_back(
         Repeat(std::chrono::milliseconds(300),
                [channel = InProcessChannel()] { CheckHealth(channel); }));
-    chores_.push_back(Repeat(std::chrono::seconds(1), [this] {
-      gate_.Review();
+    periodic_tasks_.push_back(Repeat(std::chrono::seconds(1), [this] {
+      admission_.Review();
       CloseConnections(port_, authenticator_.TakeRefusedPeers());
     }));
     return absl::OkStatus();
@@ -285,16 +286,17 @@ class GrpcServer final : public Server {
   CallMemory request_memory_{options_.request_memory_bytes != 0
                                  ? options_.request_memory_bytes
                                  : UsableMemoryBytes() / 6};
-  std::shared_ptr<Keeper> keeper_;
+  std::shared_ptr<MeshLoader> loader_;
   Engine engine_{options_.engine, metrics_,
                  std::bind_front(&GrpcServer::NewArchive, this)};
-  Gate gate_{options_.clients, authenticator_, engine_.context().clock};
+  AdmissionControl admission_{options_.clients, authenticator_,
+                              engine_.context().clock};
   std::shared_ptr<Cluster> cluster_;
   std::vector<std::shared_ptr<prometheus::Collectable>> collected_;
   std::unique_ptr<MetricsEndpoint> exporter_;
-  std::vector<std::unique_ptr<grpc::Service>> reception_;
+  std::vector<std::unique_ptr<grpc::Service>> raw_services_;
   std::unique_ptr<grpc::Server> grpc_;
-  std::vector<std::jthread> chores_;
+  std::vector<std::jthread> periodic_tasks_;
   int port_ = 0;
 };
 

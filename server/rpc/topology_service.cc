@@ -57,12 +57,12 @@ ChunkBuilder<v1::WatchTopologyResponse> ListDifference(TopologyUpdate update) {
   return builder;
 }
 
-Chunks<v1::WatchTopologyResponse> TopologyChunks(TopologyNews news) {
+Chunks<v1::WatchTopologyResponse> TopologyChunks(TopologyEvent event) {
   using Response = v1::WatchTopologyResponse;
-  const bool snapshot = !news.difference;
-  return (snapshot ? ListRecords<Response>(news.revision)
-                   : ListDifference(*std::move(news.difference)))
-      .Build([snapshot, revision = news.revision->number](
+  const bool snapshot = !event.difference;
+  return (snapshot ? ListRecords<Response>(event.revision)
+                   : ListDifference(*std::move(event.difference)))
+      .Build([snapshot, revision = event.revision->number](
                  Response& out, bool first, bool more) {
         out.set_revision(revision);
         out.set_snapshot(snapshot && first);
@@ -95,7 +95,7 @@ std::string Summary(const TopologyUpdate& update) {
 
 absl::Status UpdateTopology(const CallPtr& call,
                             const Shared<v1::UpdateTopologyRequest>& request) {
-  return Defer(call, &Context::upkeep, [call, request] {
+  return Defer(call, &Context::stream_pool, [call, request] {
     const auto update = Share(FromProto(*request));
     call->engine().Submit(
         call->mesh,
@@ -133,17 +133,18 @@ absl::Status ImportTopology(const CallPtr& call,
                                 records->links.size(), " links"))});
     return absl::OkStatus();
   };
-  return Gather<v1::ImportTopologyRequest>(call, first, take);
+  return ReadAllParts<v1::ImportTopologyRequest>(call, first, take);
 }
 
 absl::Status GetTopology(const CallPtr& call,
                          const Shared<v1::GetTopologyRequest>&) {
   using Response = v1::GetTopologyResponse;
-  return Survey<Response>(call, [call]() -> absl::StatusOr<Chunks<Response>> {
-    ASSIGN_OR_RETURN(const RevisionPtr revision,
-                     call->engine().Latest(call->mesh));
-    return ListRecords<Response>(revision).BuildAt(revision->number);
-  });
+  return SendDeferred<Response>(
+      call, [call]() -> absl::StatusOr<Chunks<Response>> {
+        ASSIGN_OR_RETURN(const RevisionPtr revision,
+                         call->engine().Latest(call->mesh));
+        return ListRecords<Response>(revision).BuildAt(revision->number);
+      });
 }
 
 absl::Status WatchTopology(const CallPtr& call,
@@ -153,33 +154,33 @@ absl::Status WatchTopology(const CallPtr& call,
         call,
         TopologyChunks({std::make_shared<Revision>(call->absence->revision)}));
   }
-  auto outlet = AfterAbsence<TopologyNews>(
-      *call, OutletOf<TopologyNews>(call, TopologyChunks),
-      [](const TopologyNews& news) { return !news.revision->exists; });
+  auto sink = AfterAbsence<TopologyEvent>(
+      *call, SinkOf<TopologyEvent>(call, TopologyChunks),
+      [](const TopologyEvent& event) { return !event.revision->exists; });
   return Subscribe(call,
-                   call->engine().WatchTopology(call->mesh, std::move(outlet)));
+                   call->engine().WatchTopology(call->mesh, std::move(sink)));
 }
 
-v1::MeshSummary Summarise(const Site& site) {
-  const RevisionPtr revision = site.mesh->latest();
+v1::MeshSummary Summarise(const MeshActors& actors) {
+  const RevisionPtr revision = actors.mesh->latest();
   v1::MeshSummary summary;
-  summary.set_name(site.mesh->name());
+  summary.set_name(actors.mesh->name());
   summary.set_revision(revision->number);
   summary.set_bridges(revision->graph().bridge_count());
   summary.set_usable_links(revision->graph().arc_count());
   summary.set_agents(
-      std::ranges::count_if(site.agents->List(), &AgentStatus::connected));
+      std::ranges::count_if(actors.agents->List(), &AgentStatus::connected));
   return summary;
 }
 
 absl::Status ListMeshes(const CallPtr& call,
                         const Shared<v1::ListMeshesRequest>&) {
-  return Defer(call, &Context::upkeep, [call] {
+  return Defer(call, &Context::stream_pool, [call] {
     v1::ListMeshesResponse response;
-    for (const auto& site : call->engine().List()) {
-      if (call->caller.MayActAs(access::Role::kReader, site->mesh->name())
+    for (const auto& actors : call->engine().List()) {
+      if (call->caller.MayActAs(access::Role::kReader, actors->mesh->name())
               .ok()) {
-        *response.add_meshes() = Summarise(*site);
+        *response.add_meshes() = Summarise(*actors);
       }
     }
     call->CloseWith(Serialize(response));
@@ -189,7 +190,7 @@ absl::Status ListMeshes(const CallPtr& call,
 
 absl::Status DeleteMesh(const CallPtr& call,
                         const Shared<v1::DeleteMeshRequest>&) {
-  return Defer(call, &Context::upkeep, [call] {
+  return Defer(call, &Context::stream_pool, [call] {
     call->engine().Delete(call->mesh, Acknowledge<v1::DeleteMeshResponse>(
                                           call, "the whole mesh"));
     return absl::OkStatus();

@@ -1,4 +1,4 @@
-// A chore on a thread of its own, by the system's clock.
+// A periodic task on a thread of its own, by the system's clock.
 #pragma once
 
 #include <chrono>
@@ -19,11 +19,11 @@ inline bool Pause(const std::stop_token& stop, std::chrono::milliseconds time) {
       lock, stop, time, [&] { return stop.stop_requested(); });
 }
 
-// Waits for the period and runs `chore`, until the thread is destroyed.
-inline std::jthread Repeat(std::chrono::milliseconds period, Task chore) {
+// Waits for the period and runs `task`, until the thread is destroyed.
+inline std::jthread Repeat(std::chrono::milliseconds period, Task task) {
   return std::jthread(
-      [period, chore = std::move(chore)](const std::stop_token& stop) {
-        while (Pause(stop, period)) chore();
+      [period, task = std::move(task)](const std::stop_token& stop) {
+        while (Pause(stop, period)) task();
       });
 }
 

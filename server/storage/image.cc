@@ -9,7 +9,7 @@
 #include "core/base/status.h"
 #include "pontoon/storage/v1/storage.pb.h"
 #include "server/storage/rows.h"
-#include "server/wire/footprint.h"
+#include "server/wire/parsed_size.h"
 
 namespace pontoon::server {
 namespace {
@@ -67,16 +67,16 @@ absl::StatusOr<DecodedImage> DecodeImage(
     const std::function<absl::Status(size_t)>& afford) {
   if (afford)
     RETURN_IF_ERROR(
-        afford(Footprint(image, *storage::v1::Image::descriptor())));
+        afford(ParsedSize(image, *storage::v1::Image::descriptor())));
   Rows rows;
   ASSIGN_OR_RETURN(const uint64_t revision, ApplyImage(image, rows));
   // Rows are parsed one at a time, and what is kept of them is half the size.
   size_t all = 0;
   size_t largest = 0;
   for (const auto& [key, value] : rows) {
-    const size_t footprint = Footprint(value, TypeOfRow(key));
-    all += footprint;
-    largest = std::max(largest, footprint);
+    const size_t parsed_size = ParsedSize(value, TypeOfRow(key));
+    all += parsed_size;
+    largest = std::max(largest, parsed_size);
   }
   if (afford) RETURN_IF_ERROR(afford(all / 2 + largest));
   ASSIGN_OR_RETURN(Contents contents, FromRows(rows));

@@ -213,7 +213,7 @@ RowChanges ChangedRows(const Revision& before, const Revision& after) {
   RowChanges changes;
   if (before.classes != after.classes)
     changes.rows[kClassesKey] = Encode(*after.classes);
-  if (before.roll_changes != after.roll_changes)
+  if (before.agent_set_version != after.agent_set_version)
     changes.rows[kAgentsKey] = EncodeAgents(after);
   AddChangedBridges(before.topology, after.topology, changes);
   AddChangedFlows(before.flows, after.flows, changes);

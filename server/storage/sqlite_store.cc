@@ -44,9 +44,9 @@ class SqliteStore final : public Store {
     return meshes;
   }
 
-  absl::StatusOr<std::unique_ptr<Shelf>> Open(
+  absl::StatusOr<std::unique_ptr<MeshStore>> Open(
       const std::string& mesh) override {
-    return std::make_unique<SqliteShelf>(*this, mesh);
+    return std::make_unique<SqliteMeshStore>(*this, mesh);
   }
 
   absl::StatusOr<uint64_t> Ceiling() override {
@@ -62,9 +62,9 @@ class SqliteStore final : public Store {
   }
 
  private:
-  class SqliteShelf final : public Shelf {
+  class SqliteMeshStore final : public MeshStore {
    public:
-    SqliteShelf(SqliteStore& store, std::string mesh)
+    SqliteMeshStore(SqliteStore& store, std::string mesh)
         : store_(store), mesh_(std::move(mesh)) {}
 
     absl::StatusOr<Rows> Load() override {

@@ -26,9 +26,9 @@ struct RowChanges {
 };
 
 // The rows of one mesh. For one thread at a time.
-class Shelf {
+class MeshStore {
  public:
-  virtual ~Shelf() = default;
+  virtual ~MeshStore() = default;
 
   // DATA_LOSS if they are damaged.
   virtual absl::StatusOr<Rows> Load() = 0;
@@ -37,15 +37,15 @@ class Shelf {
   virtual absl::Status Commit(const RowChanges& changes) = 0;
 };
 
-// Thread-safe. It must outlive its shelves.
+// Thread-safe. It must outlive the stores that it opens.
 class Store {
  public:
   virtual ~Store() = default;
 
   // Those that have rows, in order.
   virtual absl::StatusOr<std::vector<std::string>> Meshes() = 0;
-  // A mesh has one shelf open at a time.
-  virtual absl::StatusOr<std::unique_ptr<Shelf>> Open(
+  // A mesh has one MeshStore open at a time.
+  virtual absl::StatusOr<std::unique_ptr<MeshStore>> Open(
       const std::string& mesh) = 0;
 
   // No revision of any mesh has been above this.

@@ -1,3 +1,3 @@
 pontoon_library(pontoon_wire
-  SOURCES agent_conversation.cc agents.cc flows.cc footprint.cc records.cc routes.cc
+  SOURCES agent_stream_handler.cc agents.cc flows.cc parsed_size.cc records.cc routes.cc
   USES pontoon_engine pontoon_messages)

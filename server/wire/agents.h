@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "pontoon/v1/agent.pb.h"
-#include "server/engine/agent_session.h"
+#include "server/engine/attached_agent.h"
 #include "server/plan/instructions.h"
 #include "server/wire/chunks.h"
 

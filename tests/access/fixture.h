@@ -4,7 +4,7 @@
 #include <fstream>
 #include <string>
 
-#include "clients/authority/authority.h"
+#include "clients/cli/tools/authority/authority.h"
 #include "server/access/tls_directory.h"
 #include "tests/support/paths.h"
 #include "tests/support/status.h"

@@ -2,8 +2,8 @@
 
 #include "absl/strings/str_format.h"
 #include "clients/agent/forwarding/bypass.h"
-#include "clients/agent/forwarding/doubts.h"
 #include "clients/agent/forwarding/dry_run.h"
+#include "clients/agent/forwarding/fallback.h"
 #include "clients/agent/forwarding/installer.h"
 #include "clients/agent/forwarding/slots.h"
 #include "pontoon/agent_state.h"
@@ -90,10 +90,10 @@ class Forwarding : public testing::Test {
 
   // Returns the changes.
   std::vector<std::string> Install(Micros at = {}) {
-    EXPECT_OK(installer->Survey());
+    EXPECT_OK(installer->Resync());
     installer->Follow(kernel.foreign.TakeChanged());
-    situation.neighbours = {b, c};
-    plan = MakePlan(config, instructions, situation);
+    inputs.neighbours = {b, c};
+    plan = MakePlan(config, instructions, inputs);
     failures = installer->Install(plan, Instant(at));
     return std::exchange(kernel.log, {});
   }
@@ -122,8 +122,7 @@ class Forwarding : public testing::Test {
   Config config{.bridge = "a",
                 .prefixes = {*Prefix::Parse("10.1.0.0/16")},
                 .interfaces = {{"wlan0", "wifi"}}};
-  Situation situation{.devices = {{"wlan0", 7}},
-                      .own_prefixes = config.prefixes};
+  PlanInputs inputs{.devices = {{"wlan0", 7}}, .own_prefixes = config.prefixes};
   Neighbour b = Up("b");
   Neighbour c = Up("c");
   client::AgentState instructions;
@@ -184,7 +183,7 @@ TEST_F(Forwarding, AnnouncesThePathsWithTrafficWhereNotAllFitInAHello) {
         i));
   }
   b.state = Neighbour::State::kLost;
-  situation.stricken = {*Prefix::ParseAddress("10.7.150.9")};
+  inputs.stricken = {*Prefix::ParseAddress("10.7.150.9")};
   Install();
   EXPECT_TRUE(plan.crowded);
   EXPECT_THAT(plan.detours, testing::UnorderedElementsAre(
@@ -250,14 +249,14 @@ TEST_F(Forwarding, WarnsOfAnEarlierRuleOnlyIfItsTableTakesOurPackets) {
 }
 
 TEST_F(Forwarding, LeavesALossyNextHopThatTheServiceIsNotThereToJudge) {
-  for (const auto& [loss, doubted] :
+  for (const auto& [loss, lossy] :
        {std::pair(0.07, false), {0.1, true}, {0.07, true}, {0.04, false}}) {
     b.loss = loss;
-    situation.doubted = DoubtedHops({b, c}, situation.doubted);
+    inputs.lossy = LossyHops({b, c}, inputs.lossy);
     Install();
-    EXPECT_EQ(plan.classes[0].routes[0].chosen->id, doubted ? c.hop : b.hop);
+    EXPECT_EQ(plan.classes[0].routes[0].chosen->id, lossy ? c.hop : b.hop);
     EXPECT_EQ(plan.classes[0].routes[1].action,
-              doubted ? Action::kDivert : Action::kSteer);
+              lossy ? Action::kDivert : Action::kSteer);
   }
 }
 
@@ -271,7 +270,7 @@ TEST_F(Forwarding, DropsPacketsForAGatewayOutOfReachAndThenGivesItUp) {
     b.state = state;
     Install();
     timers.Follow(plan, connected, now);
-    situation.abandoned = timers.Abandoned(now);
+    inputs.abandoned = timers.Abandoned(now);
     Install();
     return plan.classes[0].routes.back().action;
   };
@@ -284,12 +283,12 @@ TEST_F(Forwarding, DropsPacketsForAGatewayOutOfReachAndThenGivesItUp) {
   EXPECT_EQ(action_at(9499, kLost, false), Action::kDrop);
   EXPECT_EQ(action_at(9500, kLost, false), Action::kDivert);
   EXPECT_EQ(action_at(20000, kUp, false), Action::kDivert);
-  situation.holding = true;
+  inputs.holding = true;
   Install();
   EXPECT_THAT(plan.detours, ElementsAre(~Tag("default", "0.0.0.0/0")));
   EXPECT_EQ(action_at(21000, kUp, true), Action::kSteer);
 
-  situation.doubted = {b.hop};
+  inputs.lossy = {b.hop};
   EXPECT_EQ(action_at(22000, kUp, false), Action::kSteer);
   EXPECT_EQ(action_at(99000, kUp, false), Action::kSteer);
 }

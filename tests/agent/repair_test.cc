@@ -40,22 +40,22 @@ class FrozenMesh {
   void Fail(const std::set<LinkIndex>& links,
             const std::set<BridgeIndex>& bridges) {
     for (auto& [bridge, agent] : agents_) agent.plan = {};
-    for (bool news = true; std::exchange(news, false);) {
+    for (bool events = true; std::exchange(events, false);) {
       for (auto& [bridge, agent] : agents_) {
-        agent.situation.neighbours.clear();
+        agent.inputs.neighbours.clear();
         for (const Arc& arc : graph().Out(bridge)) {
           const bool lost =
               bridges.contains(arc.neighbour) ||
               links.contains({bridge, arc.neighbour, arc.network}) ||
               links.contains({arc.neighbour, bridge, arc.network});
-          agent.situation.neighbours.push_back(
+          agent.inputs.neighbours.push_back(
               {.hop = {graph().id(arc.neighbour), graph().name(arc.network)},
                .state = lost ? Neighbour::State::kLost : Neighbour::State::kUp,
                .checks = Neighbour::Checks::kSlow,
                .detours = agents_.at(arc.neighbour).plan.detours});
         }
-        Plan plan = MakePlan(agent.config, agent.instructions, agent.situation);
-        news |= plan.detours != agent.plan.detours;
+        Plan plan = MakePlan(agent.config, agent.instructions, agent.inputs);
+        events |= plan.detours != agent.plan.detours;
         agent.plan = std::move(plan);
       }
     }
@@ -67,7 +67,7 @@ class FrozenMesh {
 
   End Walk(BridgeIndex at, const Prefix& prefix) const {
     for (int hops = 0; hops <= kRepairBridges; ++hops) {
-      if (std::ranges::count(agents_.at(at).situation.own_prefixes, prefix) > 0)
+      if (std::ranges::count(agents_.at(at).inputs.own_prefixes, prefix) > 0)
         return End::kArrived;
       const auto route =
           std::ranges::find(RoutesOf(at), prefix, &PlannedRoute::prefix);
@@ -82,7 +82,7 @@ class FrozenMesh {
   struct FrozenAgent {
     Config config;
     client::AgentState instructions;
-    Situation situation;
+    PlanInputs inputs;
     Plan plan;
   };
 
@@ -93,10 +93,10 @@ class FrozenMesh {
     for (const Arc& arc : graph().Out(bridge)) {
       const std::string& network = graph().name(arc.network);
       agent.config.interfaces.push_back({network, network});
-      agent.situation.devices[network] = 1;
+      agent.inputs.devices[network] = 1;
     }
     for (const std::string& text : topology_.FindBridge(bridge)->prefixes)
-      agent.situation.own_prefixes.push_back(*Prefix::Parse(text));
+      agent.inputs.own_prefixes.push_back(*Prefix::Parse(text));
     agent.instructions.traffic_classes.emplace_back();
     for (const BridgeIndex other : graph().Bridges())
       agent.instructions.bridge_prefixes[graph().id(other)] =

@@ -157,7 +157,7 @@ TEST(Meter, CountsAnInterfaceOnceAndEachFlowOnItsOwnLink) {
   EXPECT_EQ(traffic[b].used_bps, 0);
 }
 
-TEST(Reporter, TellsAllAtFirstAndThenOnlyNews) {
+TEST(Reporter, TellsAllAtFirstAndThenOnlyChanges) {
   const Config config{.bridge = "a", .interfaces = {{"wlan0", "wifi"}}};
   Reporter reporter(config);
   const auto next = [&](const std::vector<Neighbour>& neighbours, Micros at,

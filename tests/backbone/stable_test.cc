@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
-#include "clients/generate/radio_mesh.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
 #include "tests/backbone/oracle.h"
 #include "tests/backbone/trials.h"
 #include "tests/support/meshes.h"

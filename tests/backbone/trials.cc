@@ -5,8 +5,8 @@
 #include <set>
 #include <sstream>
 
-#include "clients/generate/mobility.h"
-#include "clients/generate/radio_mesh.h"
+#include "clients/cli/tools/generate/mobility.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
 #include "core/backbone/iolsr.h"
 #include "core/backbone/stable.h"
 #include "core/base/status.h"

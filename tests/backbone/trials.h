@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "clients/generate/plane.h"
+#include "clients/cli/tools/generate/plane.h"
 #include "core/backbone/smallest.h"
 #include "core/graph/graph.h"
 

@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "clients/formats/mesh_file.h"
-#include "clients/generate/b3g_mesh.h"
-#include "clients/generate/radio_mesh.h"
+#include "clients/cli/tools/formats/mesh_file.h"
+#include "clients/cli/tools/generate/b3g_mesh.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
 #include "core/base/units.h"
 #include "tests/support/meshes.h"
 #include "tests/support/paths.h"

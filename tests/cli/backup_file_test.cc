@@ -1,8 +1,8 @@
-#include "clients/backup/backup_file.h"
+#include "clients/cli/tools/backup/backup_file.h"
 
 #include <sstream>
 
-#include "clients/durable/draft_file.h"
+#include "clients/cli/tools/durable/atomic_file.h"
 #include "tests/support/paths.h"
 #include "tests/support/status.h"
 
@@ -62,13 +62,13 @@ TEST(BackupFile, RefusesANewerFormat) {
   EXPECT_THAT(MeshesIn(newer), IsInvalid("version 2, which needs a newer"));
 }
 
-TEST(DraftFile, ChangesNothingUntilItIsCommitted) {
+TEST(AtomicFile, ChangesNothingUntilItIsCommitted) {
   namespace fs = std::filesystem;
   const test::ScratchDir dir;
   const std::string path = dir.Write("file", "old");
   const fs::path link = dir.path() / "link";
   fs::create_symlink("file", link);
-  ASSERT_OK(durable::DraftFile::Begin(link, 0600, "new"));
+  ASSERT_OK(durable::AtomicFile::Begin(link, 0600, "new"));
   EXPECT_EQ(test::ReadFile(path), "old");
   ASSERT_OK(durable::ReplaceFile(link, 0600, "new"));
   EXPECT_EQ(test::ReadFile(path), "new");

@@ -1,4 +1,4 @@
-#include "clients/draw/draw.h"
+#include "clients/cli/tools/draw/draw.h"
 
 #include <cstdlib>
 #include <set>

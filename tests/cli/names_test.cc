@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "clients/cli/directory.h"
+#include "clients/cli/bridge_names.h"
 #include "clients/cli/links.h"
 #include "clients/cli/suggest.h"
 #include "tests/support/meshes.h"
@@ -42,12 +42,12 @@ TEST(SuggestTest, RecoversFromEverySingleSlip) {
 }
 
 TEST(DirectoryTest, AnIdWinsAndALabelMustBeUnique) {
-  const Directory directory({{.id = "1", .label = "Pier"},
-                             {.id = "2", .label = "1"},
-                             {.id = "3", .label = "Mast"},
-                             {.id = "4", .label = "Mast"},
-                             {.id = "farm", .label = "Farm"},
-                             {.id = "plain"}});
+  const BridgeNames directory({{.id = "1", .label = "Pier"},
+                               {.id = "2", .label = "1"},
+                               {.id = "3", .label = "Mast"},
+                               {.id = "4", .label = "Mast"},
+                               {.id = "farm", .label = "Farm"},
+                               {.id = "plain"}});
   EXPECT_EQ(directory.Find("1").value_or(""), "1");
   EXPECT_EQ(directory.Find("Pier").value_or(""), "1");
   EXPECT_THAT(directory.Find("Mast"),

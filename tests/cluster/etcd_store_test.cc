@@ -14,10 +14,10 @@ struct InEtcd {
 
   std::shared_ptr<server::Store> Reopen() {
     if (directory.lease != nullptr) {
-      EXPECT_OK(directory.etcd->Revoke(directory.lease->id(), patient));
+      EXPECT_OK(directory.etcd->Revoke(directory.lease->id(), retry));
     }
     directory.lease =
-        server::Lease::Take(directory.etcd, std::chrono::seconds(60), patient)
+        server::Lease::Take(directory.etcd, std::chrono::seconds(60), retry)
             .value();
     EXPECT_OK(directory.Enter("here"));
     return server::OpenEtcdStore(directory.etcd, directory.keys,
@@ -36,7 +36,7 @@ struct InEtcd {
   }
 
   EtcdCluster cluster;
-  server::Patience patient = server::For(std::chrono::minutes(1));
+  server::RetryPolicy retry = server::RetryFor(std::chrono::minutes(1));
   server::Directory directory{
       server::Etcd::Create(cluster.urls(), std::nullopt).value(), {"/p/"}};
   std::atomic<int> fenced = 0;
@@ -75,7 +75,7 @@ TEST_F(EtcdStoreTest, NorCanOneWhoseMeshCameBackToIt) {
 }
 
 // As when a request is still on its way while the mesh is loaded again.
-TEST_F(EtcdStoreTest, NorCanAnEarlierShelfOfTheSameOwner) {
+TEST_F(EtcdStoreTest, NorCanAnEarlierStoreOfTheSameOwner) {
   const auto earlier = Open("m");
   const auto later = Open("m");
   EXPECT_FALSE(earlier->Commit({.rows = {{"k", "late"}}}).ok());
@@ -84,9 +84,9 @@ TEST_F(EtcdStoreTest, NorCanAnEarlierShelfOfTheSameOwner) {
 }
 
 TEST_F(EtcdStoreTest, TheLogStaysShortAndNeedsNoHistory) {
-  const auto shelf = Open("m");
+  const auto mesh_store = Open("m");
   for (int i = 0; i < 300; ++i)
-    ASSERT_OK(shelf->Commit(
+    ASSERT_OK(mesh_store->Commit(
         {.rows = {{"k", absl::StrCat(std::string(10'000, 'x'), i)}}}));
   EXPECT_LT(backend.LogKeys().size(), 40U);
   backend.cluster.Control(
@@ -94,7 +94,7 @@ TEST_F(EtcdStoreTest, TheLogStaysShortAndNeedsNoHistory) {
        absl::StrCat(backend.directory.etcd
                         ->Transact(server::txn::If(
                                        {}, {server::txn::Get("/p/cursors/m")}),
-                                   backend.patient)
+                                   backend.retry)
                         ->responses(0)
                         .range()
                         .kvs(0)
@@ -106,14 +106,15 @@ TEST_F(EtcdStoreTest, TheLogStaysShortAndNeedsNoHistory) {
 }
 
 TEST_F(EtcdStoreTest, AMissingKeyOrANewerFormatIsRefused) {
-  const auto shelf = Open("m");
-  ASSERT_OK(shelf->Commit({.rows = {{"large", std::string(300'000, 'x')}}}));
-  ASSERT_OK(shelf->Commit({.rows = {{"small", "y"}}}));
+  const auto mesh_store = Open("m");
+  ASSERT_OK(
+      mesh_store->Commit({.rows = {{"large", std::string(300'000, 'x')}}}));
+  ASSERT_OK(mesh_store->Commit({.rows = {{"small", "y"}}}));
   const std::vector<std::string> keys = backend.LogKeys();
   ASSERT_EQ(keys.size(), 3U);
   for (const int lost : {1, 0, 2}) {
     backend.cluster.Control({"del", keys[lost]});
-    EXPECT_THAT(shelf->Load(),
+    EXPECT_THAT(mesh_store->Load(),
                 FailsWith(absl::StatusCode::kDataLoss, "damaged"));
   }
   backend.cluster.Control({"put", "/p/format", "2"});
@@ -128,14 +129,14 @@ TEST(EtcdStore, ACommitThatFillsEtcdHalfwayLeavesTheRowsAsTheyWere) {
   InEtcd backend("--quota-backend-bytes=3000000");
   const auto store = backend.Reopen();
   backend.Claim("m");
-  const auto shelf = store->Open("m").value();
-  ASSERT_OK(shelf->Load());
-  ASSERT_OK(shelf->Commit({.rows = {{"k", "v"}}}));
-  EXPECT_THAT(shelf->Commit({.replace_all = true,
-                             .rows = {{"k", std::string(60 << 20, 'x')}}}),
+  const auto mesh_store = store->Open("m").value();
+  ASSERT_OK(mesh_store->Load());
+  ASSERT_OK(mesh_store->Commit({.rows = {{"k", "v"}}}));
+  EXPECT_THAT(mesh_store->Commit({.replace_all = true,
+                                  .rows = {{"k", std::string(60 << 20, 'x')}}}),
               FailsWith(absl::StatusCode::kResourceExhausted, "space"));
   EXPECT_GT(backend.LogKeys().size(), 2U);
-  EXPECT_EQ(shelf->Load().value(), (server::Rows{{"k", "v"}}));
+  EXPECT_EQ(mesh_store->Load().value(), (server::Rows{{"k", "v"}}));
   EXPECT_EQ(backend.fenced, 0);
 }
 

@@ -1,4 +1,4 @@
-#include "server/cluster/view.h"
+#include "server/cluster/cluster_view.h"
 
 #include "core/base/random.h"
 #include "tests/support/status.h"
@@ -6,10 +6,10 @@
 namespace pontoon::test {
 namespace {
 
-TEST(View, AssignmentsAndHandOversEndEvenAndSpareThoseLeaving) {
+TEST(ClusterView, AssignmentsAndHandOversEndEvenAndSpareThoseLeaving) {
   for (uint64_t seed = 0; seed < 200; ++seed) {
     Random random(seed);
-    server::View view;
+    server::ClusterView view;
     const auto instances = static_cast<int>(random.Between(1, 6));
     for (int id = 1; id <= instances; ++id) view.instances[id] = {};
     view.instances[0].leaving = true;
@@ -20,18 +20,18 @@ TEST(View, AssignmentsAndHandOversEndEvenAndSpareThoseLeaving) {
         view.owners[absl::StrCat(i)].instance =
             1 + random.Below(random.Between(1, instances));
     }
-    for (const auto& [mesh, id] : view.Assign(view.Orphans()))
+    for (const auto& [mesh, id] : view.Assign(view.UnownedMeshes()))
       view.owners[mesh].instance = id;
-    ASSERT_TRUE(view.Orphans().empty());
+    ASSERT_TRUE(view.UnownedMeshes().empty());
     for (int moves = 0;; ++moves) {
       ASSERT_LE(moves, meshes);
       std::vector<server::InstanceId> givers;
       for (const auto& [id, instance] : view.instances) {
-        if (!view.Relief(id).empty()) givers.push_back(id);
+        if (!view.RebalanceTargets(id).empty()) givers.push_back(id);
       }
       ASSERT_LE(givers.size(), 1U);
       if (givers.empty()) break;
-      for (const server::InstanceId taker : view.Relief(givers[0])) {
+      for (const server::InstanceId taker : view.RebalanceTargets(givers[0])) {
         std::ranges::find(view.owners, givers[0], [](const auto& each) {
           return each.second.instance;
         })->second.instance = taker;

@@ -229,9 +229,10 @@ TEST(RouteIndex, AChangeCopiesNeitherAHubBesideItNorDistantRows) {
   Follow(after, topology);
   const auto shared = [&](const std::string& id) {
     const BridgeIndex bridge = *topology.graph().FindBridge(id);
-    return before.slim().row(bridge).arcs == after.slim().row(bridge).arcs &&
-           before.sieved(kDelay)->row(bridge).arcs ==
-               after.sieved(kDelay)->row(bridge).arcs;
+    return before.compact().row(bridge).arcs ==
+               after.compact().row(bridge).arcs &&
+           before.pruned(kDelay)->row(bridge).arcs ==
+               after.pruned(kDelay)->row(bridge).arcs;
   };
   EXPECT_FALSE(shared("b1"));
   EXPECT_TRUE(shared("b0"));

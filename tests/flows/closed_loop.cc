@@ -38,19 +38,19 @@ absl::Status ClosedLoop::Create(const Flow& flow) {
 absl::Status ClosedLoop::Delete(const std::string& id) {
   RETURN_IF_ERROR(planner_.Delete(Context(), id));
   senders_.erase(id);
-  Settle();
+  Advance();
   return absl::OkStatus();
 }
 
 absl::Status ClosedLoop::Reoptimise(const std::string& id) {
   RETURN_IF_ERROR(planner_.Reoptimise(Context(), id));
-  Settle();
+  Advance();
   return absl::OkStatus();
 }
 
 void ClosedLoop::Apply(const TopologyUpdate& update) {
   PONTOON_CHECK(topology_.Apply(update).ok());
-  Settle();
+  Advance();
 }
 
 void ClosedLoop::Steer(Sender& sender, const std::vector<LinkId>& hops) {
@@ -60,8 +60,8 @@ void ClosedLoop::Steer(Sender& sender, const std::vector<LinkId>& hops) {
   last_move_ = now_;
 }
 
-void ClosedLoop::Settle() {
-  planner_.Settle(Context());
+void ClosedLoop::Advance() {
+  planner_.Advance(Context());
   for (const auto& each : planner_.List()) {
     Steer(senders_.at(each->flow.id), each->status.hops);
   }
@@ -119,7 +119,7 @@ void ClosedLoop::Run(Micros span) {
       sample_.reset();
       next_report_ += kReportEvery;
     }
-    Settle();
+    Advance();
     if (now_ == next_report_ - kReportAge) sample_ = Offered();
   }
 }

@@ -67,7 +67,7 @@ class ClosedLoop {
   void Report();
   void Steer(Sender& sender, const std::vector<LinkId>& hops);
   std::vector<LinkId> BestRoute(const Flow& flow);
-  void Settle();
+  void Advance();
 
   const Rule rule_;
   const FlowOptions options_;

@@ -1,6 +1,6 @@
 #include "tests/flows/crowd.h"
 
-#include "clients/generate/radio_mesh.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
 #include "core/base/status.h"
 
 namespace pontoon::test {

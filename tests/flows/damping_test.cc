@@ -33,7 +33,7 @@ class DampingTest : public ::testing::Test {
     EXPECT_OK(damper.ApplyReport(topology, "a", {.lost_links = {kAb}}, now));
     Wait({});
   }
-  void Wait(Micros span) { damper.Settle(topology, now += span); }
+  void Wait(Micros span) { damper.Advance(topology, now += span); }
   // Null unless the link is in use.
   const Metrics* Ab() const {
     const Metrics* ab = topology.graph().FindLink(*topology.IndexOf(kAb));

@@ -32,8 +32,8 @@ class ReportedMesh {
     Wait({});
   }
   void Wait(Micros span) {
-    damper.Settle(topology, now += span);
-    planner.Settle(Context());
+    damper.Advance(topology, now += span);
+    planner.Advance(Context());
   }
   FlowContext Context() {
     return {flow_options_, topology, now,   ++revision_,

@@ -84,12 +84,12 @@ class RolloutTest : public ::testing::Test {
     for (const std::string& bridge : bridges) {
       ASSERT_TRUE(planner.Awaits(bridge, revision)) << bridge;
       planner.Acknowledge(bridge, revision, {});
-      planner.Settle(Context());
+      planner.Advance(Context());
     }
   }
   void Wait(Micros span) {
     now += span;
-    planner.Settle(Context());
+    planner.Advance(Context());
   }
   void Apply(const TopologyUpdate& update) {
     ASSERT_OK(topology.Apply(update));

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <set>
 
-#include "clients/formats/decimal.h"
-#include "clients/formats/json.h"
+#include "clients/cli/tools/formats/json.h"
+#include "core/quantities/decimal.h"
 #include "core/routes/router.h"
 #include "tests/formats/reading.h"
 #include "tests/support/meshes.h"

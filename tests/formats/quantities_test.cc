@@ -1,4 +1,4 @@
-#include "clients/formats/quantities.h"
+#include "core/quantities/quantities.h"
 
 #include <map>
 #include <string>

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "clients/formats/mesh_file.h"
+#include "clients/cli/tools/formats/mesh_file.h"
 #include "core/base/units.h"
 #include "tests/support/status.h"
 

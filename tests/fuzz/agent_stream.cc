@@ -69,10 +69,10 @@ class Performance {
       said.set_revision(caller.revision() - said.revision());
     }
     caller.Say(request);
-    stage_.Settle();
+    stage_.Advance();
     instructed_ |= caller.revision() > 0;
-    for (const auto& site : stage_.engine().List()) {
-      for (const server::AgentStatus& status : site->agents->List()) {
+    for (const auto& actors : stage_.engine().List()) {
+      for (const server::AgentStatus& status : actors->agents->List()) {
         PONTOON_CHECK(SurvivesTheWire(server::ToProto(status)));
       }
     }

@@ -25,7 +25,7 @@ void Use(Stage& stage) {
     request.mutable_hello()->set_bridge(graph.id(bridge));
     Caller caller(stage.engine());
     caller.Say(request);
-    stage.Settle();
+    stage.Advance();
     PONTOON_CHECK(!caller.ended());
   }
   stage.Wait(std::chrono::minutes(1));

@@ -6,7 +6,7 @@
 #include "clients/agent/config/names.h"
 #include "clients/agent/sensing/check.h"
 #include "clients/agent/sensing/hello.h"
-#include "clients/formats/mesh_file.h"
+#include "clients/cli/tools/formats/mesh_file.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "core/topology/topology.h"

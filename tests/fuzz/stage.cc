@@ -18,28 +18,28 @@ Stage::Stage()
                .max_meshes = 2,
                .clock = clock_},
               nobody_),
-      site_(engine_.Open("").value()) {}
+      actors_(engine_.Open("").value()) {}
 
 absl::Status Stage::Write(std::function<absl::Status(server::Draft&)> apply) {
   const auto sent = std::make_shared<std::promise<absl::Status>>();
   std::future<absl::Status> result = sent->get_future();
-  const auto done = [sent, dispatcher = site_->dispatcher](
+  const auto done = [sent, dispatcher = actors_->dispatcher](
                         const absl::StatusOr<uint64_t>& revision) {
     dispatcher->AfterSending(
         [sent, status = revision.status()] { sent->set_value(status); });
   };
-  site_->mesh->Submit({std::move(apply), done});
+  actors_->mesh->Submit({std::move(apply), done});
   return result.get();
 }
 
 // A write that fails makes no revision.
-void Stage::Settle() {
+void Stage::Advance() {
   Write([](server::Draft&) { return absl::CancelledError(); }).IgnoreError();
 }
 
 void Stage::Wait(server::Duration time) {
   clock_->Advance(time);
-  Settle();
+  Advance();
 }
 
 Caller::Caller(server::Engine& engine)
@@ -54,7 +54,8 @@ Caller::Caller(server::Engine& engine)
                              }}) {}
 
 void Caller::Say(const v1::AttachRequest& request) {
-  if (const absl::Status status = conversation_.Hear(request); !status.ok())
+  if (const absl::Status status = conversation_.OnMessage(request);
+      !status.ok())
     received_->End(status);
 }
 

@@ -8,7 +8,7 @@
 #include <memory>
 
 #include "server/engine/engine.h"
-#include "server/wire/agent_conversation.h"
+#include "server/wire/agent_stream_handler.h"
 #include "tests/support/fake_clock.h"
 
 namespace pontoon::fuzz {
@@ -21,16 +21,16 @@ class Stage {
   // These concern the default mesh, and return once its agents have been sent
   // the result.
   absl::Status Write(std::function<absl::Status(server::Draft&)> apply);
-  void Settle();
+  void Advance();
   void Wait(server::Duration time);
-  server::RevisionPtr latest() const { return site_->mesh->latest(); }
+  server::RevisionPtr latest() const { return actors_->mesh->latest(); }
 
  private:
   const std::shared_ptr<test::FakeClock> clock_ =
       std::make_shared<test::FakeClock>();
   server::Observer nobody_;
   server::Engine engine_;
-  const std::shared_ptr<server::Site> site_;
+  const std::shared_ptr<server::MeshActors> actors_;
 };
 
 // An agent's end of a stream. It checks all that it is sent.
@@ -53,7 +53,7 @@ class Caller {
   };
 
   const std::shared_ptr<Received> received_ = std::make_shared<Received>();
-  server::AgentConversation conversation_;
+  server::AgentStreamHandler conversation_;
 };
 
 }  // namespace pontoon::fuzz

@@ -1,9 +1,9 @@
 #include <map>
 #include <set>
 
-#include "clients/generate/b3g_mesh.h"
-#include "clients/generate/mobility.h"
-#include "clients/generate/radio_mesh.h"
+#include "clients/cli/tools/generate/b3g_mesh.h"
+#include "clients/cli/tools/generate/mobility.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
 #include "core/topology/topology.h"
 #include "tests/support/status.h"
 

@@ -2,7 +2,7 @@
 #include <map>
 #include <tuple>
 
-#include "clients/library/report_ledger.h"
+#include "clients/library/report_state.h"
 #include "clients/library/revision_assembler.h"
 #include "core/base/random.h"
 #include "pontoon/agent_state.h"
@@ -12,7 +12,7 @@
 namespace pontoon::client {
 namespace {
 
-using internal::ReportLedger;
+using internal::ReportState;
 using test::Parse;
 using ::testing::ElementsAre;
 using ::testing::IsEmpty;
@@ -208,8 +208,8 @@ TEST(RevisionAssembler, GivesOnlyWholeRevisionsAndDropsABrokenOne) {
   EXPECT_EQ(add("revision: 3"), "revision: 3");
 }
 
-TEST(ReportLedger, SaysNothingUntilItsFirstReportWhichIsComplete) {
-  ReportLedger ledger;
+TEST(ReportState, SaysNothingUntilItsFirstReportWhichIsComplete) {
+  ReportState ledger;
   EXPECT_FALSE(ledger.TakeWhole());
   EXPECT_FALSE(ledger.TakeUnsent());
   ledger.Add(Parse("links { target: 'b' }"));
@@ -217,8 +217,8 @@ TEST(ReportLedger, SaysNothingUntilItsFirstReportWhichIsComplete) {
   EXPECT_FALSE(ledger.TakeUnsent());
 }
 
-TEST(ReportLedger, MergesWhatWaitsAndRepeatsTheWhole) {
-  ReportLedger ledger;
+TEST(ReportState, MergesWhatWaitsAndRepeatsTheWhole) {
+  ReportState ledger;
   ledger.Add(
       Parse("bridge { id: 'a' } links { target: 'b' } links { target: 'c' }"));
   ledger.TakeWhole();
@@ -234,10 +234,10 @@ TEST(ReportLedger, MergesWhatWaitsAndRepeatsTheWhole) {
   EXPECT_EQ(ledger.TakeUnsent()->ShortDebugString(), "complete: true");
 }
 
-TEST(ReportLedger, AMeasurementKeepsItsFlowsAndAgesWhileItWaits) {
+TEST(ReportState, AMeasurementKeepsItsFlowsAndAgesWhileItWaits) {
   using std::chrono::seconds;
-  const ReportLedger::Clock::time_point start;
-  ReportLedger ledger;
+  const ReportState::Clock::time_point start;
+  ReportState ledger;
   ledger.Add(Parse("links { target: 'b' flow_rates { flow: 'old' } }"), start);
   ledger.Add(Parse("links { target: 'b' used_bps: 9 age_ms: 500 "
                    "flow_rates { flow: 'new' rate_bps: 7 } }"),
@@ -253,12 +253,12 @@ TEST(ReportLedger, AMeasurementKeepsItsFlowsAndAgesWhileItWaits) {
             UINT32_MAX);
 }
 
-TEST(ReportLedger, KeepsOnlyRecentLossesYetWithdrawsEveryLostLink) {
-  ReportLedger ledger;
+TEST(ReportState, KeepsOnlyRecentLossesYetWithdrawsEveryLostLink) {
+  ReportState ledger;
   ledger.Add(Parse("links { target: '0' } lost_links { target: 'back' }"));
   ledger.Add(Parse("links { target: 'back' }"));
   ledger.TakeWhole();
-  for (size_t i = 0; i < 2 * ReportLedger::kMostLostLinks; ++i) {
+  for (size_t i = 0; i < 2 * ReportState::kMostLostLinks; ++i) {
     v1::Report report;
     report.add_lost_links()->set_target(absl::StrCat(i));
     ledger.Add(report);
@@ -267,7 +267,7 @@ TEST(ReportLedger, KeepsOnlyRecentLossesYetWithdrawsEveryLostLink) {
   EXPECT_TRUE(report.complete());
   ASSERT_EQ(report.links_size(), 1);
   EXPECT_EQ(report.links(0).target(), "back");
-  ASSERT_EQ(report.lost_links_size(), ReportLedger::kMostLostLinks);
+  ASSERT_EQ(report.lost_links_size(), ReportState::kMostLostLinks);
   EXPECT_EQ(report.lost_links(0).target(), "1024");
 }
 

@@ -4,7 +4,7 @@
 #include "core/damping/flap_counter.h"
 #include "core/routes/router.h"
 #include "server/metrics/event_log.h"
-#include "server/metrics/survey.h"
+#include "server/metrics/graph_stats.h"
 #include "tests/support/meshes.h"
 #include "tests/support/status.h"
 
@@ -76,7 +76,7 @@ TEST(Parts, AnUnwillingBridgeJoinsNone) {
   EXPECT_EQ(server::FindParts(Graph()), Parts());
 }
 
-TEST(Survey, SamplesAllOfALargeMesh) {
+TEST(GraphStats, SamplesAllOfALargeMesh) {
   // 1,500 bridges in pairs need no relay, and 1,500 in a ring need two each.
   std::vector<Edge> edges;
   edges.reserve(2250);
@@ -85,8 +85,8 @@ TEST(Survey, SamplesAllOfALargeMesh) {
   for (int i = 0; i < 1500; ++i) {
     edges.push_back({absl::StrCat("r", i), absl::StrCat("r", (i + 1) % 1500)});
   }
-  const server::Survey survey =
-      server::TakeSurvey(MakeTopology(edges).graph(), {});
+  const server::GraphStats survey =
+      server::ComputeGraphStats(MakeTopology(edges).graph(), {});
   EXPECT_EQ(survey.parts, (Parts{751, 1500, 0}));
   EXPECT_NEAR(survey.relay_sets.at(RelayAlgorithm::kMpr).mean, 1, 0.01);
   EXPECT_EQ(survey.relay_sets.at(RelayAlgorithm::kMpr).largest, 2U);
@@ -150,8 +150,8 @@ TEST_F(FlapCounterTest, ARemovedBridgeLosesItsLinksAndANewMetricNone) {
   EXPECT_EQ(counter.losses(), 2U);
 }
 
-TEST(Ration, AdmitsFewSubjectsAMinuteEachOnce) {
-  server::Ration ration(2);
+TEST(LogRateLimiter, AdmitsFewSubjectsAMinuteEachOnce) {
+  server::LogRateLimiter ration(2);
   const server::Time start = server::Time() + minutes(7);
   EXPECT_TRUE(ration.Admit(1, start));
   EXPECT_FALSE(ration.Admit(1, start));

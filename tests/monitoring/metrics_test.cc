@@ -29,16 +29,16 @@ std::string LogOf(const std::function<void()>& action) {
 
 class MetricsTest : public ::testing::Test {
  protected:
-  using Agent = std::shared_ptr<server::AgentSession>;
+  using Agent = std::shared_ptr<server::AttachedAgent>;
 
   static void SetUpTestSuite() { server::StartLog(server::LogFormat::kText); }
 
   void Apply(const TopologyUpdate& update) {
     const auto sent = std::make_shared<std::promise<void>>();
     const auto future = sent->get_future();
-    site->mesh->Submit(
+    actors->mesh->Submit(
         {[&](auto& draft) { return draft.Apply(update); },
-         [sent, dispatcher = site->dispatcher](const auto& result) {
+         [sent, dispatcher = actors->dispatcher](const auto& result) {
            EXPECT_OK(result);
            dispatcher->AfterSending([sent] { sent->set_value(); });
          }});
@@ -55,7 +55,7 @@ class MetricsTest : public ::testing::Test {
                                  const server::Task& ready) {
       if (reads) ready();
     };
-    Agent agent = site->agents
+    Agent agent = actors->agents
                       ->Attach({bridge, {}, {RelayAlgorithm::kMprq}},
                                {deliver, [](const absl::Status&) {}})
                       .value();
@@ -99,7 +99,7 @@ class MetricsTest : public ::testing::Test {
   std::shared_ptr<FakeClock> clock = std::make_shared<FakeClock>();
   server::ServiceMetrics metrics;
   server::Engine engine{{.clock = clock}, metrics};
-  std::shared_ptr<server::Site> site = engine.Open("town").value();
+  std::shared_ptr<server::MeshActors> actors = engine.Open("town").value();
   std::shared_ptr<prometheus::Collectable> state =
       server::MakeStateCollector(engine);
 };
@@ -187,7 +187,7 @@ TEST_F(MetricsTest, CountInfeasibleRequestsAndTheLogSaysWhy) {
   const Preference tight{Objective::kWidest, {.max_hops = 2}};
   const std::string log = LogOf([&] {
     for (const char* target : {"c", "e", "e"}) {
-      site->routes->Find(*site->mesh->latest(), {"a", target, tight});
+      actors->routes->Find(*actors->mesh->latest(), {"a", target, tight});
     }
   });
   EXPECT_EQ(

@@ -31,7 +31,7 @@ class ArchiveTest : public ::testing::Test {
       test.stored_moves = moves(after);
       return absl::OkStatus();
     }
-    void Cover(uint64_t) override {}
+    void ReserveRevisions(uint64_t) override {}
 
     ArchiveTest& test;
   };
@@ -50,8 +50,8 @@ class ArchiveTest : public ::testing::Test {
       return draft.Apply({.links = BothWays(edges)});
     });
   }
-  std::shared_ptr<server::AgentSession> Attach(const std::string& bridge,
-                                               const Report& report) {
+  std::shared_ptr<server::AttachedAgent> Attach(const std::string& bridge,
+                                                const Report& report) {
     return (*engine.Open(""))
         ->agents
         ->Attach({bridge, report},

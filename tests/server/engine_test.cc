@@ -13,7 +13,7 @@ namespace {
 
 using absl::StatusCode;
 using server::Instructions;
-using server::RouteNews;
+using server::RouteEvent;
 using std::chrono::seconds;
 
 // A subscriber that takes its next update only when told to, or at once.
@@ -22,7 +22,7 @@ class Inbox {
  public:
   explicit Inbox(bool stalled = false) { state_->stalled = stalled; }
 
-  server::Outlet<Update> outlet() const {
+  server::StreamSink<Update> sink() const {
     return {[state = state_](Update update, server::Task ready) {
               std::unique_lock lock(state->mutex);
               state->updates.push_back(std::move(update));
@@ -79,7 +79,7 @@ class Inbox {
 };
 
 auto HasDelay(uint64_t ms) {
-  return [ms](const RouteNews& news) {
+  return [ms](const RouteEvent& news) {
     return news.answer.totals.sums[kDelay] == ms * kMs;
   };
 }
@@ -109,14 +109,14 @@ class EngineTest : public ::testing::Test {
     ASSERT_OK(Apply({.links = BothWays(edges)}));
   }
 
-  std::shared_ptr<server::AgentSession> Attach(
+  std::shared_ptr<server::AttachedAgent> Attach(
       const std::string& bridge, const std::vector<std::string>& neighbours,
       const Inbox<Instructions>& inbox, bool holds_routes = false) {
     server::Hello hello{
         bridge, {.complete = true}, {RelayAlgorithm::kMpr}, holds_routes};
     for (const std::string& each : neighbours)
       hello.report.links.push_back({{bridge, each}});
-    return (*engine.Open(""))->agents->Attach(hello, inbox.outlet()).value();
+    return (*engine.Open(""))->agents->Attach(hello, inbox.sink()).value();
   }
 
   // Waits until all that was submitted has been applied and sent.
@@ -140,10 +140,10 @@ class EngineTest : public ::testing::Test {
 
 TEST_F(EngineTest, AStalledWatcherSkipsToTheNewestAnswerAndDelaysNobody) {
   Write({{"a", "b", 10, 1}});
-  Inbox<RouteNews> stalled(true);
-  Inbox<RouteNews> lively;
-  const auto one = engine.WatchRoute("", {"a", "b"}, stalled.outlet());
-  const auto two = engine.WatchRoute("", {"a", "b"}, lively.outlet());
+  Inbox<RouteEvent> stalled(true);
+  Inbox<RouteEvent> lively;
+  const auto one = engine.WatchRoute("", {"a", "b"}, stalled.sink());
+  const auto two = engine.WatchRoute("", {"a", "b"}, lively.sink());
   ASSERT_TRUE(stalled.AwaitsAny());
   for (uint32_t ms = 2; ms <= 50; ++ms) {
     Write({{"a", "b", 10, ms}});
@@ -157,11 +157,11 @@ TEST_F(EngineTest, AStalledWatcherSkipsToTheNewestAnswerAndDelaysNobody) {
 
 TEST_F(EngineTest, ABrokenLinkSearchesOnlyForTheRoutesThatCrossIt) {
   Write({{"a", "b"}, {"b", "c"}, {"a", "c", 10, 5}, {"c", "d"}});
-  Inbox<RouteNews> spared;
-  Inbox<RouteNews> affected;
-  const auto one = engine.WatchRoute("", {"c", "d"}, spared.outlet());
+  Inbox<RouteEvent> spared;
+  Inbox<RouteEvent> affected;
+  const auto one = engine.WatchRoute("", {"c", "d"}, spared.sink());
   const auto two = engine.WatchRoute("", {"a", "c", {Objective::kMinDelay}},
-                                     affected.outlet());
+                                     affected.sink());
   ASSERT_TRUE(spared.AwaitsAny() && affected.Awaits(HasDelay(2)));
   ASSERT_OK(Apply({.removed_links = {{"a", "b"}}}));
   ASSERT_TRUE(affected.Awaits(HasDelay(5)));
@@ -169,8 +169,8 @@ TEST_F(EngineTest, ABrokenLinkSearchesOnlyForTheRoutesThatCrossIt) {
 }
 
 TEST_F(EngineTest, ReadersSeeWholeRevisionsUnderConcurrentWrites) {
-  Inbox<server::TopologyNews> inbox;
-  const auto watch = engine.WatchTopology("", inbox.outlet());
+  Inbox<server::TopologyEvent> inbox;
+  const auto watch = engine.WatchTopology("", inbox.sink());
   {
     std::vector<std::jthread> writers;
     writers.reserve(4);
@@ -186,7 +186,7 @@ TEST_F(EngineTest, ReadersSeeWholeRevisionsUnderConcurrentWrites) {
   ASSERT_TRUE(inbox.Awaits(
       [&](const auto& news) { return news.revision->number == last; }));
   uint64_t previous = 0;
-  for (const server::TopologyNews& news : inbox.updates()) {
+  for (const server::TopologyEvent& news : inbox.updates()) {
     EXPECT_GT(news.revision->number,
               std::exchange(previous, news.revision->number));
     const std::vector<Link> links = news.revision->topology.AllRecords().links;
@@ -242,9 +242,9 @@ TEST_F(EngineTest, LimitsRefuseAndAreGivenBack) {
   ASSERT_TRUE(Eventually([&] { return !engine.Find("one").ok(); }));
   EXPECT_OK(Apply({}, "three"));
 
-  const Inbox<RouteNews> inbox;
+  const Inbox<RouteEvent> inbox;
   const auto watch = [&] {
-    return engine.WatchRoute("", {"a", "b"}, inbox.outlet());
+    return engine.WatchRoute("", {"a", "b"}, inbox.sink());
   };
   std::vector held = {watch(), watch(), watch()};
   EXPECT_THAT(watch(), FailsWith(StatusCode::kResourceExhausted, "3 watchers"));
@@ -332,19 +332,19 @@ TEST_F(EngineTest, IndexedRoutesEqualPlainOnesWhileTheMeshChanges) {
   Random random(1);
   const Records records = RandomRecords(random, kBridges);
   ASSERT_OK(Apply({records.bridges, records.links}));
-  const auto site = *engine.Find("");
+  const auto actors = *engine.Find("");
   Router plain;
   for (int step = 0; step < 150; ++step) {
-    ASSERT_OK(
-        Apply(RandomUpdate(random, site->mesh->latest()->topology, kBridges)));
-    const server::RevisionPtr revision = site->mesh->latest();
+    ASSERT_OK(Apply(
+        RandomUpdate(random, actors->mesh->latest()->topology, kBridges)));
+    const server::RevisionPtr revision = actors->mesh->latest();
     for (int i = 0; i < 10; ++i) {
       const auto objective = static_cast<Objective>(random.Below(5));
       const RouteQuery query{random.Pick(records.bridges).id,
                              random.Pick(records.bridges).id,
                              {objective}};
       ASSERT_EQ(
-          Rank(site->routes->Find(*revision, query).path.totals, objective),
+          Rank(actors->routes->Find(*revision, query).path.totals, objective),
           Rank(plain.Find(revision->graph(), query).path.totals, objective));
     }
   }

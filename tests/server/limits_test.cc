@@ -1,7 +1,7 @@
 #include <sys/resource.h>
 
 #include "absl/strings/match.h"
-#include "server/wire/footprint.h"
+#include "server/wire/parsed_size.h"
 #include "tests/server/agent_stream.h"
 #include "tests/server/secured.h"
 #include "tests/support/process.h"
@@ -75,7 +75,7 @@ TEST(Limits, TheFootprintOfARequestIsNotUnderestimated) {
     const std::string bytes = Repeated(part, 100'000);
     v1::UpdateTopologyRequest request;
     ASSERT_TRUE(request.ParseFromString(bytes));
-    const size_t estimate = server::Footprint(bytes, *request.GetDescriptor());
+    const size_t estimate = server::ParsedSize(bytes, *request.GetDescriptor());
     EXPECT_GT(estimate, request.SpaceUsedLong() * 0.8);
     EXPECT_LT(estimate, request.SpaceUsedLong() * 10);
   }

@@ -72,8 +72,8 @@ struct OneAgent final : server::PlanListener {
       view.SetRoute(traffic_class, destination,
                     tables.Lookup(self, destination));
   }
-  void OnSurroundings(BridgeIndex bridge) override {
-    if (bridge == self) view.MarkSurroundings();
+  void OnLocalState(BridgeIndex bridge) override {
+    if (bridge == self) view.MarkLocalState();
   }
   void OnMeshWide() override { view.MarkMeshWide(); }
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "clients/authority/authority.h"
+#include "clients/cli/tools/authority/authority.h"
 #include "tests/server/service.h"
 #include "tests/support/paths.h"
 

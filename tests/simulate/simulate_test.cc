@@ -1,9 +1,9 @@
 
 #include <csignal>
 
-#include "clients/generate/b3g_mesh.h"
-#include "clients/simulate/fresh_answers.h"
-#include "clients/simulate/simulation.h"
+#include "clients/cli/tools/generate/b3g_mesh.h"
+#include "clients/cli/tools/simulate/fresh_answers.h"
+#include "clients/cli/tools/simulate/simulation.h"
 #include "tests/library/parse.h"
 #include "tests/library/service.h"
 #include "tests/support/meshes.h"

@@ -4,8 +4,8 @@
 #include <set>
 #include <utility>
 
-#include "clients/generate/radio_mesh.h"
-#include "clients/simulate/fresh_answers.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
+#include "clients/cli/tools/simulate/fresh_answers.h"
 #include "core/base/status.h"
 #include "server/wire/records.h"
 

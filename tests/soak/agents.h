@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "clients/simulate/world.h"
+#include "clients/cli/tools/simulate/world.h"
 #include "pontoon/agent_session.h"
 #include "pontoon/client.h"
 

@@ -8,7 +8,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/synchronization/mutex.h"
-#include "clients/generate/radio_mesh.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
 #include "core/base/status.h"
 #include "tests/soak/agents.h"
 #include "tests/soak/operator.h"

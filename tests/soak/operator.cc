@@ -1,6 +1,6 @@
 #include "tests/soak/operator.h"
 
-#include "clients/generate/radio_mesh.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
 #include "core/base/status.h"
 #include "server/wire/records.h"
 

@@ -9,7 +9,7 @@
 #include <thread>
 
 #include "core/base/random.h"
-#include "server/storage/keeper.h"
+#include "server/storage/mesh_loader.h"
 #include "tests/support/process.h"
 #include "tests/support/status.h"
 
@@ -22,14 +22,14 @@ class StoreSuite : public ::testing::Test {
     store = nullptr;
     store = backend.Reopen();
   }
-  // Loaded, as a keeper would have it.
-  std::unique_ptr<server::Shelf> Open(const std::string& mesh,
-                                      server::Rows* rows = nullptr) {
+  // Loaded, as a MeshLoader would have it.
+  std::unique_ptr<server::MeshStore> Open(const std::string& mesh,
+                                          server::Rows* rows = nullptr) {
     backend.Claim(mesh);
-    auto shelf = store->Open(mesh).value();
-    server::Rows loaded = shelf->Load().value();
+    auto mesh_store = store->Open(mesh).value();
+    server::Rows loaded = mesh_store->Load().value();
     if (rows != nullptr) *rows = std::move(loaded);
-    return shelf;
+    return mesh_store;
   }
   server::Rows RowsOf(const std::string& mesh) {
     server::Rows rows;
@@ -47,7 +47,7 @@ TYPED_TEST_P(StoreSuite, HoldsWhatAMapWould) {
   Random random(1);
   server::Rows model;
   for (int round = 0; round < 6; ++round) {
-    auto shelf = this->Open("m");
+    auto mesh_store = this->Open("m");
     for (int step = 0; step < 60; ++step) {
       server::RowChanges changes{.replace_all = random.Chance(0.02)};
       if (changes.replace_all) model.clear();
@@ -62,9 +62,9 @@ TYPED_TEST_P(StoreSuite, HoldsWhatAMapWould) {
                           'a' + step % 26);
         }
       }
-      ASSERT_OK(shelf->Commit(changes));
+      ASSERT_OK(mesh_store->Commit(changes));
     }
-    shelf = nullptr;
+    mesh_store = nullptr;
     this->Reopen();
     ASSERT_TRUE(this->RowsOf("m") == model) << "round " << round;
   }
@@ -109,9 +109,9 @@ TYPED_TEST_P(StoreSuite, ServesManyMeshesAtOnceAndItsCeilingOnlyRises) {
     std::vector<std::jthread> writers;
     writers.reserve(6);
     for (uint64_t i = 0; i < 6; ++i) {
-      writers.emplace_back([this, i, shelf = this->Open(absl::StrCat(i))] {
+      writers.emplace_back([this, i, mesh_store = this->Open(absl::StrCat(i))] {
         for (uint64_t k = 0; k < 20; ++k) {
-          EXPECT_OK(shelf->Commit({.rows = {{absl::StrCat(k), "v"}}}));
+          EXPECT_OK(mesh_store->Commit({.rows = {{absl::StrCat(k), "v"}}}));
           EXPECT_OK(this->store->RaiseCeiling(i * 100 + k));
         }
       });
@@ -133,9 +133,10 @@ TYPED_TEST_P(StoreSuite, RevisionsRiseWhateverTheTimeOfDay) {
     this->backend.Claim("m");
     server::Observer observer;
     server::Engine engine({}, observer);
-    const auto keeper = std::make_shared<server::Keeper>(this->store, observer);
-    ASSERT_GT(keeper->StartTerm(engine).value(), highest);
-    ASSERT_OK(keeper->Load("m", engine));
+    const auto loader =
+        std::make_shared<server::MeshLoader>(this->store, observer);
+    ASSERT_GT(loader->StartTerm(engine).value(), highest);
+    ASSERT_OK(loader->Load("m", engine));
     // Nothing of this write is stored, and it leaps past what was reserved.
     const auto mesh = (*engine.Open("m"))->mesh;
     mesh->Submit({[](server::Draft& draft) {

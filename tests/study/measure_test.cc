@@ -1,15 +1,15 @@
-#include "clients/study/measure.h"
+#include "clients/cli/tools/study/measure.h"
 
 #include <algorithm>
 #include <deque>
 #include <numeric>
 #include <set>
 
-#include "clients/generate/b3g_mesh.h"
-#include "clients/generate/radio_mesh.h"
-#include "clients/study/flood.h"
-#include "clients/study/knowledge.h"
-#include "clients/study/papers.h"
+#include "clients/cli/tools/generate/b3g_mesh.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
+#include "clients/cli/tools/study/flood.h"
+#include "clients/cli/tools/study/knowledge.h"
+#include "clients/cli/tools/study/papers.h"
 #include "gmock/gmock.h"
 #include "tests/support/meshes.h"
 

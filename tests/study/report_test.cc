@@ -2,9 +2,9 @@
 #include <cmath>
 #include <pugixml.hpp>
 
-#include "clients/study/charts.h"
-#include "clients/study/papers.h"
-#include "clients/study/tables.h"
+#include "clients/cli/tools/study/charts.h"
+#include "clients/cli/tools/study/papers.h"
+#include "clients/cli/tools/study/tables.h"
 #include "tests/support/meshes.h"
 #include "tests/support/status.h"
 

@@ -1,1 +1,2 @@
-pontoon_library(pontoon_agent_config SOURCES config.cc names.cc route_names.cc USES pontoon_formats)
+pontoon_library(pontoon_agent_config SOURCES config.cc names.cc route_names.cc
+  USES pontoon_quantities pontoon_topology)

@@ -15,11 +15,11 @@
 #include "absl/strings/strip.h"
 #include "clients/agent/config/names.h"
 #include "clients/agent/config/route_names.h"
-#include "clients/formats/quantities.h"
 #include "core/base/sorted.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/quantities/quantities.h"
 #include "core/topology/validate.h"
 
 namespace pontoon::agent {
@@ -50,7 +50,7 @@ auto WholeNumber(uint32_t least, uint32_t most) {
 
 auto Duration(Micros most) {
   return [=](const std::string& text) -> absl::StatusOr<Micros> {
-    ASSIGN_OR_RETURN(const Micros time, formats::ParseDuration(text));
+    ASSIGN_OR_RETURN(const Micros time, ParseDuration(text));
     if (time >= std::chrono::milliseconds(10) && time <= most) return time;
     return Invalid(Quoted(text), " is not from 10ms to ",
                    FormatDelay(most.count()));
@@ -70,7 +70,7 @@ absl::StatusOr<bool> Switch(const std::string& text) {
 }
 
 absl::StatusOr<double> Cost(const std::string& text) {
-  ASSIGN_OR_RETURN(const double cost, formats::ParseCost(text));
+  ASSIGN_OR_RETURN(const double cost, ParseCost(text));
   if (cost > kMaxCost) return Invalid(Quoted(text), " is over 10^9");
   return cost;
 }
@@ -199,10 +199,10 @@ Setters SettersOf(Config& c) {
 
 Setters SettersOf(InterfaceConfig& i) {
   return {{"network", Into(i.network, Id)},
-          {"capacity", Into(i.capacity_bps, formats::ParseBandwidth)},
-          {"share", Into(i.share, formats::ParseLoss)},
+          {"capacity", Into(i.capacity_bps, ParseBandwidth)},
+          {"share", Into(i.share, ParseLoss)},
           {"cost", Into(i.cost, Cost)},
-          {"delay", Into(i.delay_us, formats::ParseLinkDelay)},
+          {"delay", Into(i.delay_us, ParseLinkDelay)},
           {"quick_checks", Into(i.quick_checks, Switch)}};
 }
 

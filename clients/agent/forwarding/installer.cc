@@ -18,7 +18,7 @@ constexpr char kRulesetSubject[] = "nftables table";
 
 }  // namespace
 
-absl::StatusOr<bool> Installer::Survey() {
+absl::StatusOr<bool> Installer::Resync() {
   ASSIGN_OR_RETURN(KernelState found, kernel_.Read());
   if (found == held_) return false;
   held_ = std::move(found);
@@ -281,7 +281,7 @@ absl::Status Installer::RenewLease() {
 }
 
 absl::Status Installer::RemoveAll() {
-  RETURN_IF_ERROR(Survey().status());
+  RETURN_IF_ERROR(Resync().status());
   absl::Status result =
       Within(kRulesetSubject, kernel_.RunNft(RemovalScript()));
   DistrustRuleset();

@@ -44,7 +44,7 @@ class Installer {
         main_(config, kernel.foreign_routes()) {}
 
   // Reads the kernel afresh, and returns whether others have changed it.
-  absl::StatusOr<bool> Survey();
+  absl::StatusOr<bool> Resync();
   // For when others have changed the nftables table.
   void DistrustRuleset() { ruleset_.reset(); }
   // Acts on changes to others' routes, in time that does not depend on how many

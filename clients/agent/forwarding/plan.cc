@@ -17,7 +17,7 @@ bool IsAlive(const Hop* hop) {
   return hop != nullptr && (hop->ipv4_gateway || hop->ipv6_gateway);
 }
 
-bool IsFit(const Hop* hop) { return IsAlive(hop) && !hop->doubted; }
+bool IsFit(const Hop* hop) { return IsAlive(hop) && !hop->lossy; }
 
 bool Announces(const Hop* hop, uint32_t detour) {
   return IsAlive(hop) && std::ranges::binary_search(hop->detours, detour);
@@ -53,17 +53,17 @@ absl::StatusOr<PacketMatch> ReadMatch(const v1::FlowMatch& given) {
 class Planner {
  public:
   Planner(const Config& config, const client::AgentState& instructions,
-          const Situation& situation)
+          const PlanInputs& inputs)
       : config_(config),
         instructions_(instructions),
-        situation_(situation),
-        sensed_(ByHop(situation.neighbours)) {}
+        inputs_(inputs),
+        sensed_(ByHop(inputs.neighbours)) {}
 
   Plan Make() && {
     for (const v1::TrafficClass& each : instructions_.traffic_classes) {
       AddClass(each);
     }
-    plan_.own_prefixes = situation_.own_prefixes;
+    plan_.own_prefixes = inputs_.own_prefixes;
     AddMarks();
     AddDestinations();
     for (const auto& [key, flow] : instructions_.flows) {
@@ -106,7 +106,7 @@ class Planner {
     plan_.marks = MakeDscpMarks(config_.reserved_dscp,
                                 {usable.begin(), usable.end()}, listed);
     plan_.has_older_neighbour =
-        std::ranges::any_of(situation_.neighbours, [](const Neighbour& each) {
+        std::ranges::any_of(inputs_.neighbours, [](const Neighbour& each) {
           return each.state != Neighbour::State::kLost &&
                  each.checks == Neighbour::Checks::kNone;
         });
@@ -157,7 +157,7 @@ class Planner {
   void AddSharedPrefix(const std::string& text, const Prefix& prefix,
                        const std::string& gateway) {
     const bool sticky = !gateway.empty();
-    const bool abandoned = sticky && situation_.abandoned.contains(prefix);
+    const bool abandoned = sticky && inputs_.abandoned.contains(prefix);
     if (sticky) plan_.gateways[prefix] = gateway;
     for (PlannedClass& each : plan_.classes) {
       const Hops hops =
@@ -171,7 +171,7 @@ class Planner {
       if (!abandoned) {
         if (sticky) route.action = Action::kDrop;
         Choose(hops.fit, gateway, route);
-      } else if (situation_.holding) {
+      } else if (inputs_.holding) {
         // So that all classes of those behind follow. With the service back,
         // two bridges could keep one another stranded this way.
         detours_[kCarriesTraffic].push_back(~Tag(each.name, text));
@@ -201,7 +201,7 @@ class Planner {
         IsAlive(hops.primary) && !Announces(hops.primary, ~tag);
     // Loss does less harm than a change of gateway.
     const bool tolerated = sticky && !is_whole(hops.alternate);
-    if (leads_on && (!hops.primary->doubted || tolerated)) {
+    if (leads_on && (!hops.primary->lossy || tolerated)) {
       hops.fit = hops.primary;
     } else if (is_whole(hops.alternate)) {
       hops.fit = hops.alternate;
@@ -223,8 +223,8 @@ class Planner {
   }
 
   bool IsStricken(const Prefix& prefix) const {
-    const auto address = situation_.stricken.lower_bound(prefix);
-    return address != situation_.stricken.end() && prefix.Contains(*address);
+    const auto address = inputs_.stricken.lower_bound(prefix);
+    return address != inputs_.stricken.end() && prefix.Contains(*address);
   }
 
   // Idle ones go all or none, to leave room upstream for other bridges' news.
@@ -298,14 +298,14 @@ class Planner {
     if (interface == nullptr)
       return NotFound("no interface is on that network");
     hop.interface = interface->name;
-    if (!situation_.devices.contains(hop.interface)) return absl::OkStatus();
-    hop.device = situation_.devices.at(hop.interface);
+    if (!inputs_.devices.contains(hop.interface)) return absl::OkStatus();
+    hop.device = inputs_.devices.at(hop.interface);
     if (!sensed_.contains(hop.id)) return UseDeclaredAddresses(hop);
     const Neighbour& neighbour = *sensed_.at(hop.id);
     if (neighbour.state == Neighbour::State::kUp) {
       hop.ipv4_gateway = hop.ipv6_gateway = neighbour.id.address;
       hop.steers = neighbour.steers;
-      hop.doubted = situation_.doubted.contains(hop.id);
+      hop.lossy = inputs_.lossy.contains(hop.id);
       hop.detours = neighbour.detours;
     }
     return absl::OkStatus();
@@ -329,7 +329,7 @@ class Planner {
 
   const Config& config_;
   const client::AgentState& instructions_;
-  const Situation& situation_;
+  const PlanInputs& inputs_;
   const std::map<HopId, const Neighbour*> sensed_;
   std::map<Urgency, std::vector<uint32_t>> detours_;
   std::set<uint32_t> flow_slots_;
@@ -339,8 +339,8 @@ class Planner {
 }  // namespace
 
 Plan MakePlan(const Config& config, const client::AgentState& instructions,
-              const Situation& situation) {
-  return Planner(config, instructions, situation).Make();
+              const PlanInputs& inputs) {
+  return Planner(config, instructions, inputs).Make();
 }
 
 }  // namespace pontoon::agent

@@ -31,8 +31,8 @@ struct Hop {
   // Whether an agent there takes the packet further. If not, the packet goes
   // on by main tables, and is marked so that it stays with them.
   bool steers = false;
-  // See Situation::doubted.
-  bool doubted = false;
+  // See PlanInputs::lossy.
+  bool lossy = false;
   // Described, but with no address. Only this bridge's main table may reach it.
   bool unknown = false;
   std::vector<uint32_t> detours;
@@ -146,7 +146,7 @@ struct Plan {
 };
 
 // What the agent knows for itself.
-struct Situation {
+struct PlanInputs {
   std::vector<Neighbour> neighbours;
   // The index of each interface that is up, by name.
   std::map<std::string, int> devices;
@@ -155,7 +155,7 @@ struct Situation {
   // The service is known to be gone.
   bool holding = false;
   // Lossy links that the service is not there to judge. They count as failed.
-  std::set<HopId> doubted;
+  std::set<HopId> lossy;
   // Prefixes whose gateway has been out of reach for too long.
   std::set<Prefix> abandoned;
   // While the plan is crowded: where packets on broken paths were going.
@@ -163,6 +163,6 @@ struct Situation {
 };
 
 Plan MakePlan(const Config& config, const client::AgentState& instructions,
-              const Situation& situation);
+              const PlanInputs& inputs);
 
 }  // namespace pontoon::agent

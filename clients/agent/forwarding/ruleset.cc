@@ -12,7 +12,7 @@
 #include "clients/agent/forwarding/kernel.h"
 #include "clients/agent/forwarding/loop_guard.h"
 #include "clients/agent/forwarding/slots.h"
-#include "clients/agent/forwarding/traffic_notes.h"
+#include "clients/agent/forwarding/traffic_tracking.h"
 
 namespace pontoon::agent {
 namespace {

@@ -155,27 +155,27 @@ absl::StatusOr<NftCounters> LinuxKernel::ReadCounters() {
   return nftables_->ReadCounters();
 }
 
-KernelNews LinuxKernel::TakeNews() {
-  KernelNews news{.ruleset = nftables_ && nftables_->TakeTampered()};
+KernelEvents LinuxKernel::TakeEvents() {
+  KernelEvents events{.ruleset = nftables_ && nftables_->TakeTampered()};
   if (!notices_.Drain(
-          [&](const nlmsghdr& message) { TakeNotice(message, news); }))
-    news.devices = news.routing = news.foreign_routes = true;
-  return news;
+          [&](const nlmsghdr& message) { TakeNotice(message, events); }))
+    events.devices = events.routing = events.foreign_routes = true;
+  return events;
 }
 
 // Routes go with their interface, address or next-hop object, and take on its
 // loss of carrier, with no notice of their own.
-void LinuxKernel::TakeNotice(const nlmsghdr& message, KernelNews& news) {
+void LinuxKernel::TakeNotice(const nlmsghdr& message, KernelEvents& events) {
   const uint16_t type = message.nlmsg_type;
   if (type == RTM_NEWROUTE || type == RTM_DELROUTE) {
     const std::optional<RouteMessage> route = ReadRoute(message);
     if (!route) return;
     if (config_.OwnsTable(route->key.table)) {
-      news.routing |= message.nlmsg_pid != requests_.port();
+      events.routing |= message.nlmsg_pid != requests_.port();
     } else if (type == RTM_NEWROUTE) {
       const bool replacing = (message.nlmsg_flags & NLM_F_REPLACE) != 0;
       // The notice does not say which of several was replaced.
-      news.foreign_routes |=
+      events.foreign_routes |=
           replacing && std::ranges::count(foreign_.Find(route->key),
                                           route->hops.front().metric,
                                           &ForeignRoute::metric) > 1;
@@ -185,13 +185,13 @@ void LinuxKernel::TakeNotice(const nlmsghdr& message, KernelNews& news) {
     }
     return;
   }
-  news.routing |= message.nlmsg_pid != requests_.port();
-  news.foreign_routes |= type == RTM_DELADDR || type == RTM_DELNEXTHOP;
+  events.routing |= message.nlmsg_pid != requests_.port();
+  events.foreign_routes |= type == RTM_DELADDR || type == RTM_DELNEXTHOP;
   if (type != RTM_NEWLINK && type != RTM_DELLINK) return;
-  news.devices = true;
+  events.devices = true;
   const ifinfomsg link = Unpack<ifinfomsg>(message).first;
-  news.foreign_routes |= std::exchange(device_flags_[link.ifi_index],
-                                       link.ifi_flags) != link.ifi_flags;
+  events.foreign_routes |= std::exchange(device_flags_[link.ifi_index],
+                                         link.ifi_flags) != link.ifi_flags;
   if (type == RTM_DELLINK) device_flags_.erase(link.ifi_index);
 }
 

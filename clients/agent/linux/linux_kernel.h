@@ -18,7 +18,7 @@
 namespace pontoon::agent {
 
 // What others may have changed.
-struct KernelNews {
+struct KernelEvents {
   bool devices = false;
   // What Read gives.
   bool routing = false;
@@ -48,10 +48,10 @@ class LinuxKernel final : public Kernel {
   }
 
   // Also brings foreign_routes() up to date, as far as notices tell.
-  KernelNews TakeNews();
+  KernelEvents TakeEvents();
   absl::Status ReadForeignRoutes();
   std::set<RouteKey> TakeChangedRoutes() { return foreign_.TakeChanged(); }
-  // One of these is readable when there may be news.
+  // One of these is readable when there may be events.
   int routing_descriptor() const { return notices_.descriptor(); }
   int ruleset_descriptor() const {
     return nftables_ ? nftables_->descriptor() : -1;
@@ -67,7 +67,7 @@ class LinuxKernel final : public Kernel {
                        const RouteKey& key) const;
   absl::Status PutRoute(uint16_t flags, const RouteKey& key, const Via& via);
   Request RuleRequest(uint16_t type, uint16_t flags, const Rule& rule) const;
-  void TakeNotice(const nlmsghdr& message, KernelNews& news);
+  void TakeNotice(const nlmsghdr& message, KernelEvents& events);
 
   const Config& config_;
   Netlink requests_;

@@ -5,7 +5,7 @@
 #include <linux/netfilter/nf_tables.h>
 #include <linux/netfilter/nfnetlink.h>
 
-#include "clients/agent/forwarding/traffic_notes.h"
+#include "clients/agent/forwarding/traffic_tracking.h"
 #include "clients/agent/linux/nftables.h"
 #include "clients/agent/sensing/activity.h"
 #include "core/base/status.h"

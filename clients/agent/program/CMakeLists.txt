@@ -1,5 +1,5 @@
 pontoon_library(pontoon_agent
-  SOURCES agent.cc commands.cc link_monitor.cc sensor.cc sysctls.cc uplink.cc warnings.cc
+  SOURCES agent.cc commands.cc link_monitor.cc hello_thread.cc sysctls.cc service_session.cc warnings.cc
   USES pontoon_agent_status)
 target_link_libraries(pontoon_agent PRIVATE pontoon_access spdlog::spdlog)
 

@@ -19,9 +19,9 @@ namespace pontoon::agent {
 namespace {
 
 constexpr Micros kSamplePeriod = std::chrono::seconds(1);
-// Notices bring a survey forward, but must not cause a storm of them.
-constexpr Micros kLongestSurveyGap = std::chrono::seconds(4);
-constexpr Micros kShortestSurveyGap = std::chrono::milliseconds(100);
+// Notices bring a resync forward, but must not cause a storm of them.
+constexpr Micros kLongestResyncGap = std::chrono::seconds(4);
+constexpr Micros kShortestResyncGap = std::chrono::milliseconds(100);
 // Others' routes are read afresh this often, in case a notice was misread.
 constexpr Micros kFullReadPeriod = std::chrono::minutes(1);
 
@@ -68,18 +68,18 @@ Agent::Agent(const Config& config, LinuxKernel& kernel, Kernel& target,
       kernel_(kernel),
       dry_run_(&target != &kernel),
       client_(std::move(client)),
-      sensor_(config, std::move(socket), /*steers=*/!dry_run_, alarm_),
+      hello_thread_(config, std::move(socket), /*steers=*/!dry_run_, alarm_),
       monitor_(config),
       installer_(config, target),
       announcements_(config, kernel.foreign_routes()),
       reporter_(config) {
-  situation_.own_prefixes = config.prefixes;
+  inputs_.own_prefixes = config.prefixes;
 }
 
 absl::Status Agent::Run(int stop) {
   RETURN_IF_ERROR(
-      Within("cannot read the routes", installer_.Survey().status()));
-  yield_at_ = sensor_.discovered_at() + config_.yield_after;
+      Within("cannot read the routes", installer_.Resync().status()));
+  yield_at_ = hello_thread_.discovered_at() + config_.yield_after;
   while (!IsReadable(stop)) {
     alarm_.Reset();
     RETURN_IF_ERROR(Turn(Now()));
@@ -92,7 +92,7 @@ absl::Status Agent::Run(int stop) {
 
 absl::Status Agent::Turn(Instant now) {
   FollowKernel(now);
-  if (sensor_.TakeChanged()) work_.plan = work_.report = true;
+  if (hello_thread_.TakeChanged()) work_.plan = work_.report = true;
   FollowNeighbours(now);
   RETURN_IF_ERROR(FollowService(now));
   // An earlier run's routes stay as they are until there are instructions.
@@ -100,14 +100,14 @@ absl::Status Agent::Turn(Instant now) {
     if (work_.plan || next_gateway_timeout_ <= now) Replan(now);
     if (work_.install || installer_.NextRetry() <= now) Install(now);
   }
-  if (uplink_ && work_.report) {
+  if (session_ && work_.report) {
     const auto report =
-        reporter_.Next(situation_.own_prefixes, monitor_.interfaces(),
+        reporter_.Next(inputs_.own_prefixes, monitor_.interfaces(),
                        state_.neighbours, traffic_, Now());
-    if (report) uplink_->Report(*report);
+    if (report) session_->Report(*report);
   }
-  if (uplink_ && work_.acknowledge && state_.mode == Mode::kConnected) {
-    uplink_->Acknowledge(instructions_.revision, state_.failures);
+  if (session_ && work_.acknowledge && state_.mode == Mode::kConnected) {
+    session_->Acknowledge(instructions_.revision, state_.failures);
   }
   if (work_.check_routing) CheckRouting();
   work_ = {};
@@ -116,27 +116,27 @@ absl::Status Agent::Turn(Instant now) {
 }
 
 void Agent::FollowKernel(Instant now) {
-  const KernelNews news = kernel_.TakeNews();
-  if (news.devices || next_sample_ <= now) FollowDevices(news.devices, now);
-  if (news.routing) {
-    next_survey_ = std::min(next_survey_, last_survey_ + kShortestSurveyGap);
+  const KernelEvents events = kernel_.TakeEvents();
+  if (events.devices || next_sample_ <= now) FollowDevices(events.devices, now);
+  if (events.routing) {
+    next_resync_ = std::min(next_resync_, last_resync_ + kShortestResyncGap);
   }
-  if (next_survey_ <= now) {
-    const absl::StatusOr<bool> changed = installer_.Survey();
+  if (next_resync_ <= now) {
+    const absl::StatusOr<bool> changed = installer_.Resync();
     if (!changed.ok()) {
       spdlog::warn("cannot read the routes: {}", changed.status().ToString());
     }
     work_.install |= changed.value_or(false);
     work_.check_routing = true;
     FollowCertificate();
-    last_survey_ = now;
-    next_survey_ = now + kLongestSurveyGap;
+    last_resync_ = now;
+    next_resync_ = now + kLongestResyncGap;
   }
-  if (news.ruleset) {
+  if (events.ruleset) {
     installer_.DistrustRuleset();
     work_.install = true;
   }
-  FollowForeignRoutes(news.foreign_routes, now);
+  FollowForeignRoutes(events.foreign_routes, now);
   if (next_renewal_ <= now) {
     next_renewal_ = now + LeaseTime(config_) / 8;
     if (!dry_run_ && !installer_.RenewLease().ok()) work_.install = true;
@@ -146,24 +146,24 @@ void Agent::FollowKernel(Instant now) {
 void Agent::FollowForeignRoutes(bool unnoticed, Instant now) {
   // The kernel tells of the cause before it has finished with the routes.
   if (unnoticed)
-    next_full_read_ = std::min(next_full_read_, now + kShortestSurveyGap);
+    next_full_read_ = std::min(next_full_read_, now + kShortestResyncGap);
   if (next_full_read_ <= now) {
     const absl::Status read = kernel_.ReadForeignRoutes();
     if (!read.ok()) spdlog::warn("cannot read the routes: {}", read.ToString());
-    next_full_read_ = now + (read.ok() ? kFullReadPeriod : kLongestSurveyGap);
+    next_full_read_ = now + (read.ok() ? kFullReadPeriod : kLongestResyncGap);
   }
   const std::set<RouteKey> changed = kernel_.TakeChangedRoutes();
   work_.install |= installer_.Follow(changed);
   std::set<int> mesh_devices;
-  for (const auto& [name, device] : situation_.devices)
+  for (const auto& [name, device] : inputs_.devices)
     mesh_devices.insert(device);
   announcements_.Follow(changed, mesh_devices);
-  if (situation_.own_prefixes == announcements_.prefixes()) return;
-  situation_.own_prefixes = announcements_.prefixes();
+  if (inputs_.own_prefixes == announcements_.prefixes()) return;
+  inputs_.own_prefixes = announcements_.prefixes();
   work_.plan = work_.report = true;
 }
 
-// It may be replaced at any time. One that cannot be read is the uplink's to
+// It may be replaced at any time. One that cannot be read is the session's to
 // complain of.
 void Agent::FollowCertificate() {
   if (config_.tls.empty() || config_.redistribute.empty()) return;
@@ -201,10 +201,10 @@ void Agent::FollowDevices(bool noticed, Instant now) {
     }
   }
   warnings_.Set(Warnings::Source::kInterfaces, std::move(warnings));
-  if (noticed || up != situation_.devices) monitor_.SetDevices(usable);
-  if (up != situation_.devices) {
-    situation_.devices = std::move(up);
-    sensor_.SetDevices(situation_.devices);
+  if (noticed || up != inputs_.devices) monitor_.SetDevices(usable);
+  if (up != inputs_.devices) {
+    inputs_.devices = std::move(up);
+    hello_thread_.SetDevices(inputs_.devices);
     work_.plan = work_.report = true;
   }
   if (!sampling) return;
@@ -216,7 +216,7 @@ void Agent::FollowDevices(bool noticed, Instant now) {
 // They are remembered, since traffic stops coming once upstream has heard.
 void Agent::FollowStricken() {
   constexpr size_t kMostRemembered = 4096;
-  std::set<Prefix>& stricken = situation_.stricken;
+  std::set<Prefix>& stricken = inputs_.stricken;
   if (!state_.plan->crowded || stricken.size() > kMostRemembered)
     stricken.clear();
   if (!state_.plan->crowded) return;
@@ -226,37 +226,37 @@ void Agent::FollowStricken() {
 
 void Agent::FollowNeighbours(Instant now) {
   const std::vector<HopId> before = LinksUp(state_.neighbours);
-  state_.neighbours = sensor_.List();
+  state_.neighbours = hello_thread_.List();
   if (monitor_.NextDue() <= now) {
-    sensor_.SetDemands(monitor_.Sample(state_.neighbours, now));
-    warnings_.Set(Warnings::Source::kNeighbours, sensor_.Warnings());
+    hello_thread_.SetDemands(monitor_.Sample(state_.neighbours, now));
+    warnings_.Set(Warnings::Source::kNeighbours, hello_thread_.Warnings());
     FollowStricken();
   }
   for (Neighbour& each : state_.neighbours)
     each.bandwidth = monitor_.BandwidthOf(each, now);
   state_.hints = monitor_.Hints(state_.neighbours);
-  const std::set<HopId> doubted =
+  const std::set<HopId> lossy =
       state_.mode == Mode::kHolding
-          ? DoubtedHops(state_.neighbours, situation_.doubted)
+          ? LossyHops(state_.neighbours, inputs_.lossy)
           : std::set<HopId>();
-  work_.plan |= std::exchange(situation_.doubted, doubted) != doubted;
+  work_.plan |= std::exchange(inputs_.lossy, lossy) != lossy;
   const std::vector<HopId> after = LinksUp(state_.neighbours);
   LogMissing(before, after, "lost");
   LogMissing(after, before, "found");
 }
 
 absl::Status Agent::FollowService(Instant now) {
-  if (!uplink_) {
+  if (!session_) {
     // The first report replaces all that an earlier run said, so it must wait.
-    if (now < sensor_.discovered_at()) return absl::OkStatus();
-    uplink_.emplace(config_, client_, installer_.route_count() > 0, alarm_);
+    if (now < hello_thread_.discovered_at()) return absl::OkStatus();
+    session_.emplace(config_, client_, installer_.route_count() > 0, alarm_);
     work_.report = true;
   }
-  const Uplink::News news = uplink_->TakeNews();
-  RETURN_IF_ERROR(Within("the service has refused this agent", news.fatal));
-  service_trouble_ = news.trouble;
-  if (news.instructions) {
-    instructions_ = uplink_->instructions();
+  const ServiceSession::Events events = session_->TakeEvents();
+  RETURN_IF_ERROR(Within("the service has refused this agent", events.fatal));
+  service_trouble_ = events.trouble;
+  if (events.instructions) {
+    instructions_ = session_->instructions();
     state_.revision = instructions_.revision;
     state_.relay_roles = RolesIn(instructions_);
     state_.in_backbone = instructions_.in_backbone;
@@ -265,7 +265,7 @@ absl::Status Agent::FollowService(Instant now) {
     yield_at_ = kNever;
     SetMode(Mode::kConnected);
   }
-  if (state_.mode == Mode::kConnected && !news.connected) {
+  if (state_.mode == Mode::kConnected && !events.connected) {
     yield_at_ = now + config_.yield_after;
     SetMode(Mode::kHolding);
   }
@@ -283,13 +283,12 @@ absl::Status Agent::FollowService(Instant now) {
 bool Agent::InheritedRoutesFail(Instant now) const {
   constexpr Micros kTimeToAttach = std::chrono::seconds(2);
   if (state_.mode != Mode::kStarting ||
-      now < sensor_.discovered_at() + kTimeToAttach)
+      now < hello_thread_.discovered_at() + kTimeToAttach)
     return false;
   std::set<std::pair<int, Prefix>> up;
   for (const Neighbour& each : state_.neighbours) {
-    const auto device = situation_.devices.find(each.id.interface);
-    if (each.state == Neighbour::State::kUp &&
-        device != situation_.devices.end())
+    const auto device = inputs_.devices.find(each.id.interface);
+    if (each.state == Neighbour::State::kUp && device != inputs_.devices.end())
       up.emplace(device->second, each.id.address);
   }
   return std::ranges::any_of(installer_.held().routes, [&](const auto& route) {
@@ -302,19 +301,19 @@ void Agent::SetMode(Mode mode) {
 }
 
 void Agent::Replan(Instant now) {
-  situation_.neighbours = state_.neighbours;
-  situation_.holding = state_.mode == Mode::kHolding;
-  if (!situation_.holding) situation_.doubted.clear();
-  Plan plan = MakePlan(config_, instructions_, situation_);
+  inputs_.neighbours = state_.neighbours;
+  inputs_.holding = state_.mode == Mode::kHolding;
+  if (!inputs_.holding) inputs_.lossy.clear();
+  Plan plan = MakePlan(config_, instructions_, inputs_);
   gateway_timers_.Follow(plan, state_.mode == Mode::kConnected, now);
   next_gateway_timeout_ = gateway_timers_.NextDue(now);
   if (auto abandoned = gateway_timers_.Abandoned(now);
-      abandoned != situation_.abandoned) {
-    situation_.abandoned = std::move(abandoned);
-    plan = MakePlan(config_, instructions_, situation_);
+      abandoned != inputs_.abandoned) {
+    inputs_.abandoned = std::move(abandoned);
+    plan = MakePlan(config_, instructions_, inputs_);
   }
   // Neighbours mark what they send to a bridge that does not steer.
-  sensor_.SetForwarding(!dry_run_ && !plan.classes.empty(), plan.detours);
+  hello_thread_.SetForwarding(!dry_run_ && !plan.classes.empty(), plan.detours);
   state_.plan = std::make_shared<Plan>(std::move(plan));
   work_.install = true;
 }
@@ -340,7 +339,7 @@ void Agent::CheckRouting() {
                 BypassWarnings(*state_.plan, held.earlier_rules,
                                kernel_.foreign_routes()));
   std::vector<std::string> unaddressed;
-  for (const auto& [name, device] : situation_.devices) {
+  for (const auto& [name, device] : inputs_.devices) {
     if (held.devices_with_link_local.contains(device)) continue;
     unaddressed.push_back(name +
                           " has no IPv6 link-local address, which hellos need: "
@@ -363,15 +362,15 @@ AgentStatus Agent::Status() const {
   std::unique_lock lock(published_mutex_);
   AgentStatus status = published_;
   lock.unlock();
-  status.sensing = sensor_.counts();
+  status.sensing = hello_thread_.counts();
   return status;
 }
 
 Instant Agent::NextDue() const {
-  return std::min({next_sample_, next_survey_, next_full_read_,
+  return std::min({next_sample_, next_resync_, next_full_read_,
                    next_gateway_timeout_, next_renewal_, yield_at_,
                    installer_.NextRetry(), monitor_.NextDue(),
-                   uplink_ ? kNever : sensor_.discovered_at()});
+                   session_ ? kNever : hello_thread_.discovered_at()});
 }
 
 }  // namespace pontoon::agent

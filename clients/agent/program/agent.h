@@ -11,12 +11,12 @@
 #include <vector>
 
 #include "clients/agent/forwarding/announcements.h"
-#include "clients/agent/forwarding/doubts.h"
+#include "clients/agent/forwarding/fallback.h"
 #include "clients/agent/forwarding/installer.h"
 #include "clients/agent/linux/linux_kernel.h"
+#include "clients/agent/program/hello_thread.h"
 #include "clients/agent/program/link_monitor.h"
-#include "clients/agent/program/sensor.h"
-#include "clients/agent/program/uplink.h"
+#include "clients/agent/program/service_session.h"
 #include "clients/agent/program/warnings.h"
 #include "clients/agent/sensing/meter.h"
 #include "clients/agent/sensing/reporter.h"
@@ -69,7 +69,7 @@ class Agent {
   const bool dry_run_;
   const client::Client client_;
   Alarm alarm_;
-  Sensor sensor_;
+  HelloThread hello_thread_;
   LinkMonitor monitor_;
   Installer installer_;
   Announcements announcements_;
@@ -78,19 +78,19 @@ class Agent {
   Reporter reporter_;
   // From when the neighbours have been found.
   std::string service_trouble_;
-  std::optional<Uplink> uplink_;
+  std::optional<ServiceSession> session_;
 
   Work work_;
   AgentStatus state_;
   client::AgentState instructions_;
   // Its neighbours are as of the last plan.
-  Situation situation_;
+  PlanInputs inputs_;
   Warnings warnings_;
   std::map<HopId, Traffic> traffic_;
 
   Instant next_sample_ = kLongAgo;
-  Instant last_survey_ = kLongAgo;
-  Instant next_survey_ = kLongAgo;
+  Instant last_resync_ = kLongAgo;
+  Instant next_resync_ = kLongAgo;
   Instant next_full_read_ = kLongAgo;
   Instant next_gateway_timeout_ = kNever;
   Instant next_renewal_ = kLongAgo;

@@ -54,7 +54,7 @@ void RateEstimator::Add(const Station& station, Instant now) {
   const std::optional<uint32_t> before =
       std::exchange(sent_packets_, station.sent_packets);
   const uint64_t throughput = ThroughputOf(station);
-  if (throughput == 0) settled_at_ = now;  // No probe would help.
+  if (throughput == 0) measured_at_ = now;  // No probe would help.
   if (throughput == 0 || !before ||
       station.sent_packets - *before < kLeastFreshPackets) {
     fresh_run_ = 0;
@@ -66,7 +66,7 @@ void RateEstimator::Add(const Station& station, Instant now) {
   log_bps_ += kGain * (sample - log_bps_);
   fresh_at_ = now;
   fresh_run_ = std::min(fresh_run_ + 1, kLongestRun);
-  if (fresh_run_ >= (agrees ? kShortestRun : kLongestRun)) settled_at_ = now;
+  if (fresh_run_ >= (agrees ? kShortestRun : kLongestRun)) measured_at_ = now;
 }
 
 std::optional<uint64_t> RateEstimator::bps(Instant now) const {
@@ -79,7 +79,7 @@ std::optional<uint64_t> RateEstimator::bps(Instant now) const {
 }
 
 bool RateEstimator::wants_probes(Instant now) const {
-  return now - settled_at_ >= kProbeEvery;
+  return now - measured_at_ >= kProbeEvery;
 }
 
 }  // namespace pontoon::agent

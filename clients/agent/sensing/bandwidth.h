@@ -43,7 +43,7 @@ class RateEstimator {
   Instant fresh_at_ = kLongAgo;
   // How many samples in a row were fresh, and when they last agreed.
   int fresh_run_ = 0;
-  Instant settled_at_ = kLongAgo;
+  Instant measured_at_ = kLongAgo;
 };
 
 }  // namespace pontoon::agent

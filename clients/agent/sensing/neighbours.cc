@@ -10,7 +10,7 @@ namespace {
 using State = Neighbour::State;
 
 constexpr Micros kRememberLost = std::chrono::minutes(10);
-constexpr Micros kRepeatNews = std::chrono::seconds(1);
+constexpr Micros kRepeatUpdates = std::chrono::seconds(1);
 
 // Nothing that a router has forwarded passes this (RFC 5082).
 bool IsFromTheLink(const Datagram& datagram) {
@@ -21,7 +21,7 @@ bool IsFromTheLink(const Datagram& datagram) {
 
 // Neighbours hurry to answer a new bridge's hellos, so it is ours that count.
 Micros DiscoveryTime(const Config& config) {
-  if (!config.hello_interval) return kRepeatNews;
+  if (!config.hello_interval) return kRepeatUpdates;
   const HelloTimers timers = HelloTimersOf(config);
   return timers.hold + 2 * timers.interval;
 }
@@ -64,7 +64,7 @@ void NeighbourTable::SetDevice(const std::string& interface, int device,
       Track(port, peer, [&] { peer.Drop(now); });
     port.device = device;
     port.next_hello = device == 0 ? kNever : now;
-    port.news_until = now + kRepeatNews;
+    port.news_until = now + kRepeatUpdates;
   }
 }
 
@@ -75,7 +75,7 @@ void NeighbourTable::SetForwarding(bool steers,
   steers_ = steers;
   detours_ = detours;
   for (Port& port : ports_) {
-    port.news_until = now + kRepeatNews;
+    port.news_until = now + kRepeatUpdates;
     Hurry(port);
   }
 }

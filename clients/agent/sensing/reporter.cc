@@ -66,7 +66,7 @@ bool HasMoved(const v1::Link& told, const v1::Link& link, Micros since) {
          Differ(told.multicast_loss(), link.multicast_loss(), 0.05, 0.1);
 }
 
-bool IsNews(const v1::Link& told, const v1::Link& link, Micros since) {
+bool HasChanged(const v1::Link& told, const v1::Link& link, Micros since) {
   return HasMoved(told, link, since) ||
          Differ(told.used_bps(), link.used_bps(), 10'000) ||
          Differ(told.dropped_bps(), link.dropped_bps(), 0) ||
@@ -87,7 +87,7 @@ std::optional<v1::Report> Reporter::Next(
     told_interfaces_ = interfaces;
     DescribeBridge(config_, prefixes, interfaces, *report.mutable_bridge());
   }
-  std::map<HopId, Told> earlier = std::exchange(told_, {});
+  std::map<HopId, LastReported> earlier = std::exchange(told_, {});
   for (const auto& [hop, neighbour] : ByHop(neighbours)) {
     if (neighbour->state != Neighbour::State::kUp) continue;
     v1::Link link;
@@ -102,7 +102,7 @@ std::optional<v1::Report> Reporter::Next(
     }
     if (traffic.contains(hop)) DescribeTraffic(traffic.at(hop), now, link);
     auto told = earlier.extract(hop);
-    if (told && !IsNews(told.mapped().link, link, now - told.mapped().at)) {
+    if (told && !HasChanged(told.mapped().link, link, now - told.mapped().at)) {
       told_.insert(std::move(told));
     } else {
       told_[hop] = {link, now};

@@ -19,7 +19,7 @@ class Reporter {
   // `config` must outlive the reporter.
   explicit Reporter(const Config& config) : config_(config) {}
 
-  // The first report is complete. Later ones hold the news, if there is any.
+  // The first report is complete. Later ones hold the changes, if there is any.
   // `interfaces` goes by name.
   std::optional<v1::Report> Next(
       const std::vector<Prefix>& prefixes,
@@ -28,7 +28,7 @@ class Reporter {
       const std::map<HopId, Traffic>& traffic, Instant now);
 
  private:
-  struct Told {
+  struct LastReported {
     v1::Link link;
     Instant at;
   };
@@ -36,7 +36,7 @@ class Reporter {
   const Config& config_;
   std::optional<std::map<std::string, Bandwidth>> told_interfaces_;
   std::vector<Prefix> told_prefixes_;
-  std::map<HopId, Told> told_;
+  std::map<HopId, LastReported> told_;
 };
 
 }  // namespace pontoon::agent

@@ -12,12 +12,12 @@
 #include <ranges>
 #include <sstream>
 
-#include "clients/backup/backup_file.h"
 #include "clients/cli/command.h"
 #include "clients/cli/output.h"
 #include "clients/cli/session.h"
 #include "clients/cli/suggest.h"
-#include "clients/durable/draft_file.h"
+#include "clients/cli/tools/backup/backup_file.h"
+#include "clients/cli/tools/durable/atomic_file.h"
 #include "core/base/sorted.h"
 #include "core/base/text.h"
 
@@ -144,7 +144,7 @@ class BackupCommand : public Command {
     std::error_code absent;
     const auto old = std::filesystem::status(path_, absent).permissions();
     ASSIGN_OR_RETURN(auto draft,
-                     durable::DraftFile::Begin(
+                     durable::AtomicFile::Begin(
                          path_, absent ? 0600 : static_cast<mode_t>(old)));
     draft_.emplace(std::move(draft));
     return absl::OkStatus();
@@ -167,7 +167,7 @@ class BackupCommand : public Command {
   std::string path_;
   MeshNames named_;
   // Absent for standard output.
-  std::optional<durable::DraftFile> draft_;
+  std::optional<durable::AtomicFile> draft_;
 };
 
 // A stream that can be read twice, which for a pipe takes a copy.

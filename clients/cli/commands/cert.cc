@@ -4,10 +4,10 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
-#include "clients/authority/authority.h"
 #include "clients/cli/command.h"
 #include "clients/cli/output.h"
 #include "clients/cli/session.h"
+#include "clients/cli/tools/authority/authority.h"
 #include "core/base/text.h"
 #include "core/topology/validate.h"
 #include "server/access/tls_directory.h"

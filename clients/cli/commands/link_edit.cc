@@ -8,9 +8,9 @@
 #include "clients/cli/links.h"
 #include "clients/cli/output.h"
 #include "clients/cli/session.h"
-#include "clients/formats/quantities.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/quantities/quantities.h"
 #include "server/wire/records.h"
 
 namespace pontoon::cli {
@@ -199,13 +199,11 @@ class SetCommand : public LinkCommand {
   void Declare(Syntax& syntax) override {
     LinkCommand::Declare(syntax);
     syntax.Option("--bandwidth RATE", "Such as 20Mbit/s",
-                  Into(values_.bandwidth_bps, formats::ParseBandwidth));
+                  Into(values_.bandwidth_bps, ParseBandwidth));
     syntax.Option("--delay TIME", "One way, such as 15ms",
-                  Into(values_.delay_us, formats::ParseLinkDelay));
-    syntax.Option("--cost COST", "Such as 1.5",
-                  Into(values_.cost, formats::ParseCost));
-    syntax.Option("--loss LOSS", "Such as 2%",
-                  Into(values_.loss, formats::ParseLoss));
+                  Into(values_.delay_us, ParseLinkDelay));
+    syntax.Option("--cost COST", "Such as 1.5", Into(values_.cost, ParseCost));
+    syntax.Option("--loss LOSS", "Such as 2%", Into(values_.loss, ParseLoss));
     syntax.Flag("--create", "Allow a bridge, network or mesh that is new",
                 create_);
   }

@@ -10,10 +10,10 @@
 #include "clients/cli/command.h"
 #include "clients/cli/output.h"
 #include "clients/cli/session.h"
-#include "clients/formats/quantities.h"
-#include "clients/generate/b3g_mesh.h"
-#include "clients/simulate/simulation.h"
+#include "clients/cli/tools/generate/b3g_mesh.h"
+#include "clients/cli/tools/simulate/simulation.h"
 #include "core/base/text.h"
+#include "core/quantities/quantities.h"
 
 namespace pontoon::cli {
 namespace {
@@ -151,9 +151,9 @@ class SimulateCommand : public Command {
     syntax.Option("--failures N", "Links that fail each second [2]",
                   Into(failures_.per_second, Number{100'000}));
     syntax.Option("--outage TIME", "How long a failure lasts on average [5s]",
-                  Into(outage_, formats::ParseDuration));
+                  Into(outage_, ParseDuration));
     syntax.Option("--duration TIME", "How long to run [until interrupted]",
-                  Into(duration_, formats::ParseDuration));
+                  Into(duration_, ParseDuration));
     syntax.Option("--seed N", "Fixes the mesh, the moves and the failures [1]",
                   Into(seed_, WholeNumber{}));
     syntax.Option("--sample N",

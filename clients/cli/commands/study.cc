@@ -9,9 +9,9 @@
 #include "clients/cli/command.h"
 #include "clients/cli/output.h"
 #include "clients/cli/session.h"
-#include "clients/study/charts.h"
-#include "clients/study/papers.h"
-#include "clients/study/tables.h"
+#include "clients/cli/tools/study/charts.h"
+#include "clients/cli/tools/study/papers.h"
+#include "clients/cli/tools/study/tables.h"
 #include "core/topology/topology.h"
 
 namespace pontoon::cli {

@@ -3,7 +3,7 @@
 #include <deque>
 #include <mutex>
 
-#include "clients/generate/radio_mesh.h"
+#include "clients/cli/tools/generate/radio_mesh.h"
 #include "core/base/status.h"
 #include "pontoon/v1/routing.grpc.pb.h"
 #include "pontoon/v1/topology.grpc.pb.h"

@@ -8,13 +8,13 @@
 namespace pontoon::bench {
 namespace {
 
-struct Footprint {
+struct ParsedSize {
   double load_seconds;
   double megabytes;
   double update_seconds;
 };
 
-Footprint FootprintOf(size_t bridges) {
+ParsedSize FootprintOf(size_t bridges) {
   const Records records = RadioRecords(bridges);
   const test::Daemon daemon;
   const double start = WallSeconds();
@@ -41,9 +41,9 @@ Footprint FootprintOf(size_t bridges) {
 
 void MeasureScale(Results& results) {
   Announce("scale");
-  const Footprint small = FootprintOf(10'000);
-  const Footprint large = FootprintOf(100'000);
-  const auto add = [&](const std::string& name, double Footprint::* field,
+  const ParsedSize small = FootprintOf(10'000);
+  const ParsedSize large = FootprintOf(100'000);
+  const auto add = [&](const std::string& name, double ParsedSize::* field,
                        const char* unit) {
     results.figures.insert(
         results.figures.end(),
@@ -51,9 +51,9 @@ void MeasureScale(Results& results) {
          {name + ", 100,000 bridges", large.*field, unit},
          {name + ", growth", large.*field / small.*field, "×"}});
   };
-  add("Load time", &Footprint::load_seconds, "s");
-  add("Peak memory", &Footprint::megabytes, "MB");
-  add("UpdateTopology of one link, median", &Footprint::update_seconds, "s");
+  add("Load time", &ParsedSize::load_seconds, "s");
+  add("Peak memory", &ParsedSize::megabytes, "MB");
+  add("UpdateTopology of one link, median", &ParsedSize::update_seconds, "s");
 }
 
 }  // namespace pontoon::bench

@@ -1,0 +1,44 @@
+#include "clients/agent/forwarding/fallback.h"
+
+#include <algorithm>
+
+namespace pontoon::agent {
+
+std::set<HopId> LossyHops(const std::vector<Neighbour>& neighbours,
+                          const std::set<HopId>& lossy) {
+  constexpr double kLossy = 0.1;
+  std::set<HopId> now;
+  for (const auto& [hop, neighbour] : ByHop(neighbours)) {
+    if (neighbour->loss >= (lossy.contains(hop) ? kLossy / 2 : kLossy))
+      now.insert(hop);
+  }
+  return now;
+}
+
+void GatewayTimers::Follow(const Plan& plan, bool connected, Instant now) {
+  std::erase_if(abandon_at_, [&](const auto& entry) {
+    const auto& [prefix, at] = entry;
+    return !plan.stranded.contains(prefix) &&
+           (connected || now < at || !plan.gateways.contains(prefix));
+  });
+  for (const Prefix& prefix : plan.stranded)
+    abandon_at_.try_emplace(prefix, now + kWait);
+}
+
+std::set<Prefix> GatewayTimers::Abandoned(Instant now) const {
+  std::set<Prefix> abandoned;
+  for (const auto& [prefix, at] : abandon_at_) {
+    if (at <= now) abandoned.insert(prefix);
+  }
+  return abandoned;
+}
+
+Instant GatewayTimers::NextDue(Instant now) const {
+  Instant due = kNever;
+  for (const auto& [prefix, at] : abandon_at_) {
+    if (at > now) due = std::min(due, at);
+  }
+  return due;
+}
+
+}  // namespace pontoon::agent

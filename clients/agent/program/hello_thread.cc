@@ -1,0 +1,100 @@
+#include "clients/agent/program/hello_thread.h"
+
+#include <random>
+#include <utility>
+
+namespace pontoon::agent {
+
+HelloThread::HelloThread(const Config& config, HelloSocket socket, bool steers,
+                         const Alarm& on_change)
+    : config_(config),
+      socket_(std::move(socket)),
+      on_change_(on_change),
+      table_(
+          config, steers, std::random_device()(), Now(),
+          [this](const Datagram& datagram) { return socket_.Send(datagram); }),
+      thread_(&HelloThread::Run, this) {}
+
+HelloThread::~HelloThread() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  alarm_.Ring();
+  thread_.join();
+  // Repeated, since radios lose multicast.
+  for (int i = 0; i < 8; ++i) {
+    table_.SayFarewell(Now());
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+}
+
+void HelloThread::SetDevices(const std::map<std::string, int>& devices) {
+  const std::lock_guard lock(mutex_);
+  for (const InterfaceConfig& each : config_.interfaces) {
+    table_.SetDevice(each.name,
+                     devices.contains(each.name) ? devices.at(each.name) : 0,
+                     Now());
+  }
+  alarm_.Ring();
+}
+
+void HelloThread::SetForwarding(bool steers,
+                                const std::vector<uint32_t>& detours) {
+  const std::lock_guard lock(mutex_);
+  table_.SetForwarding(steers, detours, Now());
+  alarm_.Ring();
+}
+
+void HelloThread::SetDemands(const Demands& demands) {
+  const std::lock_guard lock(mutex_);
+  table_.SetDemands(demands);
+  alarm_.Ring();
+}
+
+bool HelloThread::TakeChanged() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(changed_, false);
+}
+
+std::vector<Neighbour> HelloThread::List() const {
+  const std::lock_guard lock(mutex_);
+  return table_.List();
+}
+
+std::vector<std::string> HelloThread::Warnings() const {
+  const std::lock_guard lock(mutex_);
+  return table_.Warnings();
+}
+
+SensingCounts HelloThread::counts() const {
+  const std::lock_guard lock(mutex_);
+  return table_.counts();
+}
+
+void HelloThread::Run() {
+  // So that a flood cannot keep our own hellos from going out.
+  constexpr int kMostAtOnce = 512;
+  std::unique_lock lock(mutex_);
+  while (!stopping_) {
+    // After a stall, what has arrived must be read before anything expires.
+    const Instant woke = Now();
+    for (int i = 0; i < kMostAtOnce; ++i) {
+      const std::optional<Datagram> datagram = socket_.Receive();
+      if (!datagram) break;
+      table_.Receive(*datagram, Now());
+    }
+    if (table_.NextDue() <= woke) table_.Advance(Now());
+    if (table_.TakeChanged()) {
+      changed_ = true;
+      on_change_.Ring();
+    }
+    const Instant due = table_.NextDue();
+    lock.unlock();
+    WaitToRead({socket_.descriptor(), alarm_.descriptor()}, due);
+    alarm_.Reset();
+    lock.lock();
+  }
+}
+
+}  // namespace pontoon::agent

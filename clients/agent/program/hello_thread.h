@@ -1,0 +1,54 @@
+// Runs hellos and checks on a thread of their own, so that a long update of the
+// kernel cannot make the neighbours think that this bridge has died.
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "clients/agent/linux/descriptor.h"
+#include "clients/agent/linux/hello_socket.h"
+#include "clients/agent/sensing/neighbours.h"
+
+namespace pontoon::agent {
+
+// Thread-safe.
+class HelloThread {
+ public:
+  // `on_change` is rung when TakeChanged would be true. Both references must
+  // outlive this.
+  HelloThread(const Config& config, HelloSocket socket, bool steers,
+              const Alarm& on_change);
+  // Asks the neighbours to wait for a restart.
+  ~HelloThread();
+
+  // The index of each interface that is up, by name.
+  void SetDevices(const std::map<std::string, int>& devices);
+  void SetForwarding(bool steers, const std::vector<uint32_t>& detours);
+  void SetDemands(const Demands& demands);
+
+  bool TakeChanged();
+  std::vector<Neighbour> List() const;
+  std::vector<std::string> Warnings() const;
+  SensingCounts counts() const;
+  Instant discovered_at() const { return table_.discovered_at(); }
+
+ private:
+  void Run();
+
+  const Config& config_;
+  const HelloSocket socket_;
+  const Alarm& on_change_;
+  Alarm alarm_;
+
+  mutable std::mutex mutex_;
+  NeighbourTable table_;
+  bool changed_ = false;
+  bool stopping_ = false;
+
+  std::thread thread_;
+};
+
+}  // namespace pontoon::agent

@@ -1,0 +1,1 @@
+pontoon_library(pontoon_durable SOURCES atomic_file.cc USES pontoon_base)

@@ -1,9 +1,0 @@
-find_package(nlohmann_json CONFIG REQUIRED)
-find_package(pugixml CONFIG REQUIRED)
-
-pontoon_library(pontoon_formats
-  SOURCES csv.cc csv_rows.cc decimal.cc decimal_mark.cc decode.cc graphml.cc json.cc
-          link_fields.cc listings.cc mesh_builder.cc mesh_file.cc meshviewer.cc netjson.cc
-          netjson_writer.cc olsrd.cc quantities.cc spelling.cc
-  USES pontoon_topology absl::flat_hash_map absl::int128)
-target_link_libraries(pontoon_formats PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml)

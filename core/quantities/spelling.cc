@@ -1,0 +1,98 @@
+#include "core/quantities/spelling.h"
+
+#include <algorithm>
+#include <array>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "core/base/text.h"
+
+namespace pontoon {
+namespace {
+
+constexpr std::array<absl::string_view, 6> kWideBlanks = {
+    "\u00a0", "\u2009", "\u200b", "\u202f", "\u3000", "\ufeff"};
+
+bool IsAscii(char c) { return static_cast<unsigned char>(c) < 0x80; }
+
+size_t LastBlankLength(absl::string_view text) {
+  if (text.empty()) return 0;
+  if (IsAscii(text.back())) return absl::ascii_isspace(text.back()) ? 1 : 0;
+  for (const absl::string_view blank : kWideBlanks) {
+    if (absl::EndsWith(text, blank)) return blank.size();
+  }
+  return 0;
+}
+
+// RFC 3629 section 4. 0 if `bytes` starts with no character.
+size_t CharacterLength(absl::string_view bytes) {
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  if (lead < 0x80) return 1;
+  const size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  if (lead < 0xc2 || lead > 0xf4 || bytes.size() < length) return 0;
+  char32_t code = lead & (0x7f >> length);
+  for (const char next : bytes.substr(1, length - 1)) {
+    if ((next & 0xc0) != 0x80) return 0;
+    code = code << 6 | (next & 0x3f);
+  }
+  const bool overlong = length > 2 && code < (length == 3 ? 0x800 : 0x10000);
+  const bool surrogate = code >= 0xd800 && code < 0xe000;
+  return overlong || surrogate || code > 0x10ffff ? 0 : length;
+}
+
+}  // namespace
+
+size_t BlankLength(absl::string_view text) {
+  if (text.empty()) return 0;
+  if (IsAscii(text[0])) return absl::ascii_isspace(text[0]) ? 1 : 0;
+  for (const absl::string_view blank : kWideBlanks) {
+    if (absl::StartsWith(text, blank)) return blank.size();
+  }
+  return 0;
+}
+
+absl::string_view Trim(absl::string_view text) {
+  while (const size_t length = BlankLength(text)) text.remove_prefix(length);
+  while (const size_t last = LastBlankLength(text)) text.remove_suffix(last);
+  return text;
+}
+
+std::string WithPlainSpaces(absl::string_view text) {
+  if (std::ranges::all_of(text, IsAscii)) return std::string(text);
+  return absl::StrReplaceAll(text, {{"\u00a0", " "}, {"\u202f", " "}});
+}
+
+bool SameName(absl::string_view a, absl::string_view b) {
+  const auto is_gap = [](char c) { return c == ' ' || c == '-' || c == '_'; };
+  while (true) {
+    while (!a.empty() && is_gap(a[0])) a.remove_prefix(1);
+    while (!b.empty() && is_gap(b[0])) b.remove_prefix(1);
+    if (a.empty() || b.empty()) return a.empty() && b.empty();
+    if (absl::ascii_tolower(a[0]) != absl::ascii_tolower(b[0])) return false;
+    a.remove_prefix(1);
+    b.remove_prefix(1);
+  }
+}
+
+size_t Utf8Length(absl::string_view bytes) {
+  size_t valid = 0;
+  while (valid < bytes.size()) {
+    const size_t length = CharacterLength(bytes.substr(valid));
+    if (length == 0) break;
+    valid += length;
+  }
+  return valid;
+}
+
+std::string LineAt(absl::string_view text, size_t offset) {
+  text = text.substr(0, offset);
+  return absl::StrCat("line ", 1 + std::count(text.begin(), text.end(), '\n'));
+}
+
+std::string Show(absl::string_view text) {
+  return Quoted({text.data(), text.size()});
+}
+
+}  // namespace pontoon

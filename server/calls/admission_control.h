@@ -1,0 +1,64 @@
+// Admits the calls of clients that are trusted and within their limits.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "absl/status/status.h"
+#include "server/calls/authenticator.h"
+#include "server/calls/call.h"
+#include "server/calls/in_flight_calls.h"
+#include "server/calls/limits.h"
+
+namespace pontoon::server {
+
+// Thread-safe.
+class AdmissionControl {
+ public:
+  AdmissionControl(const ClientLimits& limits, Authenticator& authenticator,
+                   Clock& clock)
+      : limits_(limits), authenticator_(authenticator), clock_(clock) {}
+
+  // Sets the call's caller, and counts it against them until it ends.
+  absl::Status Admit(const grpc::ServerContextBase& context,
+                     const CallPtr& call);
+
+  // Ends the calls of certificates that no longer hold, and forgets idle
+  // clients. Call it every second or so.
+  void Review();
+  // Ends the streams that stay open, and refuses new ones.
+  void CloseStreams();
+
+ private:
+  struct Client {
+    explicit Client(const ClientLimits& limits);
+
+    // By Lifetime.
+    std::array<size_t, 2> open = {};
+    // When the calls so far will have been paid for, at the permitted rate.
+    Time paid_at;
+    // An agent's reports outlast its stream.
+    std::shared_ptr<Quota> bridges;
+    // A call that is cancelled can still wait in a queue for a thread.
+    std::shared_ptr<Quota> calls;
+  };
+
+  // Needs the lock.
+  absl::Status CheckLimits(Call& call, Client& client) const;
+
+  const ClientLimits limits_;
+  Authenticator& authenticator_;
+  Clock& clock_;
+  const std::shared_ptr<InFlightCalls> calls_ =
+      std::make_shared<InFlightCalls>();
+
+  std::mutex mutex_;
+  std::map<std::string, Client> clients_;
+  bool stopping_ = false;
+};
+
+}  // namespace pontoon::server

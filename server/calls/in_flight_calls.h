@@ -1,0 +1,34 @@
+// A set of calls in progress that can be ended together, such as those that
+// depend on our ownership of a mesh, or on another instance.
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <unordered_map>
+#include <vector>
+
+#include "server/calls/call.h"
+
+namespace pontoon::server {
+
+// Thread-safe. Must be owned by a shared_ptr.
+class InFlightCalls : public std::enable_shared_from_this<InFlightCalls> {
+ public:
+  // Until the call ends.
+  void Add(const CallPtr& call);
+  size_t count() const;
+  std::vector<CallPtr> List() const;
+  // Waits for the calls that end by themselves, but no longer than this.
+  void AwaitReplies(std::chrono::milliseconds most);
+  void Close(const absl::Status& why);
+
+ private:
+  mutable std::mutex mutex_;
+  std::condition_variable left_;
+  std::unordered_map<const Call*, std::weak_ptr<Call>> calls_;
+  size_t unanswered_ = 0;
+};
+
+}  // namespace pontoon::server

@@ -1,0 +1,124 @@
+#include "server/engine/agent_registry.h"
+
+#include <utility>
+
+#include "core/base/status.h"
+#include "core/base/text.h"
+#include "core/topology/validate.h"
+
+namespace pontoon::server {
+
+absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
+    Hello hello, StreamSink<Instructions> sink,
+    const std::shared_ptr<Quota>& client_bridges) {
+  RETURN_IF_ERROR(ValidateId("hello.bridge", hello.bridge));
+  RETURN_IF_ERROR(Within("hello.report", Validate(hello.bridge, hello.report)));
+  auto session =
+      std::make_shared<AttachedAgent>(mesh_, hello.bridge, std::move(sink));
+
+  std::lock_guard lock(mutex_);
+  const auto known = sessions_.find(hello.bridge);
+  Entry entry = known != sessions_.end() ? known->second : Entry();
+  if (client_bridges && entry.client_bridge != client_bridges) {
+    entry.client_bridge = TryClaim(client_bridges);
+    if (!entry.client_bridge) {
+      return Exhausted(
+          "this client already speaks for its limit of ",
+          client_bridges->limit(),
+          " bridges, each of which counts until its reports expire");
+    }
+  }
+  const QuotaClaim place_in_queue = TryClaim(entry.unapplied_hellos);
+  if (!place_in_queue) {
+    return absl::UnavailableError("earlier streams of bridge " +
+                                  Quoted(hello.bridge) +
+                                  " are still being taken in; try again");
+  }
+  const auto old = std::exchange(entry.session, session);
+  sessions_[hello.bridge] = std::move(entry);
+  if (old) {
+    old->Close(absl::AbortedError("a newer stream speaks for bridge " +
+                                  Quoted(hello.bridge)));
+  }
+  const auto said = std::make_shared<Hello>(std::move(hello));
+  const auto apply = [said, place_in_queue](Draft& draft) {
+    return draft.ApplyReport(said->bridge, said->report);
+  };
+  const auto done = [said, session, dispatcher = dispatcher_](
+                        const absl::StatusOr<uint64_t>& result) {
+    if (result.ok()) {
+      dispatcher->Add(session, said);
+    } else {
+      session->Close(result.status());
+    }
+  };
+  mesh_->Submit({apply, done});
+  CheckAt(session->last_heard() + mesh_->context().options.hold_time, session);
+  return session;
+}
+
+void AgentRegistry::CheckAt(Time when,
+                            const std::shared_ptr<AttachedAgent>& session) {
+  mesh_->context().clock.At(
+      when, [registry = weak_from_this(), weak = std::weak_ptr(session)] {
+        const auto self = registry.lock();
+        const auto checked = weak.lock();
+        if (self && checked) self->ExpireIfSilent(checked);
+      });
+}
+
+void AgentRegistry::ExpireIfSilent(
+    const std::shared_ptr<AttachedAgent>& session) {
+  Context& context = mesh_->context();
+  std::lock_guard lock(mutex_);
+  const auto current = sessions_.find(session->bridge());
+  if (current == sessions_.end() || current->second.session != session) return;
+  const Time deadline = session->last_heard() + context.options.hold_time;
+  if (deadline > context.clock.Now()) {
+    CheckAt(deadline, session);
+    return;
+  }
+  sessions_.erase(current);
+  session->Close(absl::UnavailableError(
+      "the agent was silent for the hold time, so its reports have expired"));
+  context.observer.OnAgentExpired();
+  const auto expire = [bridge = session->bridge()](Draft& draft) {
+    draft.ExpireReports(bridge);
+    return absl::OkStatus();
+  };
+  mesh_->Submit({.apply = expire, .creates_mesh = false});
+  if (sessions_.empty()) dispatcher_->Rest();
+}
+
+void AgentRegistry::DisconnectAll(const absl::Status& why, Write last_write) {
+  std::lock_guard lock(mutex_);
+  for (const auto& [bridge, entry] : sessions_) entry.session->Close(why);
+  // If the write fails, their reports must still expire.
+  last_write.done = [self = shared_from_this(), dismissed = sessions_,
+                     done = std::move(last_write.done)](
+                        const absl::StatusOr<uint64_t>& result) {
+    if (result.ok()) self->Forget(dismissed);
+    if (done) done(result);
+  };
+  mesh_->Submit(std::move(last_write));
+}
+
+void AgentRegistry::Forget(const Sessions& dismissed) {
+  std::lock_guard lock(mutex_);
+  for (const auto& [bridge, entry] : dismissed) {
+    const auto current = sessions_.find(bridge);
+    if (current != sessions_.end() && current->second.session == entry.session)
+      sessions_.erase(current);
+  }
+}
+
+std::vector<AgentStatus> AgentRegistry::List() const {
+  std::lock_guard lock(mutex_);
+  std::vector<AgentStatus> all;
+  all.reserve(sessions_.size());
+  for (const auto& [id, entry] : sessions_)
+    all.push_back(entry.session->status());
+  return all;
+}
+
+}  // namespace pontoon::server
