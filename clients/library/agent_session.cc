@@ -4,7 +4,6 @@
 #include "pontoon/agent_session.h"
 
 #include <algorithm>
-#include <mutex>
 #include <optional>
 #include <utility>
 
@@ -14,6 +13,7 @@
 #include "clients/library/revision_assembler.h"
 #include "clients/library/stream.h"
 #include "clients/library/timer.h"
+#include "core/base/mutex.h"
 #include "grpcpp/channel.h"
 #include "pontoon/v1/agent.grpc.pb.h"
 
@@ -44,14 +44,14 @@ class AgentSession::Attachment final
   }
 
   void Report(const v1::Report& report) {
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     report_state_.Add(report);
     WriteNext();
   }
 
   void Acknowledge(uint64_t revision,
                    const std::vector<v1::InstallFailure>& failures) {
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (!call_.acknowledgeable_from || revision < *call_.acknowledgeable_from ||
         revision > state_.revision) {
       return;
@@ -63,12 +63,12 @@ class AgentSession::Attachment final
   }
 
   bool connected() const {
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     return call_.acknowledgeable_from.has_value();
   }
 
   AgentState state() const {
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     return state_;
   }
 
@@ -87,7 +87,7 @@ class AgentSession::Attachment final
 
   void Open(const std::shared_ptr<grpc::Channel>& channel,
             grpc::ClientContext& context) override {
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     call_ = {.open = true, .writing = true};
     v1::Hello& hello = *request_.mutable_hello();
     hello.Clear();
@@ -115,9 +115,9 @@ class AgentSession::Attachment final
     StartCall();
   }
 
-  // Needs the lock. Reports and acknowledgements take turns, so that a flood of
+  // Reports and acknowledgements take turns, so that a flood of
   // one cannot starve the other.
-  void WriteNext() {
+  void WriteNext() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (!call_.open || call_.writing) return;
     std::optional<v1::Report> report;
     if (!call_.acknowledgement || !call_.last_wrote_report) {
@@ -142,13 +142,13 @@ class AgentSession::Attachment final
   void OnWriteDone(bool ok) override {
     // The read side fails too, and ends the call.
     if (!ok) return;
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     call_.writing = false;
     WriteNext();
   }
 
   void OnHeartbeatDue() {
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (!call_.open) return;
     call_.heartbeat_due = true;
     WriteNext();
@@ -180,29 +180,31 @@ class AgentSession::Attachment final
   void PaceHeartbeats(uint32_t hold_time_ms) {
     const std::chrono::milliseconds period(
         std::max<uint32_t>(1, hold_time_ms / kHeartbeatsPerHoldTime));
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (std::exchange(heartbeat_period_, period) > period) {
       heartbeat_.Set(period);
     }
   }
 
   void Deliver(const v1::AttachResponse& instructions) {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     const AgentChanges changes = state_.Apply(instructions);
+    // Only the read side changes it, so here it can be read without the lock.
+    const AgentState* state = &state_;
     if (!call_.acknowledgeable_from) {
       call_.acknowledgeable_from = instructions.revision();
     }
-    lock.unlock();
-    if (options_.on_update) options_.on_update(state_, changes);
+    lock.Unlock();
+    if (options_.on_update) options_.on_update(*state, changes);
     if (!options_.manual_acknowledgement) {
       Acknowledge(instructions.revision(), {});
     }
   }
 
   void Close() {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     call_ = {};
-    lock.unlock();
+    lock.Unlock();
     RemoveHold();
   }
 
@@ -215,13 +217,13 @@ class AgentSession::Attachment final
   internal::RevisionAssembler<v1::AttachResponse> assembler_;
   uint64_t greatest_term_ = 0;
 
-  mutable std::mutex mutex_;
-  // Only the read side changes it, and so may read it without the lock.
-  AgentState state_;
-  internal::ReportState report_state_;
-  Call call_;
-  v1::AttachRequest request_;
-  std::chrono::milliseconds heartbeat_period_ = kFirstHeartbeatPeriod;
+  mutable Mutex mutex_;
+  AgentState state_ ABSL_GUARDED_BY(mutex_);
+  internal::ReportState report_state_ ABSL_GUARDED_BY(mutex_);
+  Call call_ ABSL_GUARDED_BY(mutex_);
+  v1::AttachRequest request_ ABSL_GUARDED_BY(mutex_);
+  std::chrono::milliseconds heartbeat_period_ ABSL_GUARDED_BY(mutex_) =
+      kFirstHeartbeatPeriod;
   internal::Timer heartbeat_;
 };
 

@@ -53,13 +53,13 @@ Instances::Instances(ClientOptions options, std::vector<std::string> targets)
       channels_(targets_.size(), options_.channel) {}
 
 std::shared_ptr<grpc::Channel> Instances::PublicChannel() {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return size() == 1 ? channels_.front() : NewChannelTo(0);
 }
 
 Endpoint Instances::Pick() {
   const std::vector<Endpoint> endpoints = InOrder();
-  if (const std::lock_guard lock(mutex_); !searching_) return endpoints.front();
+  if (MutexLock lock(mutex_); !searching_) return endpoints.front();
   auto best = std::ranges::find_if(endpoints, IsUp);
   if (best == endpoints.end())
     best = std::ranges::find_if_not(endpoints, IsDown);
@@ -76,7 +76,7 @@ Endpoint Instances::Await(const std::vector<bool>& tried, Deadline deadline) {
     return first;
   }
   {
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     searching_ = true;
   }
   do {
@@ -90,7 +90,7 @@ Endpoint Instances::Await(const std::vector<bool>& tried, Deadline deadline) {
 
 std::optional<Endpoint> Instances::Proven() {
   Endpoint endpoint = InOrder().front();
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (size() == 1 || (endpoint.index == present_ && answered_at_ &&
                       Clock::now() - *answered_at_ < kProofLasts)) {
     return endpoint;
@@ -102,7 +102,7 @@ void Instances::Answered(const Endpoint& endpoint) {
   if (size() == 1) return;
   // Outlives the lock, since closing a channel may run callbacks.
   Channels closing;
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   // A late answer on a endpoint that has been left.
   if (endpoint.channel != channels_[endpoint.index]) return;
   present_ = endpoint.index;
@@ -120,13 +120,13 @@ absl::Status Instances::Ended(const Endpoint& endpoint,
                          status.error_message());
   if (size() > 1 &&
       (absl::IsUnavailable(end) || absl::IsDeadlineExceeded(end))) {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     if (endpoint.channel == channels_[endpoint.index]) {
       present_ = (endpoint.index + 1) % size();
       searching_ = true;
       answered_at_.reset();
       const Channels all = channels_;
-      lock.unlock();
+      lock.Unlock();
       for (const auto& channel : all) channel->GetState(true);
     }
   } else if (!absl::IsCancelled(end)) {
@@ -150,7 +150,7 @@ absl::Status Instances::RecheckServer(const grpc::ClientContext& call,
 absl::Status Instances::FollowCertificate() {
   if (borrowed()) return absl::OkStatus();
   Channels closing;
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   const CertificateStamp stamp = StampOf(options_.tls);
   if (credentials_ && stamp == certificate_) return absl::OkStatus();
   ASSIGN_OR_RETURN(credentials_, CredentialsFrom(options_.tls));
@@ -163,7 +163,7 @@ absl::Status Instances::FollowCertificate() {
 
 std::vector<Endpoint> Instances::InOrder() {
   FollowCertificate().IgnoreError();
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   std::vector<Endpoint> endpoints(size());
   for (size_t i = 0; i < size(); ++i) {
     const size_t index = (present_ + i) % size();

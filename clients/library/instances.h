@@ -9,13 +9,13 @@
 
 #include <chrono>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "clients/library/tls.h"
+#include "core/base/mutex.h"
 #include "grpcpp/channel.h"
 #include "pontoon/client.h"
 
@@ -72,19 +72,20 @@ class Instances {
   absl::Status FollowCertificate();
   // Every endpoint, starting with the present one.
   std::vector<Endpoint> InOrder();
-  // Needs the lock.
-  std::shared_ptr<grpc::Channel> NewChannelTo(size_t index) const;
+  std::shared_ptr<grpc::Channel> NewChannelTo(size_t index) const
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const ClientOptions options_;
   const std::vector<std::string> targets_;
 
-  std::mutex mutex_;
-  std::shared_ptr<grpc::ChannelCredentials> credentials_;
-  CertificateStamp certificate_;
-  Channels channels_;
-  size_t present_ = 0;
-  bool searching_ = false;
-  std::optional<Clock::time_point> answered_at_;
+  Mutex mutex_;
+  std::shared_ptr<grpc::ChannelCredentials> credentials_
+      ABSL_GUARDED_BY(mutex_);
+  CertificateStamp certificate_ ABSL_GUARDED_BY(mutex_);
+  Channels channels_ ABSL_GUARDED_BY(mutex_);
+  size_t present_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool searching_ ABSL_GUARDED_BY(mutex_) = false;
+  std::optional<Clock::time_point> answered_at_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace pontoon::client::internal

@@ -44,32 +44,34 @@ Stream::Stream(std::shared_ptr<Instances> instances, Backoff backoff,
       longest_wait_(backoff.initial),
       jitter_(std::random_device()()),
       retry_([this] {
-        const std::lock_guard lock(mutex_);
+        MutexLock lock(mutex_);
         Attempt();
       }) {}
 
 Stream::~Stream() = default;
 
 void Stream::Start() {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (!std::exchange(started_, true)) Attempt();
 }
 
 void Stream::Cancel() {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   stop_cause_.Update(absl::CancelledError("the stream was cancelled"));
   if (context_) context_->TryCancel();
   call_ended_.notify_all();
 }
 
 absl::Status Stream::Wait() {
-  std::unique_lock lock(mutex_);
-  call_ended_.wait(lock, [this] { return !stop_cause_.ok() && !context_; });
+  MutexLock lock(mutex_);
+  call_ended_.wait(lock, [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return !stop_cause_.ok() && !context_;
+  });
   return stop_cause_;
 }
 
 bool Stream::stopped() const {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return !stop_cause_.ok();
 }
 
@@ -92,8 +94,12 @@ void Stream::Attempt() {
 }
 
 bool Stream::TrustsServer() {
+  MutexLock lock(mutex_);
+  // It lasts until the last reaction has returned.
+  const grpc::ClientContext& context = *context_;
+  lock.Unlock();
   const absl::Status status =
-      instances_->RecheckServer(*context_, server_checked_);
+      instances_->RecheckServer(context, server_checked_);
   if (!status.ok()) Abandon(std::string(status.message()));
   return status.ok();
 }
@@ -106,7 +112,7 @@ void Stream::Heard() {
 
 void Stream::Abandon(const std::string& why) {
   abandoned_.emplace(grpc::StatusCode::UNAVAILABLE, why);
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   context_->TryCancel();
 }
 
@@ -121,7 +127,7 @@ void Stream::Ended(const grpc::Status& status) {
   }
   abandoned_.reset();
   heard_ = false;
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (stop_cause_.ok()) {
     if (const auto longest = LongestWaitAfter(end.status)) {
       end.retry_in.emplace(std::uniform_int_distribution<int64_t>(
@@ -129,9 +135,9 @@ void Stream::Ended(const grpc::Status& status) {
     } else {
       stop_cause_ = end.status;
     }
-    lock.unlock();
+    lock.Unlock();
     if (on_disconnection_) on_disconnection_(end);
-    lock.lock();
+    lock.Lock();
   }
   context_.reset();
   if (stop_cause_.ok()) retry_.Set(*end.retry_in);

@@ -4,13 +4,13 @@
 #include <chrono>
 #include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <random>
 
 #include "absl/status/status.h"
 #include "clients/library/instances.h"
 #include "clients/library/timer.h"
+#include "core/base/mutex.h"
 #include "grpcpp/support/status.h"
 #include "pontoon/streams.h"
 
@@ -51,27 +51,26 @@ class Stream {
  private:
   using Clock = std::chrono::steady_clock;
 
-  // These need the lock.
-  void Attempt();
+  void Attempt() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Absent if another attempt would be in vain.
   std::optional<std::chrono::milliseconds> LongestWaitAfter(
-      const absl::Status& end);
-  std::chrono::milliseconds NextBackoff();
-  bool MayBeFailingOver();
+      const absl::Status& end) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  std::chrono::milliseconds NextBackoff() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool MayBeFailingOver() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const std::shared_ptr<Instances> instances_;
   const bool retry_refusals_;
   const Backoff backoff_;
   const DisconnectionCallback on_disconnection_;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::condition_variable call_ended_;
-  bool started_ = false;
+  bool started_ ABSL_GUARDED_BY(mutex_) = false;
   // OK until the stream stops for good.
-  absl::Status stop_cause_;
+  absl::Status stop_cause_ ABSL_GUARDED_BY(mutex_);
   // Set from the start of a call until its last callback has returned.
-  std::unique_ptr<grpc::ClientContext> context_;
-  Clock::time_point opened_at_;
+  std::unique_ptr<grpc::ClientContext> context_ ABSL_GUARDED_BY(mutex_);
+  Clock::time_point opened_at_ ABSL_GUARDED_BY(mutex_);
   Endpoint endpoint_;
   // Only a call's own reactions use these four.
   CertificateStamp server_checked_;
@@ -79,8 +78,8 @@ class Stream {
   std::optional<grpc::Status> abandoned_;
   // The first failure since the service was last heard.
   std::optional<Clock::time_point> lost_at_;
-  std::chrono::milliseconds longest_wait_;
-  std::minstd_rand jitter_;
+  std::chrono::milliseconds longest_wait_ ABSL_GUARDED_BY(mutex_);
+  std::minstd_rand jitter_ ABSL_GUARDED_BY(mutex_);
   Timer retry_;
 };
 

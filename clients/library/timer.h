@@ -4,9 +4,9 @@
 #include <chrono>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <utility>
 
+#include "core/base/mutex.h"
 #include "grpcpp/alarm.h"
 
 namespace pontoon::client::internal {
@@ -25,22 +25,22 @@ class Timer {
     alarm_->Set(std::chrono::system_clock::now() + delay,
                 [target = target_](bool due) {
                   if (!due) return;
-                  const std::lock_guard lock(target->mutex);
+                  MutexLock lock(target->mutex);
                   if (target->action) target->action();
                 });
   }
 
   // Waits for the action if it is running. It never runs again.
   void Disable() {
-    const std::lock_guard lock(target_->mutex);
+    MutexLock lock(target_->mutex);
     target_->action = nullptr;
   }
 
  private:
   // An alarm can fire after its Timer is gone.
   struct Target {
-    std::mutex mutex;
-    std::function<void()> action;
+    Mutex mutex;
+    std::function<void()> action ABSL_GUARDED_BY(mutex);
   };
 
   std::shared_ptr<Target> target_;

@@ -55,6 +55,13 @@ bool Prefix::Contains(const Prefix& other) const {
   return length <= other.length && other.Truncated(length) == *this;
 }
 
+bool Prefix::IsLoopback() const {
+  constexpr Prefix kIpv4{.bytes = {127}, .length = 8};
+  constexpr Prefix kIpv6{
+      true, {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1}, 128};
+  return kIpv4.Contains(*this) || kIpv6.Contains(*this);
+}
+
 std::string Prefix::ToString() const {
   char address[INET6_ADDRSTRLEN];
   inet_ntop(ipv6 ? AF_INET6 : AF_INET, bytes.data(), address, sizeof address);

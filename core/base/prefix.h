@@ -24,6 +24,7 @@ struct Prefix {
   // The first `shorter` bits of this prefix.
   Prefix Truncated(int shorter) const;
   bool Contains(const Prefix& other) const;
+  bool IsLoopback() const;
   // The one spelling that all equal prefixes share.
   std::string ToString() const;
 

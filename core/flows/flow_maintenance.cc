@@ -37,7 +37,7 @@ void FlowPlanner::Advance(const FlowContext& context) {
   while (ReviewTouched(context) || EndOneBackoff(context) ||
          UseNewRoom(context) || AdvanceRollouts(context)) {
   }
-  DoubtOptimality();
+  InvalidateOptimality();
 }
 
 // Indices have lost their meaning, so each flow books its path again by name.
@@ -340,7 +340,7 @@ void FlowPlanner::AbandonMove(const FlowContext& context, Slot slot,
 
 // A flow that keeps its path through a change is no longer proven to have the
 // best one.
-void FlowPlanner::DoubtOptimality() {
+void FlowPlanner::InvalidateOptimality() {
   const GraphChange change = Compare(advanced_to_, ledger_->room());
   advanced_to_ = ledger_->room();
   const std::vector<Slot> fresh = std::exchange(just_moved_, {});

@@ -161,7 +161,7 @@ class FlowPlanner {
   bool AdvanceRollouts(const FlowContext& context);
   void AbandonMove(const FlowContext& context, Slot slot,
                    const std::string& silent);
-  void DoubtOptimality();
+  void InvalidateOptimality();
 
   Slots slots_;
   FlowKey last_key_ = 0;

@@ -202,7 +202,7 @@ class Graph {
       return {arcs.get() + size_t{2} * degree + heading * all, all};
     }
     size_t size() const {
-      return size_t{2} * degree + (held == 0 ? 0 : 2 * All(kOut).size());
+      return size_t{2} * degree + (held == 0 ? 0 : 2 * (size_t{degree} + held));
     }
     bool operator==(const Node&) const = default;
   };

@@ -59,10 +59,10 @@ class DestinationTree {
     return slot < entries_.size() ? entries_[slot].next : NextHop();
   }
 
-  // Where `bridge` can turn when its next hop dies: the best neighbour whose
-  // own path avoids both of them. Anything weaker loops if the next hop's
-  // bridge died rather than the link to it. A next hop that is itself the only
-  // root need not be avoided, since nothing could be.
+  // A node-protecting loop-free alternate (RFC 5286, section 3.2): the best
+  // neighbour whose own path avoids both of them. Anything weaker loops if the
+  // next hop's bridge died rather than the link to it. A next hop that is
+  // itself the only root need not be avoided, since nothing could be.
   NextHop Alternate(const TableArcs& arcs, BridgeIndex bridge) const;
 
   // Straight after Repair, with the same workspace: the bridges whose alternate

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/base/mutex.h"
 #include "core/base/status.h"
 #include "grpc/grpc_security_constants.h"
 #include "grpcpp/security/auth_context.h"
@@ -48,9 +49,21 @@ auto Watching(const TlsSource& source) {
 }  // namespace
 
 TlsSource TlsSource::Of(const TlsDirectory& directory) {
+  struct LastGood {
+    Mutex mutex;
+    absl::StatusOr<std::shared_ptr<const Trust>> trust ABSL_GUARDED_BY(mutex);
+  };
+  const auto last = std::make_shared<LastGood>();
+  const auto reload = [directory, last] {
+    auto trust = directory.ReadTrust();
+    MutexLock lock(last->mutex);
+    if (trust.ok() || !last->trust.ok()) last->trust = std::move(trust);
+    return last->trust;
+  };
+  reload().IgnoreError();
   return {directory.key(), directory.certificate(), directory.authorities(),
-          [directory](const std::string& chain) {
-            ASSIGN_OR_RETURN(const auto trust, directory.ReadTrust());
+          [reload](const std::string& chain) {
+            ASSIGN_OR_RETURN(const auto trust, reload());
             return trust->Verify(chain).status();
           }};
 }

@@ -19,6 +19,8 @@ class ServerCredentials;
 namespace pontoon::access {
 
 struct TlsSource {
+  // A faulty ca.crt or crl.pem leaves the last good pair in force for the
+  // check.
   static TlsSource Of(const TlsDirectory& directory);
 
   std::filesystem::path key;
@@ -26,6 +28,8 @@ struct TlsSource {
   std::filesystem::path authorities;
   // Has the last word on a server's chain, since gRPC reads no revocation list.
   std::function<absl::Status(const std::string& chain)> check_server;
+  // Grows whenever the files change. Null if nobody follows them.
+  std::function<uint64_t()> version;
 };
 
 std::shared_ptr<grpc::ChannelCredentials> ClientCredentials(

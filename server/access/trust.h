@@ -26,9 +26,6 @@ class Trust {
   absl::StatusOr<std::chrono::sys_seconds> Verify(
       const std::string& chain) const;
 
-  bool has_list_of_authority() const {
-    return lists_.size() > unknown_issuers_.size();
-  }
   // The issuers of the lists that no authority signed. Such a list counts only
   // in a chain that holds its issuer.
   const std::vector<std::string>& unknown_issuers() const {

@@ -5,7 +5,7 @@
 
 #include "core/base/status.h"
 #include "server/calls/api.h"
-#include "server/calls/host.h"
+#include "server/os/addresses.h"
 
 namespace pontoon::server {
 namespace {
@@ -57,7 +57,7 @@ absl::Status AdmissionControl::Admit(const grpc::ServerContextBase& context,
   ASSIGN_OR_RETURN(call->caller, authenticator_.Identify(context));
   RETURN_IF_ERROR(authenticator_.Verify(call->caller));
   const Lifetime lifetime = call->method().lifetime;
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (stopping_ && lifetime == Lifetime::kStaysOpen) return Stopping();
   Client& client =
       clients_.try_emplace(call->caller.client, limits_).first->second;
@@ -65,9 +65,9 @@ absl::Status AdmissionControl::Admit(const grpc::ServerContextBase& context,
   size_t& open = client.open[static_cast<size_t>(lifetime)];
   ++open;
   calls_->Add(call);
-  lock.unlock();
+  lock.Unlock();
   call->Hold({&open, [this](size_t* count) {
-                std::lock_guard again(mutex_);
+                MutexLock again(mutex_);
                 --*count;
               }});
   return absl::OkStatus();
@@ -79,7 +79,7 @@ void AdmissionControl::Review() {
       call->Close(std::move(status));
   }
   const Time now = clock_.Now();
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   std::erase_if(clients_, [&](const auto& entry) {
     const Client& client = entry.second;
     return client.open[0] + client.open[1] == 0 && client.paid_at <= now &&
@@ -89,7 +89,7 @@ void AdmissionControl::Review() {
 
 void AdmissionControl::CloseStreams() {
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     stopping_ = true;
   }
   for (const CallPtr& call : calls_->List()) {

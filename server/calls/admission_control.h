@@ -5,10 +5,10 @@
 #include <cstddef>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/status.h"
+#include "core/base/mutex.h"
 #include "server/calls/authenticator.h"
 #include "server/calls/call.h"
 #include "server/calls/in_flight_calls.h"
@@ -47,8 +47,8 @@ class AdmissionControl {
     std::shared_ptr<Quota> calls;
   };
 
-  // Needs the lock.
-  absl::Status CheckLimits(Call& call, Client& client) const;
+  absl::Status CheckLimits(Call& call, Client& client) const
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const ClientLimits limits_;
   Authenticator& authenticator_;
@@ -56,9 +56,9 @@ class AdmissionControl {
   const std::shared_ptr<InFlightCalls> calls_ =
       std::make_shared<InFlightCalls>();
 
-  std::mutex mutex_;
-  std::map<std::string, Client> clients_;
-  bool stopping_ = false;
+  Mutex mutex_;
+  std::map<std::string, Client> clients_ ABSL_GUARDED_BY(mutex_);
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace pontoon::server

@@ -46,7 +46,7 @@ class Authenticator::BuiltInGuard final
     OpenCall(Authenticator& owner, grpc::ServerContextBase& context)
         : owner_(owner), context_(context) {}
     ~OpenCall() override {
-      std::lock_guard lock(owner_.mutex_);
+      MutexLock lock(owner_.mutex_);
       owner_.built_in_callers_.erase(this);
     }
     void Intercept(
@@ -69,7 +69,7 @@ class Authenticator::BuiltInGuard final
       if (HostOfPeer(context_.peer()).empty()) return absl::OkStatus();
       ASSIGN_OR_RETURN(Caller caller, owner_.Identify(context_));
       RETURN_IF_ERROR(owner_.Verify(caller));
-      std::lock_guard lock(owner_.mutex_);
+      MutexLock lock(owner_.mutex_);
       owner_.built_in_callers_.emplace(this, std::move(caller));
       return absl::OkStatus();
     }
@@ -87,7 +87,7 @@ Authenticator::GuardBuiltInServices() {
 }
 
 void Authenticator::SetTrust(std::shared_ptr<const access::Trust> trust) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   trust_ = std::move(trust);
   for (auto& [pem, known] : known_) known.valid_until = {};
 }
@@ -109,7 +109,7 @@ Authenticator::Known& Authenticator::Remember(
 absl::StatusOr<std::shared_ptr<const Credentials>>
 Authenticator::ReadCredentials(std::string_view pem) {
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (const auto found = known_.find(pem); found != known_.end())
       return found->second.credentials;
   }
@@ -118,7 +118,7 @@ Authenticator::ReadCredentials(std::string_view pem) {
     return absl::UnauthenticatedError("the call comes without a certificate");
   const auto credentials = std::make_shared<const Credentials>(
       std::string(pem), *std::move(identity));
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return Remember(credentials).credentials;
 }
 
@@ -126,9 +126,9 @@ absl::StatusOr<Caller> Authenticator::Identify(
     const grpc::ServerContextBase& context) {
   Caller caller{.peer = context.peer()};
   caller.address = HostOfPeer(caller.peer);
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const bool tls = trust_ != nullptr;
-  lock.unlock();
+  lock.Unlock();
   if (tls) {
     ASSIGN_OR_RETURN(
         caller.credentials,
@@ -158,12 +158,12 @@ absl::Status Authenticator::Verify(
     const std::shared_ptr<const Credentials>& credentials) {
   const auto now = std::chrono::floor<std::chrono::seconds>(
       std::chrono::system_clock::now());
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (now < Remember(credentials).valid_until) return absl::OkStatus();
   const std::shared_ptr<const access::Trust> trust = trust_;
-  lock.unlock();
+  lock.Unlock();
   ASSIGN_OR_RETURN(const auto valid_until, trust->Verify(credentials->pem));
-  lock.lock();
+  lock.Lock();
   if (trust == trust_) Remember(credentials).valid_until = valid_until;
   return absl::OkStatus();
 }
@@ -174,17 +174,19 @@ absl::Status Authenticator::Verify(const Caller& caller) {
       Verify(caller.passed_on_by ? caller.passed_on_by : caller.credentials);
   if (status.ok())
     return caller.passed_on_by ? Verify(caller.credentials) : status;
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   just_refused_.insert(caller.peer);
-  return status;
+  // The caller is not to blame for the instance that it reached.
+  return caller.passed_on_by ? absl::UnavailableError(status.message())
+                             : status;
 }
 
 std::set<std::string> Authenticator::TakeRefusedPeers() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const std::map<const void*, Caller> callers = built_in_callers_;
-  lock.unlock();
+  lock.Unlock();
   for (const auto& [call, caller] : callers) Verify(caller).IgnoreError();
-  lock.lock();
+  lock.Lock();
   return std::exchange(refused_earlier_, std::exchange(just_refused_, {}));
 }
 

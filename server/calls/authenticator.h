@@ -5,13 +5,13 @@
 #include <chrono>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <set>
 #include <string>
 #include <string_view>
 #include <unordered_map>
 
 #include "absl/status/statusor.h"
+#include "core/base/mutex.h"
 #include "server/calls/caller.h"
 
 namespace grpc {
@@ -61,20 +61,20 @@ class Authenticator {
   absl::StatusOr<std::shared_ptr<const Credentials>> ReadCredentials(
       std::string_view pem);
   absl::Status Verify(const std::shared_ptr<const Credentials>& credentials);
-  // Needs the lock.
-  Known& Remember(const std::shared_ptr<const Credentials>& credentials);
+  Known& Remember(const std::shared_ptr<const Credentials>& credentials)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const bool clustered_;
 
-  std::mutex mutex_;
-  std::shared_ptr<const access::Trust> trust_;
+  Mutex mutex_;
+  std::shared_ptr<const access::Trust> trust_ ABSL_GUARDED_BY(mutex_);
   // By their PEM text, since reading one takes longer than most calls.
-  std::unordered_map<std::string_view, Known> known_;
-  size_t known_bytes_ = 0;
+  std::unordered_map<std::string_view, Known> known_ ABSL_GUARDED_BY(mutex_);
+  size_t known_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
   // The callers of built-in services, by their calls.
-  std::map<const void*, Caller> built_in_callers_;
-  std::set<std::string> just_refused_;
-  std::set<std::string> refused_earlier_;
+  std::map<const void*, Caller> built_in_callers_ ABSL_GUARDED_BY(mutex_);
+  std::set<std::string> just_refused_ ABSL_GUARDED_BY(mutex_);
+  std::set<std::string> refused_earlier_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace pontoon::server

@@ -87,53 +87,60 @@ void Call::Refund() {
 
 void Call::Read(std::function<void(const grpc::ByteBuffer*)> next) {
   const CallPtr self = shared_from_this();
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (closed_with_) return;
   next_ = std::move(next);
   ++busy_;
-  lock.unlock();
+  lock.Unlock();
   StartReading(&incoming_);
-  lock.lock();
+  lock.Lock();
   --busy_;
   FinishIfIdle(lock);
 }
 
 void Call::AfterRead(bool ok) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const auto next = std::exchange(next_, nullptr);
   grpc::ByteBuffer message;
   message.Swap(&incoming_);
   const bool wanted = !closed_with_;
-  lock.unlock();
+  lock.Unlock();
   if (wanted) next(ok ? &message : nullptr);
 }
 
 void Call::SetTerm(uint64_t term, std::function<bool()> lasts) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   term_ = term;
   term_lasts_ = std::move(lasts);
 }
 
+uint64_t Call::term() const {
+  MutexLock lock(mutex_);
+  return term_;
+}
+
 bool Call::CheckTerm() {
-  if (!term_lasts_ || term_lasts_()) return true;
-  Close(MeshHasMoved(mesh));
-  return false;
+  if (!closed_with_ && term_lasts_ && !term_lasts_())
+    closed_with_ = MeshHasMoved(mesh);
+  return !closed_with_;
 }
 
 void Call::Write(const grpc::ByteBuffer& message, Task written) {
-  if (!CheckTerm()) return;
-  std::unique_lock lock(mutex_);
-  if (closed_with_) return;
+  MutexLock lock(mutex_);
+  if (!CheckTerm()) {
+    FinishIfIdle(lock);
+    return;
+  }
   outgoing_ = message;
   written_ = std::move(written);
   ++busy_;
-  lock.unlock();
+  lock.Unlock();
   StartWriting(&outgoing_);
 }
 
 void Call::AfterWrite(bool ok) {
   if (!ok) Close(absl::CancelledError());
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   outgoing_.Clear();
   const Task written = std::exchange(written_, nullptr);
   const bool wanted = !closed_with_;
@@ -143,16 +150,16 @@ void Call::AfterWrite(bool ok) {
 }
 
 void Call::CloseWith(const grpc::ByteBuffer& last_message) {
-  if (!CheckTerm()) return;
-  std::unique_lock lock(mutex_);
-  if (closed_with_) return;
-  closed_with_ = absl::OkStatus();
-  last_message_ = last_message;
+  MutexLock lock(mutex_);
+  if (CheckTerm()) {
+    closed_with_ = absl::OkStatus();
+    last_message_ = last_message;
+  }
   FinishIfIdle(lock);
 }
 
 void Call::Close(absl::Status status) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (closed_with_) return;
   // Even that something is missing is not for a former owner to say.
   const bool stale = !absl::IsUnavailable(status) &&
@@ -162,24 +169,24 @@ void Call::Close(absl::Status status) {
   FinishIfIdle(lock);
 }
 
-// Releases the lock.
-void Call::FinishIfIdle(std::unique_lock<std::mutex>& lock) {
-  const bool finish =
-      closed_with_ && busy_ == 0 && !std::exchange(finished_, true);
-  lock.unlock();
-  if (!finish) return;
+void Call::FinishIfIdle(MutexLock& lock) {
+  if (!closed_with_ || busy_ > 0 || std::exchange(finished_, true)) {
+    lock.Unlock();
+    return;
+  }
+  const absl::Status status = *closed_with_;
+  const grpc::ByteBuffer* last = last_message_ ? &*last_message_ : nullptr;
+  lock.Unlock();
   // A message travels percent-encoded in a header, and clients allow 8 KiB.
   constexpr size_t kMostMessageBytes = 2000;
-  const absl::StatusCode code = closed_with_->code();
-  method_.metrics.OnEnd(code, engine_.context().clock.Now() - start_);
-  StartFinishing(
-      last_message_ ? &*last_message_ : nullptr,
-      {static_cast<grpc::StatusCode>(code),
-       Shortened(std::string(closed_with_->message()), kMostMessageBytes)});
+  method_.metrics.OnEnd(status.code(), engine_.context().clock.Now() - start_);
+  StartFinishing(last,
+                 {static_cast<grpc::StatusCode>(status.code()),
+                  Shortened(std::string(status.message()), kMostMessageBytes)});
 }
 
 bool Call::closed() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (!closed_with_ && Abandoned()) closed_with_ = absl::CancelledError();
   const bool closed = closed_with_.has_value();
   FinishIfIdle(lock);
@@ -187,15 +194,15 @@ bool Call::closed() {
 }
 
 void Call::Hold(std::shared_ptr<void> held) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (!done_) held_.push_back(std::move(held));
 }
 
 void Call::AfterAll() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   done_ = true;
   const auto held = std::exchange(held_, {});
-  lock.unlock();
+  lock.Unlock();
 }
 
 grpc::ByteBuffer Serialize(const google::protobuf::Message& message) {

@@ -8,12 +8,12 @@
 #include <chrono>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/status.h"
+#include "core/base/mutex.h"
 #include "google/protobuf/message.h"
 #include "grpcpp/support/byte_buffer.h"
 #include "grpcpp/support/status.h"
@@ -53,7 +53,7 @@ class Call : public std::enable_shared_from_this<Call> {
   // In a cluster: the owner's term, and whether that is sure to last still.
   // Nothing is sent once it is not.
   void SetTerm(uint64_t term, std::function<bool()> lasts);
-  uint64_t term() const { return term_; }
+  uint64_t term() const;
 
   // The memory that a message takes is charged to the call for as long as that
   // is held, unless it is refunded.
@@ -90,8 +90,11 @@ class Call : public std::enable_shared_from_this<Call> {
 
  private:
   access::Role memory_role() const;
-  bool CheckTerm();
-  void FinishIfIdle(std::unique_lock<std::mutex>& lock);
+  // Closes the call if the term is over, and returns whether it is still open.
+  bool CheckTerm() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Releases the lock. Clang cannot follow one that is passed on.
+  void FinishIfIdle(MutexLock& lock)
+      ABSL_UNLOCK_FUNCTION(mutex_) ABSL_NO_THREAD_SAFETY_ANALYSIS;
 
   Engine& engine_;
   Method& method_;
@@ -100,21 +103,21 @@ class Call : public std::enable_shared_from_this<Call> {
   const Time start_;
   std::atomic<size_t> charged_ = 0;
 
-  mutable std::mutex mutex_;
-  uint64_t term_ = 0;
-  std::function<bool()> term_lasts_;
+  mutable Mutex mutex_;
+  uint64_t term_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::function<bool()> term_lasts_ ABSL_GUARDED_BY(mutex_);
   // Never changes once set.
-  std::optional<absl::Status> closed_with_;
-  std::optional<grpc::ByteBuffer> last_message_;
+  std::optional<absl::Status> closed_with_ ABSL_GUARDED_BY(mutex_);
+  std::optional<grpc::ByteBuffer> last_message_ ABSL_GUARDED_BY(mutex_);
   // A write in flight, or a read being started, which Finish must not overtake.
-  int busy_ = 0;
-  bool finished_ = false;
-  bool done_ = false;
+  int busy_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
+  bool done_ ABSL_GUARDED_BY(mutex_) = false;
   grpc::ByteBuffer incoming_;
   grpc::ByteBuffer outgoing_;
-  std::function<void(const grpc::ByteBuffer*)> next_;
-  Task written_;
-  std::vector<std::shared_ptr<void>> held_;
+  std::function<void(const grpc::ByteBuffer*)> next_ ABSL_GUARDED_BY(mutex_);
+  Task written_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::shared_ptr<void>> held_ ABSL_GUARDED_BY(mutex_);
 };
 
 grpc::ByteBuffer Serialize(const google::protobuf::Message& message);

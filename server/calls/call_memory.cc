@@ -4,7 +4,7 @@ namespace pontoon::server {
 
 bool MemoryPool::TryTake(const std::string& client, size_t bytes) {
   constexpr size_t kGuaranteed = size_t{64} << 10;
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   const auto found = held_.find(client);
   const size_t wanted = bytes + (found != held_.end() ? found->second : 0);
   if (wanted > kGuaranteed && wanted + used_ + bytes > 2 * share_) return false;
@@ -14,7 +14,7 @@ bool MemoryPool::TryTake(const std::string& client, size_t bytes) {
 }
 
 void MemoryPool::GiveBack(const std::string& client, size_t bytes) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   used_ -= bytes;
   if ((held_.at(client) -= bytes) == 0) held_.erase(client);
 }

@@ -3,9 +3,9 @@
 
 #include <cstddef>
 #include <map>
-#include <mutex>
 #include <string>
 
+#include "core/base/mutex.h"
 #include "server/access/grant.h"
 
 namespace pontoon::server {
@@ -24,9 +24,9 @@ class MemoryPool {
 
  private:
   const size_t share_;
-  std::mutex mutex_;
-  size_t used_ = 0;
-  std::map<std::string, size_t> held_;
+  Mutex mutex_;
+  size_t used_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::map<std::string, size_t> held_ ABSL_GUARDED_BY(mutex_);
 };
 
 // A pool for each role, so that no number of readers can shut out the operators

@@ -10,13 +10,13 @@ void InFlightCalls::Add(const CallPtr& call) {
   const size_t unanswered =
       call->method().lifetime == Lifetime::kEndsByItself ? 1 : 0;
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     calls_.emplace(call.get(), call);
     unanswered_ += unanswered;
   }
   call->Hold(
       {call.get(), [self = shared_from_this(), unanswered](const Call* ended) {
-         std::lock_guard lock(self->mutex_);
+         MutexLock lock(self->mutex_);
          self->calls_.erase(ended);
          self->unanswered_ -= unanswered;
          self->left_.notify_all();
@@ -24,18 +24,20 @@ void InFlightCalls::Add(const CallPtr& call) {
 }
 
 size_t InFlightCalls::count() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return calls_.size();
 }
 
 void InFlightCalls::AwaitReplies(std::chrono::milliseconds most) {
-  std::unique_lock lock(mutex_);
-  left_.wait_for(lock, most, [this] { return unanswered_ == 0; });
+  MutexLock lock(mutex_);
+  left_.wait_for(lock, most, [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return unanswered_ == 0;
+  });
 }
 
 std::vector<CallPtr> InFlightCalls::List() const {
   std::vector<CallPtr> all;
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   for (const auto& [key, weak] : calls_) {
     if (CallPtr call = weak.lock()) all.push_back(std::move(call));
   }

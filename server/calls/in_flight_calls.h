@@ -5,10 +5,10 @@
 #include <chrono>
 #include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <unordered_map>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "server/calls/call.h"
 
 namespace pontoon::server {
@@ -25,10 +25,11 @@ class InFlightCalls : public std::enable_shared_from_this<InFlightCalls> {
   void Close(const absl::Status& why);
 
  private:
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::condition_variable left_;
-  std::unordered_map<const Call*, std::weak_ptr<Call>> calls_;
-  size_t unanswered_ = 0;
+  std::unordered_map<const Call*, std::weak_ptr<Call>> calls_
+      ABSL_GUARDED_BY(mutex_);
+  size_t unanswered_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace pontoon::server

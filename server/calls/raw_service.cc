@@ -4,9 +4,8 @@
 #include <utility>
 
 #include "core/topology/validate.h"
-#include "grpcpp/impl/codegen/server_callback_handlers.h"
-#include "grpcpp/impl/service_type.h"
 #include "grpcpp/server_context.h"
+#include "server/calls/grpc_internal.h"
 
 namespace pontoon::server {
 namespace {
@@ -86,8 +85,7 @@ class ManyRequestsCall final
   void OnReadDone(bool ok) override { AfterRead(ok); }
 };
 
-// It registers its methods as generated code would, but for bytes.
-class RawService final : public grpc::Service {
+class RawService final : public ByteService {
  public:
   RawService(const std::vector<Method*>& methods, Engine& engine,
              AdmissionControl& admission, CallMemory& memory,
@@ -96,20 +94,11 @@ class RawService final : public grpc::Service {
         admission_(admission),
         memory_(memory),
         route_call_(std::move(route_call)) {
-    int index = 0;
-    for (Method* method : methods) Register(index++, *method);
+    for (Method* method : methods) Register(*method);
   }
 
  private:
-  void Register(int index, Method& method) {
-    namespace internal = grpc::internal;
-    using Shape = internal::RpcMethod;
-    const auto add = [&](Shape::RpcType shape,
-                         internal::MethodHandler* handler) {
-      AddMethod(
-          new internal::RpcServiceMethod(method.path.c_str(), shape, nullptr));
-      MarkMethodRawCallback(index, handler);
-    };
+  void Register(Method& method) {
     const auto on_many = [this, &method](CallbackServerContext* context) {
       const auto call = Make<ManyRequestsCall>(method, *context);
       call->self = call;
@@ -137,15 +126,11 @@ class RawService final : public grpc::Service {
       return call->reactor;
     };
     if (method.descriptor.client_streaming()) {
-      add(Shape::BIDI_STREAMING,
-          new internal::CallbackBidiHandler<ByteBuffer, ByteBuffer>(on_many));
+      AddBidiStreaming(method.path.c_str(), on_many);
     } else if (method.descriptor.server_streaming()) {
-      add(Shape::SERVER_STREAMING,
-          new internal::CallbackServerStreamingHandler<ByteBuffer, ByteBuffer>(
-              on_one));
+      AddServerStreaming(method.path.c_str(), on_one);
     } else {
-      add(Shape::NORMAL_RPC,
-          new internal::CallbackUnaryHandler<ByteBuffer, ByteBuffer>(on_unary));
+      AddUnary(method.path.c_str(), on_unary);
     }
   }
 

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "server/calls/dial.h"
 #include "server/etcd/etcd_store.h"
 #include "server/log/log.h"
 #include "server/metrics/families.h"
@@ -25,11 +24,11 @@ constexpr char kLeaseRanOut[] = "its lease could not be renewed in time";
 }  // namespace
 
 Cluster::Cluster(ClusterOptions options, std::shared_ptr<Etcd> etcd,
-                 Membership::Dialler dial, Engine& engine)
+                 const std::optional<access::TlsSource>& tls, Engine& engine)
     : options_(std::move(options)),
       keys_{options_.prefix + (options_.prefix.ends_with('/') ? "" : "/")},
       etcd_(std::move(etcd)),
-      dial_(std::move(dial)),
+      tls_(tls ? std::make_shared<access::TlsSource>(*tls) : nullptr),
       engine_(engine) {}
 
 absl::StatusOr<std::shared_ptr<Cluster>> Cluster::Create(
@@ -39,16 +38,12 @@ absl::StatusOr<std::shared_ptr<Cluster>> Cluster::Create(
   if (!options.etcd_tls.empty()) etcd_tls = {options.etcd_tls};
   ASSIGN_OR_RETURN(std::shared_ptr<Etcd> etcd,
                    Etcd::Create(options.etcd, etcd_tls));
-  const auto dial = [credentials =
-                         DiallingCredentials(tls)](const std::string& address) {
-    return Dial(address, credentials, /*ping_period=*/seconds(2));
-  };
   return std::shared_ptr<Cluster>(
-      new Cluster(options, std::move(etcd), dial, engine));
+      new Cluster(options, std::move(etcd), tls, engine));
 }
 
 absl::Status Cluster::Join(const std::string& address) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   address_ = address;
   runner_ = std::jthread([this](const std::stop_token& stop) { Run(stop); });
   watcher_ = std::jthread([this](const std::stop_token& stop) {
@@ -58,7 +53,9 @@ absl::Status Cluster::Join(const std::string& address) {
   if (options_.compact) StartCompacting();
   measurer_ = Repeat(seconds(2), [this] { MeasureEtcd(); });
   changed_.wait_for(lock, seconds(3),
-                    [this] { return !absl::IsUnavailable(state_); });
+                    [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                      return !absl::IsUnavailable(state_);
+                    });
   return absl::IsFailedPrecondition(state_) ? state_ : absl::OkStatus();
 }
 
@@ -89,11 +86,13 @@ void Cluster::MeasureEtcd() {
 }
 
 void Cluster::Leave() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   leaving_ = reconcile_wanted_ = true;
   changed_.notify_all();
   changed_.wait_for(lock, seconds(15),
-                    [this] { return has_left_ || !state_.ok(); });
+                    [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                      return has_left_ || !state_.ok();
+                    });
 }
 
 void Cluster::Stop() {
@@ -143,9 +142,12 @@ absl::Status Cluster::Serve(const std::shared_ptr<Lease>& lease,
         if (const auto membership = weak->lock()) membership->Invalidate(mesh);
       }));
   const Directory directory{etcd_, keys_, lease};
-  if (lease->granted()) RETURN_IF_ERROR(directory.Enter(address_));
+  MutexLock lock(mutex_);
+  const std::string address = address_;
+  lock.Unlock();
+  if (lease->granted()) RETURN_IF_ERROR(directory.Enter(address));
   const auto membership = std::make_shared<Membership>(
-      engine_, directory, std::move(store), dial_, [this] { Wake(); },
+      engine_, directory, std::move(store), tls_, [this] { Wake(); },
       [this] { ++adoptions_; });
   *weak = membership;
   Report(absl::OkStatus(), membership, lease);
@@ -161,32 +163,35 @@ absl::Status Cluster::ReconcileLoop(Membership& membership,
   bool announced = false;
   while (!stop.stop_requested()) {
     if (!directory.lease->held()) return absl::UnavailableError(kLeaseRanOut);
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     reconcile_wanted_ = false;
     const bool leaving = leaving_;
-    lock.unlock();
+    lock.Unlock();
     if (leaving && !etcd_->full() && !std::exchange(announced, true))
       RETURN_IF_ERROR(directory.AnnounceLeaving());
     RETURN_IF_ERROR(membership.Reconcile(leaving));
-    lock.lock();
-    has_left_ = leaving && membership.owns_nothing();
+    const bool has_left = leaving && membership.owns_nothing();
+    lock.Lock();
+    has_left_ = has_left;
     changed_.notify_all();
     // The watch only hastens this.
     changed_.wait_for(lock, stop, milliseconds(500),
-                      [this] { return reconcile_wanted_; });
+                      [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                        return reconcile_wanted_;
+                      });
   }
   return absl::UnavailableError("the service is stopping");
 }
 
 void Cluster::Wake() {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   reconcile_wanted_ = true;
   changed_.notify_all();
 }
 
 void Cluster::Report(absl::Status state, std::shared_ptr<Membership> membership,
                      std::shared_ptr<const Lease> lease) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (state.ok() && !lease->granted()) {
     Log(Severity::kError, std::string(EtcdIsFull().message()));
   } else if (state.ok()) {
@@ -203,7 +208,7 @@ void Cluster::Report(absl::Status state, std::shared_ptr<Membership> membership,
 }
 
 absl::StatusOr<std::shared_ptr<Membership>> Cluster::Current() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (!state_.ok()) return OutOfTouch(state_.message());
   if (!lease_->held()) return OutOfTouch(kLeaseRanOut);
   return membership_;
@@ -223,10 +228,10 @@ std::vector<prometheus::MetricFamily> Cluster::Collect() const {
   const auto membership = Current();
   const ClusterStats stats =
       membership.ok() ? (*membership)->stats() : ClusterStats();
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const bool leased = membership.ok() && lease_ && lease_->granted();
   const std::string address = address_;
-  lock.unlock();
+  lock.Unlock();
 
   Families families;
   size_t owned = 0;

@@ -5,12 +5,12 @@
 #include <atomic>
 #include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <thread>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "prometheus/collectable.h"
 #include "prometheus/metric_family.h"
 #include "server/access/credentials.h"
@@ -43,7 +43,7 @@ class Cluster final : public prometheus::Collectable {
 
  private:
   Cluster(ClusterOptions options, std::shared_ptr<Etcd> etcd,
-          Membership::Dialler dial, Engine& engine);
+          const std::optional<access::TlsSource>& tls, Engine& engine);
 
   void StartCompacting();
   void MeasureEtcd();
@@ -62,24 +62,25 @@ class Cluster final : public prometheus::Collectable {
   const ClusterOptions options_;
   const Keys keys_;
   const std::shared_ptr<Etcd> etcd_;
-  const Membership::Dialler dial_;
+  const std::shared_ptr<const access::TlsSource> tls_;
   Engine& engine_;
   std::atomic<uint64_t> adoptions_ = 0;
   std::atomic<uint64_t> compaction_failures_ = 0;
   std::atomic<size_t> etcd_bytes_ = 0;
   std::atomic<size_t> etcd_quota_bytes_ = options_.etcd_quota_bytes;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::condition_variable_any changed_;
-  std::string address_;
+  std::string address_ ABSL_GUARDED_BY(mutex_);
   // OK exactly while there is a membership.
-  absl::Status state_ = absl::UnavailableError("it has not yet answered");
-  std::shared_ptr<Membership> membership_;
-  std::shared_ptr<const Lease> lease_;
-  bool complained_ = false;
-  bool reconcile_wanted_ = false;
-  bool leaving_ = false;
-  bool has_left_ = false;
+  absl::Status state_ ABSL_GUARDED_BY(mutex_) =
+      absl::UnavailableError("it has not yet answered");
+  std::shared_ptr<Membership> membership_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<const Lease> lease_ ABSL_GUARDED_BY(mutex_);
+  bool complained_ ABSL_GUARDED_BY(mutex_) = false;
+  bool reconcile_wanted_ ABSL_GUARDED_BY(mutex_) = false;
+  bool leaving_ ABSL_GUARDED_BY(mutex_) = false;
+  bool has_left_ ABSL_GUARDED_BY(mutex_) = false;
 
   std::jthread runner_;
   std::jthread watcher_;

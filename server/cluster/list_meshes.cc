@@ -1,8 +1,8 @@
 #include "server/cluster/list_meshes.h"
 
 #include <algorithm>
-#include <mutex>
 
+#include "core/base/mutex.h"
 #include "core/base/sorted.h"
 #include "grpcpp/channel.h"
 #include "grpcpp/generic/generic_stub.h"
@@ -47,7 +47,7 @@ class MeshListMerger {
 
   void Add(const std::string& address, const grpc::Status& status,
            const v1::ListMeshesResponse& reply) {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     // Silence is an answer of a kind, but this is about the caller.
     if (status.error_code() == grpc::RESOURCE_EXHAUSTED ||
         status.error_code() == grpc::UNAUTHENTICATED) {
@@ -66,9 +66,9 @@ class MeshListMerger {
  private:
   const CallPtr call_;
   std::vector<std::string> addresses_;
-  std::mutex mutex_;
-  std::map<std::string, v1::MeshSummary> meshes_;
-  absl::Status refusal_;
+  Mutex mutex_;
+  std::map<std::string, v1::MeshSummary> meshes_ ABSL_GUARDED_BY(mutex_);
+  absl::Status refusal_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

@@ -4,13 +4,15 @@
 #include <utility>
 
 #include "core/base/text.h"
+#include "server/calls/dial.h"
 #include "server/calls/raw_service.h"
 #include "server/cluster/list_meshes.h"
 
 namespace pontoon::server {
 namespace {
 
-// Views can differ for a moment, so a call may take a detour. More is a loop.
+// Views can differ for a moment, so a call may take an extra hop. More is a
+// loop.
 constexpr int kMostHops = 3;
 
 Task Refusal(const CallPtr& call, absl::Status why) {
@@ -20,21 +22,22 @@ Task Refusal(const CallPtr& call, absl::Status why) {
 }  // namespace
 
 Membership::Membership(Engine& engine, Directory directory,
-                       std::shared_ptr<Store> store, Dialler dial, Task wake,
+                       std::shared_ptr<Store> store,
+                       std::shared_ptr<const access::TlsSource> tls, Task wake,
                        Task on_adoption)
     : engine_(engine),
       directory_(std::move(directory)),
       loader_(std::make_shared<MeshLoader>(std::move(store),
                                            engine.context().observer)),
-      dial_(std::move(dial)),
+      tls_(std::move(tls)),
       wake_(std::move(wake)),
       on_adoption_(std::move(on_adoption)) {}
 
 void Membership::RouteCall(const PendingCall& pending) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const Task action = ActionFor(pending, /*fresh=*/false);
   if (!action) waiting_.push_back(pending);
-  lock.unlock();
+  lock.Unlock();
   (action ? action : wake_)();
 }
 
@@ -45,7 +48,7 @@ Task Membership::ActionFor(const PendingCall& pending, bool fresh) {
   if (!pending.opening.mesh) {
     if (call->caller.hops > 0) return here;
     if (!fresh) return nullptr;
-    return [this, call] { ListClusterMeshes(call, view_, peers_); };
+    return std::bind_front(ListClusterMeshes, call, view_, peers_);
   }
   if (const auto ours = ownerships_.find(call->mesh);
       ours != ownerships_.end()) {
@@ -61,9 +64,14 @@ Task Membership::ActionFor(const PendingCall& pending, bool fresh) {
                ? nullptr
                : ActionForRemote(pending, owner->second.instance);
   }
-  if (!fresh || view_.stored.contains(call->mesh)) return nullptr;
-  if (call->method().role == access::Role::kReader)
-    return ActionForAbsent(pending);
+  if (!fresh) return nullptr;
+  const access::Role role = call->method().role;
+  if (view_.stored.contains(call->mesh)) {
+    return etcd_is_full_ && role == access::Role::kAgent
+               ? Refusal(call, EtcdIsFull())
+               : nullptr;
+  }
+  if (role == access::Role::kReader) return ActionForAbsent(pending);
   if (etcd_is_full_) return Refusal(call, EtcdIsFull());
   // A name keeps its owner for a while after a write that failed, and for as
   // long as it is watched after a deletion.
@@ -79,10 +87,17 @@ Task Membership::ActionFor(const PendingCall& pending, bool fresh) {
 // then waits among the other calls until there is one.
 Task Membership::ActionForAbsent(const PendingCall& pending) {
   if (pending.call->caller.knows_of_absence) return nullptr;
+  QuotaClaim watcher;
+  if (pending.call->method().lifetime == Lifetime::kStaysOpen) {
+    absl::StatusOr<QuotaClaim> claim = engine_.ClaimWatcher();
+    if (!claim.ok()) return Refusal(pending.call, claim.status());
+    watcher = *std::move(claim);
+  }
   const auto await_mesh = [weak = weak_from_this(), first = pending.first,
-                           opening = pending.opening](const CallPtr& call) {
+                           opening = pending.opening,
+                           watcher](const CallPtr& call) {
     if (const auto self = weak.lock()) {
-      self->RouteCall({call, first, opening});
+      self->RouteCall({call, first, opening, watcher});
     } else {
       call->Close(MeshHasMoved(call->mesh));
     }
@@ -107,8 +122,8 @@ Task Membership::ActionForRemote(const PendingCall& pending, InstanceId owner) {
 }
 
 void Membership::RetryWaiting(size_t fresh_count) {
-  std::unique_lock lock(mutex_);
-  const std::vector<PendingCall> all_pending = std::exchange(waiting_, {});
+  MutexLock lock(mutex_);
+  std::vector<PendingCall> all_pending = std::exchange(waiting_, {});
   std::vector<Task> actions;
   for (size_t i = 0; i < all_pending.size(); ++i) {
     if (all_pending[i].call->closed()) continue;
@@ -118,18 +133,19 @@ void Membership::RetryWaiting(size_t fresh_count) {
       waiting_.push_back(all_pending[i]);
     }
   }
-  lock.unlock();
+  lock.Unlock();
+  for (PendingCall& each : all_pending) each.watcher.reset();
   for (const Task& action : actions) action();
 }
 
 absl::Status Membership::Reconcile(bool leaving) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   // Before the view is read, so that it cannot still show these as ours.
   std::erase_if(ownerships_, [](const auto& entry) {
     return entry.second->stage() == MeshOwnership::Stage::kOver;
   });
   const size_t fresh_count = waiting_.size();
-  lock.unlock();
+  lock.Unlock();
   ASSIGN_OR_RETURN(ClusterView view, directory_.Read());
   const bool full = directory_.etcd->IsStillFull(directory_.keys.ceiling());
   if (!directory_.lease->granted()) {
@@ -137,13 +153,13 @@ absl::Status Membership::Reconcile(bool leaving) {
   } else if (!view.instances.contains(self_)) {
     return absl::UnavailableError("its lease has ended");
   }
-  lock.lock();
+  lock.Lock();
   view_ = std::move(view);
   etcd_is_full_ = full;
   NoteUnloadable();
   const std::vector<PeerInstance> gone = FollowInstances();
   const std::vector<std::shared_ptr<MeshOwnership>> gained = FollowOwners();
-  lock.unlock();
+  lock.Unlock();
   // One that is paused or cut off would otherwise keep its callers waiting.
   for (const PeerInstance& each : gone) {
     each.calls->Close(absl::UnavailableError("the instance at " + each.address +
@@ -162,14 +178,23 @@ absl::Status Membership::Reconcile(bool leaving) {
 
 std::vector<PeerInstance> Membership::FollowInstances() {
   std::vector<PeerInstance> gone;
-  std::erase_if(peers_, [&](const auto& entry) {
-    if (view_.instances.contains(entry.first)) return false;
-    gone.push_back(entry.second);
-    return true;
-  });
+  std::erase_if(peers_,
+                [&](const auto& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                  if (view_.instances.contains(entry.first)) return false;
+                  gone.push_back(entry.second);
+                  return true;
+                });
   for (const auto& [id, instance] : view_.instances) {
-    if (!peers_.contains(id))
-      peers_[id] = {instance.address, dial_(instance.address)};
+    // A connection keeps the certificates that it began with, at both ends.
+    const uint64_t version = tls_ ? tls_->version() : 0;
+    PeerInstance& peer = peers_[id];
+    if (peer.channel && peer.tls_version == version) continue;
+    const auto credentials =
+        DiallingCredentials(tls_ ? std::optional(*tls_) : std::nullopt);
+    peer = {instance.address,
+            Dial(instance.address, credentials,
+                 /*ping_period=*/std::chrono::seconds(2)),
+            tls_, version, peer.calls};
   }
   return gone;
 }
@@ -215,6 +240,7 @@ void Membership::ReleaseMesh(const std::shared_ptr<MeshOwnership>& ownership,
 }
 
 void Membership::ReleaseMeshes(bool leaving) {
+  MutexLock lock(mutex_);
   std::set<std::string> ours;
   std::multimap<size_t, std::shared_ptr<MeshOwnership>> by_call_count;
   bool steady = true;
@@ -251,7 +277,6 @@ void Membership::ReleaseMeshes(bool leaving) {
 
 std::set<std::string> Membership::WantedWithoutOwner() const {
   std::set<std::string> wanted;
-  std::lock_guard lock(mutex_);
   for (const PendingCall& each : waiting_) {
     const std::string& mesh = each.call->mesh;
     if (each.opening.mesh && !view_.owners.contains(mesh) &&
@@ -266,10 +291,12 @@ std::set<std::string> Membership::WantedWithoutOwner() const {
 // Each instance claims its own share of the unowned meshes, and sees to it that
 // whatever its callers wait for has an owner.
 void Membership::FindOwners() {
+  MutexLock lock(mutex_);
   const std::set<std::string> wanted = WantedWithoutOwner();
   std::set<std::string> unowned = view_.UnownedMeshes();
   unowned.insert(wanted.begin(), wanted.end());
   std::map<std::string, InstanceId> plan = view_.Assign(unowned);
+  lock.Unlock();
   if (plan.empty()) {
     RefuseWaiting(absl::UnavailableError("every instance is stopping"), wanted);
     return;
@@ -287,21 +314,24 @@ void Membership::FindOwners() {
 
 void Membership::LoadReadOnlyCopies() {
   std::vector<std::shared_ptr<MeshOwnership>> copies;
+  MutexLock lock(mutex_);
   for (const std::string& mesh : WantedWithoutOwner()) {
     if (!view_.stored.contains(mesh) || ownerships_.contains(mesh)) continue;
-    std::lock_guard lock(mutex_);
     copies.push_back(ownerships_[mesh] = std::make_shared<MeshOwnership>(
                          engine_, directory_, mesh, MeshOwnership::kNoOwner));
   }
+  lock.Unlock();
   Load(copies);
 }
 
 void Membership::NoteUnloadable() {
-  std::erase_if(unloadable_, [&](const std::string& mesh) {
-    const auto owner = view_.owners.find(mesh);
-    return owner == view_.owners.end() ? !view_.stored.contains(mesh)
-                                       : owner->second.instance != self_;
-  });
+  std::erase_if(unloadable_, [&](const std::string& mesh)
+                                 ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                                   const auto owner = view_.owners.find(mesh);
+                                   return owner == view_.owners.end()
+                                              ? !view_.stored.contains(mesh)
+                                              : owner->second.instance != self_;
+                                 });
   for (const auto& [mesh, ownership] : ownerships_) {
     const MeshOwnership::Stage stage = ownership->stage();
     if (stage == MeshOwnership::Stage::kFailed || ownership->unloadable()) {
@@ -315,9 +345,9 @@ void Membership::NoteUnloadable() {
 void Membership::RefuseWaiting(const absl::Status& why,
                                const std::set<std::string>& meshes) {
   if (meshes.empty()) return;
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const std::vector<PendingCall> all_pending = waiting_;
-  lock.unlock();
+  lock.Unlock();
   for (const PendingCall& each : all_pending) {
     if (meshes.contains(each.call->mesh)) each.call->Close(why);
   }
@@ -325,7 +355,7 @@ void Membership::RefuseWaiting(const absl::Status& why,
 
 void Membership::Invalidate(const std::string& mesh) {
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (const auto ours = ownerships_.find(mesh); ours != ownerships_.end())
       ours->second->Invalidate();
   }
@@ -333,7 +363,7 @@ void Membership::Invalidate(const std::string& mesh) {
 }
 
 ClusterStats Membership::stats() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   ClusterStats stats{view_.instances.size(), view_.UnownedMeshes().size()};
   for (const std::string& mesh : unloadable_)
     stats.unserved_meshes += view_.owners.count(mesh);
@@ -343,18 +373,22 @@ ClusterStats Membership::stats() const {
   return stats;
 }
 
-bool Membership::owns_nothing() const { return ownerships_.empty(); }
+bool Membership::owns_nothing() const {
+  MutexLock lock(mutex_);
+  return ownerships_.empty();
+}
 
 void Membership::End(const absl::Status& why) {
-  {
-    std::lock_guard lock(mutex_);
-    ended_ = why;
-  }
+  MutexLock lock(mutex_);
+  ended_ = why;
+  const auto ownerships = ownerships_;
+  const auto peers = peers_;
+  lock.Unlock();
   RetryWaiting(0);
-  for (const auto& [mesh, ownership] : ownerships_) ownership->Evict(why);
-  for (const auto& [id, peer] : peers_) peer.calls->Close(why);
+  for (const auto& [mesh, ownership] : ownerships) ownership->Evict(why);
+  for (const auto& [id, peer] : peers) peer.calls->Close(why);
   load_pool_.Stop();
-  for (const auto& [mesh, ownership] : ownerships_) engine_.Drop(mesh);
+  for (const auto& [mesh, ownership] : ownerships) engine_.Drop(mesh);
 }
 
 }  // namespace pontoon::server

@@ -8,12 +8,12 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "server/calls/api.h"
 #include "server/cluster/directory.h"
 #include "server/cluster/mesh_ownership.h"
@@ -25,6 +25,8 @@ struct PendingCall {
   CallPtr call;
   grpc::ByteBuffer first;
   Opening opening;
+  // For a watch that waits for its mesh to exist.
+  QuotaClaim watcher;
 };
 
 struct ClusterStats {
@@ -34,17 +36,15 @@ struct ClusterStats {
   std::set<std::string> read_only;
 };
 
-// RouteCall, Invalidate and standing are thread-safe, and the rest is for one
+// RouteCall, Invalidate and stats are thread-safe, and the rest is for one
 // thread.
 class Membership : public std::enable_shared_from_this<Membership> {
  public:
-  using Dialler =
-      std::function<std::shared_ptr<grpc::Channel>(const std::string& address)>;
-
   // `wake` asks for a pass, and `on_adoption` counts. Both come from any
   // thread.
   Membership(Engine& engine, Directory directory, std::shared_ptr<Store> store,
-             Dialler dial, Task wake, Task on_adoption);
+             std::shared_ptr<const access::TlsSource> tls, Task wake,
+             Task on_adoption);
 
   // Does not block.
   void RouteCall(const PendingCall& pending);
@@ -60,22 +60,27 @@ class Membership : public std::enable_shared_from_this<Membership> {
  private:
   // What to do with a call, outside the lock. Null if it must wait. `fresh`
   // says that the view is newer than the call.
-  Task ActionFor(const PendingCall& pending, bool fresh);
-  Task ActionForRemote(const PendingCall& pending, InstanceId owner);
+  Task ActionFor(const PendingCall& pending, bool fresh)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Task ActionForRemote(const PendingCall& pending, InstanceId owner)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Task ActionForAbsent(const PendingCall& pending);
   void RetryWaiting(size_t fresh_count);
   // Returns those that have gone.
-  std::vector<PeerInstance> FollowInstances();
+  std::vector<PeerInstance> FollowInstances()
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Returns the ownerships that begin.
-  std::vector<std::shared_ptr<MeshOwnership>> FollowOwners();
+  std::vector<std::shared_ptr<MeshOwnership>> FollowOwners()
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Load(const std::vector<std::shared_ptr<MeshOwnership>>& gained);
   void ReleaseMeshes(bool leaving);
   void ReleaseMesh(const std::shared_ptr<MeshOwnership>& ownership,
                    std::optional<InstanceId> successor);
-  std::set<std::string> WantedWithoutOwner() const;
+  std::set<std::string> WantedWithoutOwner() const
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void FindOwners();
   void LoadReadOnlyCopies();
-  void NoteUnloadable();
+  void NoteUnloadable() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void RefuseWaiting(const absl::Status& why,
                      const std::set<std::string>& meshes);
 
@@ -83,21 +88,21 @@ class Membership : public std::enable_shared_from_this<Membership> {
   const Directory directory_;
   const InstanceId self_ = directory_.lease->id();
   const std::shared_ptr<MeshLoader> loader_;
-  const Dialler dial_;
+  // Null without TLS.
+  const std::shared_ptr<const access::TlsSource> tls_;
   const Task wake_;
   const Task on_adoption_;
 
-  // Only Reconcile changes these, so it reads them without the lock.
-  mutable std::mutex mutex_;
-  ClusterView view_;
-  std::map<InstanceId, PeerInstance> peers_;
-  std::map<std::string, std::shared_ptr<MeshOwnership>> ownerships_;
+  mutable Mutex mutex_;
+  ClusterView view_ ABSL_GUARDED_BY(mutex_);
+  std::map<InstanceId, PeerInstance> peers_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, std::shared_ptr<MeshOwnership>> ownerships_
+      ABSL_GUARDED_BY(mutex_);
   // It outlasts the ownership, which ends now and then for another try.
-  std::set<std::string> unloadable_;
-  bool etcd_is_full_ = false;
-  absl::Status ended_;
-  // This one needs it always.
-  std::vector<PendingCall> waiting_;
+  std::set<std::string> unloadable_ ABSL_GUARDED_BY(mutex_);
+  bool etcd_is_full_ ABSL_GUARDED_BY(mutex_) = false;
+  absl::Status ended_ ABSL_GUARDED_BY(mutex_);
+  std::vector<PendingCall> waiting_ ABSL_GUARDED_BY(mutex_);
 
   // For loading and letting go.
   ThreadPool load_pool_{8};

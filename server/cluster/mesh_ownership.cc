@@ -5,7 +5,7 @@
 namespace pontoon::server {
 
 MeshOwnership::Stage MeshOwnership::stage() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return stage_;
 }
 
@@ -27,21 +27,24 @@ void MeshOwnership::Load(MeshLoader& loader, absl::StatusOr<uint64_t> term) {
   }
   // One that the engine holds unloaded can be replaced or deleted.
   if (!status.ok() && !unloadable()) term = status;
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   stage_ = term.ok() ? Stage::kServing : Stage::kFailed;
   term_ = std::move(term);
   last_event_ = std::chrono::steady_clock::now();
 }
 
 absl::StatusOr<bool> MeshOwnership::Admit(const CallPtr& call) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (!lasts_) return false;
   if (stage_ == Stage::kFailed) return term_.status();
   if (stage_ != Stage::kServing) return false;
   const access::Role role = call->method().role;
   // Each instance would see only some of the agents.
   if (read_only() && role == access::Role::kAgent) return EtcdIsFull();
-  if (role != access::Role::kReader && !unloadable())
+  // An agent gives up at any other error, and the mesh may yet be restored.
+  if (role == access::Role::kAgent && unloadable())
+    return absl::UnavailableError(engine_.Find(mesh_).status().message());
+  if ((role != access::Role::kReader || read_only()) && !unloadable())
     last_event_ = std::chrono::steady_clock::now();
   call->SetTerm(*term_, [self = shared_from_this(), lease = directory_.lease] {
     return self->lasts_ && lease->held();
@@ -58,14 +61,16 @@ bool MeshOwnership::unloadable() const {
 void MeshOwnership::Invalidate() { lasts_ = false; }
 
 bool MeshOwnership::should_release() const {
-  constexpr std::chrono::seconds kLinger(5);
-  std::lock_guard lock(mutex_);
-  return !lasts_ || (std::chrono::steady_clock::now() - last_event_ > kLinger &&
-                     calls_->count() == 0 && !engine_.Find(mesh_).ok());
+  // A backup of every mesh must not leave a copy of each in memory.
+  const std::chrono::seconds linger(read_only() ? 1 : 5);
+  MutexLock lock(mutex_);
+  return !lasts_ ||
+         (std::chrono::steady_clock::now() - last_event_ > linger &&
+          calls_->count() == 0 && (read_only() || !engine_.Find(mesh_).ok()));
 }
 
 bool MeshOwnership::BeginEnding() {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (stage_ != Stage::kServing && stage_ != Stage::kFailed) return false;
   stage_ = Stage::kEnding;
   return true;
@@ -85,7 +90,7 @@ void MeshOwnership::End(std::optional<InstanceId> successor) {
   // If this fails the mesh is still ours, and is loaded again.
   if (!read_only() && directory_.lease->held())
     directory_.Release(mesh_, token_, successor).IgnoreError();
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   stage_ = Stage::kOver;
 }
 

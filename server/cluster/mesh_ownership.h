@@ -6,10 +6,10 @@
 
 #include <atomic>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 
+#include "core/base/mutex.h"
 #include "server/calls/in_flight_calls.h"
 #include "server/cluster/directory.h"
 #include "server/storage/mesh_loader.h"
@@ -44,9 +44,8 @@ class MeshOwnership : public std::enable_shared_from_this<MeshOwnership> {
 
   // For when the mesh in memory may differ from the stored one.
   void Invalidate();
-  // Whether it should end without a successor: it is invalidated, or has had
-  // time enough to be retried, or is of a mesh that does not exist and nobody
-  // asks for.
+  // Whether it should end without a successor: it is invalidated, or it is idle
+  // and its mesh does not exist, failed to load or is a read-only copy.
   bool should_release() const;
 
   // Stops admitting calls. False unless it was kServing or kFailed.
@@ -66,11 +65,11 @@ class MeshOwnership : public std::enable_shared_from_this<MeshOwnership> {
       std::make_shared<InFlightCalls>();
   std::atomic<bool> lasts_ = true;
 
-  mutable std::mutex mutex_;
-  Stage stage_ = Stage::kLoading;
-  absl::StatusOr<uint64_t> term_;
+  mutable Mutex mutex_;
+  Stage stage_ ABSL_GUARDED_BY(mutex_) = Stage::kLoading;
+  absl::StatusOr<uint64_t> term_ ABSL_GUARDED_BY(mutex_);
   // Of the load, or else of the last call that could create the mesh.
-  Time last_event_;
+  Time last_event_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace pontoon::server

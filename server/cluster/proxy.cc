@@ -16,8 +16,12 @@ using grpc::ByteBuffer;
 class UpstreamCall final
     : public grpc::ClientBidiReactor<ByteBuffer, ByteBuffer> {
  public:
-  UpstreamCall(CallPtr call, const ByteBuffer& first, std::string address)
-      : call_(std::move(call)), address_(std::move(address)), request_(first) {}
+  UpstreamCall(CallPtr call, const ByteBuffer& first, const PeerInstance& owner)
+      : call_(std::move(call)),
+        address_(owner.address),
+        tls_(owner.tls),
+        tls_version_(owner.tls_version),
+        request_(first) {}
 
   static void Start(const std::shared_ptr<UpstreamCall>& upstream,
                     const std::shared_ptr<grpc::Channel>& channel) {
@@ -60,10 +64,23 @@ class UpstreamCall final
   void OnReadDone(bool ok) override {
     std::shared_ptr<UpstreamCall> held = std::move(reading_);
     if (!ok) return;
+    if (const absl::Status status = CheckOwner(); !status.ok()) {
+      call_->Close(absl::UnavailableError(status.message()));
+      return;
+    }
     call_->Write(reply_, [held] {
       held->reading_ = held;
       held->StartRead(&held->reply_);
     });
+  }
+
+  // The handshake did so once, but its certificate may since have been revoked.
+  absl::Status CheckOwner() {
+    if (tls_ == nullptr) return absl::OkStatus();
+    const uint64_t version = tls_->version();
+    if (std::exchange(tls_version_, version) == version)
+      return absl::OkStatus();
+    return tls_->check_server(access::PeerChain(context_.auth_context().get()));
   }
 
   void OnDone(const grpc::Status& status) override {
@@ -83,6 +100,8 @@ class UpstreamCall final
 
   const CallPtr call_;
   const std::string address_;
+  const std::shared_ptr<const access::TlsSource> tls_;
+  uint64_t tls_version_;
   grpc::ClientContext context_;
   ByteBuffer request_;
   ByteBuffer reply_;
@@ -109,9 +128,8 @@ void ActFor(const Call& call, grpc::ClientContext& context) {
 void ProxyCall(const CallPtr& call, const ByteBuffer& first,
                const PeerInstance& owner) {
   call->Refund();
-  UpstreamCall::Start(
-      std::make_shared<UpstreamCall>(call, first, owner.address),
-      owner.channel);
+  UpstreamCall::Start(std::make_shared<UpstreamCall>(call, first, owner),
+                      owner.channel);
 }
 
 }  // namespace pontoon::server

@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "server/access/credentials.h"
 #include "server/calls/call.h"
 #include "server/calls/in_flight_calls.h"
 
@@ -20,6 +21,9 @@ namespace pontoon::server {
 struct PeerInstance {
   std::string address;
   std::shared_ptr<grpc::Channel> channel;
+  // Null without TLS. With the version of its files when the channel was made.
+  std::shared_ptr<const access::TlsSource> tls;
+  uint64_t tls_version = 0;
   std::shared_ptr<InFlightCalls> calls = std::make_shared<InFlightCalls>();
 };
 

@@ -12,8 +12,9 @@
 
 #include "absl/synchronization/mutex.h"
 #include "google/protobuf/stubs/logging.h"
-#include "server/calls/host.h"
 #include "server/daemon/flags.h"
+#include "server/os/addresses.h"
+#include "server/os/signals.h"
 
 namespace pontoon::server {
 namespace {
@@ -74,14 +75,10 @@ int Serve(const ServerOptions& options, const sigset_t& awaited) {
 }
 
 int Run(const Flags& flags) {
-  // Blocked before any thread starts, so that all of them leave these to us.
-  sigset_t awaited;
-  sigemptyset(&awaited);
-  for (const int each : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&awaited, each);
+  sigset_t awaited = BlockStopSignals();
+  // Only so that the log can answer it.
+  sigaddset(&awaited, SIGHUP);
   pthread_sigmask(SIG_BLOCK, &awaited, nullptr);
-  // These two come with an error, which says the same.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
   // Debian builds Abseil with this aid on, and every lock in gRPC pays for it.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   RaiseFileLimit();

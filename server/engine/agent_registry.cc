@@ -13,12 +13,12 @@ absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
     const std::shared_ptr<Quota>& client_bridges) {
   RETURN_IF_ERROR(ValidateId("hello.bridge", hello.bridge));
   RETURN_IF_ERROR(Within("hello.report", Validate(hello.bridge, hello.report)));
-  auto session =
+  auto agent =
       std::make_shared<AttachedAgent>(mesh_, hello.bridge, std::move(sink));
 
-  std::lock_guard lock(mutex_);
-  const auto known = sessions_.find(hello.bridge);
-  Entry entry = known != sessions_.end() ? known->second : Entry();
+  MutexLock lock(mutex_);
+  const auto known = agents_.find(hello.bridge);
+  Entry entry = known != agents_.end() ? known->second : Entry();
   if (client_bridges && entry.client_bridge != client_bridges) {
     entry.client_bridge = TryClaim(client_bridges);
     if (!entry.client_bridge) {
@@ -34,8 +34,8 @@ absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
                                   Quoted(hello.bridge) +
                                   " are still being taken in; try again");
   }
-  const auto old = std::exchange(entry.session, session);
-  sessions_[hello.bridge] = std::move(entry);
+  const auto old = std::exchange(entry.agent, agent);
+  agents_[hello.bridge] = std::move(entry);
   if (old) {
     old->Close(absl::AbortedError("a newer stream speaks for bridge " +
                                   Quoted(hello.bridge)));
@@ -44,23 +44,23 @@ absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
   const auto apply = [said, place_in_queue](Draft& draft) {
     return draft.ApplyReport(said->bridge, said->report);
   };
-  const auto done = [said, session, dispatcher = dispatcher_](
+  const auto done = [said, agent, dispatcher = dispatcher_](
                         const absl::StatusOr<uint64_t>& result) {
     if (result.ok()) {
-      dispatcher->Add(session, said);
+      dispatcher->Add(agent, said);
     } else {
-      session->Close(result.status());
+      agent->Close(result.status());
     }
   };
   mesh_->Submit({apply, done});
-  CheckAt(session->last_heard() + mesh_->context().options.hold_time, session);
-  return session;
+  CheckAt(agent->last_heard() + mesh_->context().options.hold_time, agent);
+  return agent;
 }
 
 void AgentRegistry::CheckAt(Time when,
-                            const std::shared_ptr<AttachedAgent>& session) {
+                            const std::shared_ptr<AttachedAgent>& agent) {
   mesh_->context().clock.At(
-      when, [registry = weak_from_this(), weak = std::weak_ptr(session)] {
+      when, [registry = weak_from_this(), weak = std::weak_ptr(agent)] {
         const auto self = registry.lock();
         const auto checked = weak.lock();
         if (self && checked) self->ExpireIfSilent(checked);
@@ -68,33 +68,33 @@ void AgentRegistry::CheckAt(Time when,
 }
 
 void AgentRegistry::ExpireIfSilent(
-    const std::shared_ptr<AttachedAgent>& session) {
+    const std::shared_ptr<AttachedAgent>& agent) {
   Context& context = mesh_->context();
-  std::lock_guard lock(mutex_);
-  const auto current = sessions_.find(session->bridge());
-  if (current == sessions_.end() || current->second.session != session) return;
-  const Time deadline = session->last_heard() + context.options.hold_time;
+  MutexLock lock(mutex_);
+  const auto current = agents_.find(agent->bridge());
+  if (current == agents_.end() || current->second.agent != agent) return;
+  const Time deadline = agent->last_heard() + context.options.hold_time;
   if (deadline > context.clock.Now()) {
-    CheckAt(deadline, session);
+    CheckAt(deadline, agent);
     return;
   }
-  sessions_.erase(current);
-  session->Close(absl::UnavailableError(
+  agents_.erase(current);
+  agent->Close(absl::UnavailableError(
       "the agent was silent for the hold time, so its reports have expired"));
   context.observer.OnAgentExpired();
-  const auto expire = [bridge = session->bridge()](Draft& draft) {
+  const auto expire = [bridge = agent->bridge()](Draft& draft) {
     draft.ExpireReports(bridge);
     return absl::OkStatus();
   };
   mesh_->Submit({.apply = expire, .creates_mesh = false});
-  if (sessions_.empty()) dispatcher_->Rest();
+  if (agents_.empty()) dispatcher_->Rest();
 }
 
 void AgentRegistry::DisconnectAll(const absl::Status& why, Write last_write) {
-  std::lock_guard lock(mutex_);
-  for (const auto& [bridge, entry] : sessions_) entry.session->Close(why);
+  MutexLock lock(mutex_);
+  for (const auto& [bridge, entry] : agents_) entry.agent->Close(why);
   // If the write fails, their reports must still expire.
-  last_write.done = [self = shared_from_this(), dismissed = sessions_,
+  last_write.done = [self = shared_from_this(), dismissed = agents_,
                      done = std::move(last_write.done)](
                         const absl::StatusOr<uint64_t>& result) {
     if (result.ok()) self->Forget(dismissed);
@@ -103,21 +103,20 @@ void AgentRegistry::DisconnectAll(const absl::Status& why, Write last_write) {
   mesh_->Submit(std::move(last_write));
 }
 
-void AgentRegistry::Forget(const Sessions& dismissed) {
-  std::lock_guard lock(mutex_);
+void AgentRegistry::Forget(const Agents& dismissed) {
+  MutexLock lock(mutex_);
   for (const auto& [bridge, entry] : dismissed) {
-    const auto current = sessions_.find(bridge);
-    if (current != sessions_.end() && current->second.session == entry.session)
-      sessions_.erase(current);
+    const auto current = agents_.find(bridge);
+    if (current != agents_.end() && current->second.agent == entry.agent)
+      agents_.erase(current);
   }
 }
 
 std::vector<AgentStatus> AgentRegistry::List() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   std::vector<AgentStatus> all;
-  all.reserve(sessions_.size());
-  for (const auto& [id, entry] : sessions_)
-    all.push_back(entry.session->status());
+  all.reserve(agents_.size());
+  for (const auto& [id, entry] : agents_) all.push_back(entry.agent->status());
   return all;
 }
 

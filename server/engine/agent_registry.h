@@ -3,11 +3,11 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/base/mutex.h"
 #include "server/engine/attached_agent.h"
 #include "server/engine/dispatcher.h"
 #include "server/engine/mesh.h"
@@ -37,25 +37,25 @@ class AgentRegistry : public std::enable_shared_from_this<AgentRegistry> {
 
  private:
   struct Entry {
-    std::shared_ptr<AttachedAgent> session;
+    std::shared_ptr<AttachedAgent> agent;
     QuotaClaim client_bridge;
     // So that an agent cannot queue reports without end by connecting again.
     std::shared_ptr<Quota> unapplied_hellos = std::make_shared<Quota>(8);
   };
-  using Sessions = std::map<std::string, Entry>;
+  using Agents = std::map<std::string, Entry>;
 
-  void Forget(const Sessions& dismissed);
-  void CheckAt(Time when, const std::shared_ptr<AttachedAgent>& session);
-  void ExpireIfSilent(const std::shared_ptr<AttachedAgent>& session);
+  void Forget(const Agents& dismissed);
+  void CheckAt(Time when, const std::shared_ptr<AttachedAgent>& agent);
+  void ExpireIfSilent(const std::shared_ptr<AttachedAgent>& agent);
 
   const std::shared_ptr<Mesh> mesh_;
   const std::shared_ptr<Dispatcher> dispatcher_;
 
   // Held while submitting, so that writes are in the order of the registry's
   // own changes.
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   // A session stays after its stream has ended, until its reports expire.
-  Sessions sessions_;
+  Agents agents_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace pontoon::server

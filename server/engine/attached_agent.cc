@@ -38,7 +38,7 @@ bool AttachedAgent::RefreshHoldTimer() {
 }
 
 void AttachedAgent::OnHeartbeat() {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   RefreshHoldTimer();
 }
 
@@ -47,12 +47,12 @@ void AttachedAgent::OnReport(Report report) {
     Close(Within("report", status));
     return;
   }
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (!RefreshHoldTimer()) return;
   const size_t most = mesh_->context().options.topology.links_of_agent;
   if (report.links.size() + report.lost_links.size() > most ||
       (unapplied_ && unapplied_->links.size() > most)) {
-    lock.unlock();
+    lock.Unlock();
     Close(Exhausted("an agent may report ", most, " links at most"));
     return;
   }
@@ -79,9 +79,9 @@ void AttachedAgent::OnReport(Report report) {
 }
 
 Report AttachedAgent::TakeUnapplied(Instant now) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   Unapplied taken = *std::exchange(unapplied_, std::nullopt);
-  lock.unlock();
+  lock.Unlock();
   Report report{taken.complete, std::move(taken.bridge)};
   for (auto& [id, entry] : taken.links) {
     if (auto& [link, arrival] = entry; link) {
@@ -96,10 +96,10 @@ Report AttachedAgent::TakeUnapplied(Instant now) {
 
 void AttachedAgent::OnAcknowledgement(uint64_t revision,
                                       std::vector<InstallFailure> failures) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (!RefreshHoldTimer() || revision < status_.acknowledged_revision) return;
   if (revision > status_.sent_revision) {
-    lock.unlock();
+    lock.Unlock();
     Close(Invalid("acknowledgement: revision ", revision,
                   " is past the last that this stream carried"));
     return;
@@ -121,9 +121,9 @@ void AttachedAgent::ConfirmFlows(uint64_t revision,
   }
   if (std::exchange(unconfirmed_, {{revision, std::move(refused)}})) return;
   const auto confirm = [self = shared_from_this()](Draft& draft) {
-    std::unique_lock lock(self->mutex_);
+    MutexLock lock(self->mutex_);
     const auto latest = *std::exchange(self->unconfirmed_, std::nullopt);
-    lock.unlock();
+    lock.Unlock();
     draft.flows.Acknowledge(self->bridge_, latest.first, latest.second);
     return absl::OkStatus();
   };
@@ -132,7 +132,7 @@ void AttachedAgent::ConfirmFlows(uint64_t revision,
 
 void AttachedAgent::Close(const absl::Status& why) {
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (!std::exchange(status_.connected, false)) return;
     backlog_ = {};
   }
@@ -141,7 +141,7 @@ void AttachedAgent::Close(const absl::Status& why) {
 
 void AttachedAgent::Deliver(Instructions instructions, Task ready) {
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     status_.sent_revision = instructions.revision;
   }
   sink_.deliver(std::move(instructions), std::move(ready));
@@ -149,7 +149,7 @@ void AttachedAgent::Deliver(Instructions instructions, Task ready) {
 
 void AttachedAgent::SetBehind(bool behind,
                               std::shared_ptr<Convergence> update) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   status_.behind = behind;
   if (update != nullptr && status_.connected) backlog_.Add(std::move(update));
   if (behind) return;
@@ -162,17 +162,17 @@ void AttachedAgent::SetBehind(bool behind,
 }
 
 bool AttachedAgent::connected() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return status_.connected;
 }
 
 Time AttachedAgent::last_heard() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return last_heard_;
 }
 
 AgentStatus AttachedAgent::status() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   AgentStatus status = status_;
   status.awaited_since = backlog_.oldest_arrival();
   return status;

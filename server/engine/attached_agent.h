@@ -5,11 +5,11 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "core/relays/relay_sets.h"
 #include "core/topology/records.h"
 #include "server/engine/convergence.h"
@@ -85,24 +85,26 @@ class AttachedAgent : public std::enable_shared_from_this<AttachedAgent> {
     std::map<LinkId, std::pair<std::optional<Link>, Instant>> links;
   };
 
-  // Returns whether the session is open. Needs the lock.
-  bool RefreshHoldTimer();
+  // Returns whether the session is open.
+  bool RefreshHoldTimer() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Report TakeUnapplied(Instant now);
   void ConfirmFlows(uint64_t revision,
-                    const std::vector<InstallFailure>& failures);
+                    const std::vector<InstallFailure>& failures)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const std::shared_ptr<Mesh> mesh_;
   const std::string bridge_;
   const StreamSink<Instructions> sink_;
 
-  mutable std::mutex mutex_;
-  AgentStatus status_;
-  Time last_heard_;
-  Backlog backlog_;
+  mutable Mutex mutex_;
+  AgentStatus status_ ABSL_GUARDED_BY(mutex_);
+  Time last_heard_ ABSL_GUARDED_BY(mutex_);
+  Backlog backlog_ ABSL_GUARDED_BY(mutex_);
   // Present exactly while a write that will take it is queued.
-  std::optional<Unapplied> unapplied_;
+  std::optional<Unapplied> unapplied_ ABSL_GUARDED_BY(mutex_);
   // Likewise: the latest revision acknowledged, and the flows that it refused.
-  std::optional<std::pair<uint64_t, std::vector<FlowKey>>> unconfirmed_;
+  std::optional<std::pair<uint64_t, std::vector<FlowKey>>> unconfirmed_
+      ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace pontoon::server

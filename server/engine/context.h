@@ -50,7 +50,8 @@ struct Context {
   Clock& clock;
   Observer& observer;
   Quota meshes{options.max_meshes};
-  Quota watchers{options.max_watchers};
+  const std::shared_ptr<Quota> watchers =
+      std::make_shared<Quota>(options.max_watchers);
   // A mesh starts from here, so one that is deleted and made again never
   // repeats a revision.
   std::atomic<uint64_t> highest_revision = 0;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/base/prefetch.h"
-
 namespace pontoon::server {
 namespace {
 
@@ -40,43 +38,37 @@ void Dispatcher::StartPlan() {
       context().options.sticky_prefixes);
 }
 
-void Dispatcher::WakeAt(Time when) {
-  context().clock.At(when, [weak = Weak(this)] {
-    if (const auto self = weak.lock()) self->Wake();
-  });
-}
-
-void Dispatcher::Add(std::shared_ptr<AttachedAgent> session,
+void Dispatcher::Add(std::shared_ptr<AttachedAgent> agent,
                      std::shared_ptr<const Hello> hello) {
-  Post([this, session = std::move(session), hello = std::move(hello)] {
+  Post([this, agent = std::move(agent), hello = std::move(hello)] {
     StartPlan();
     if (!restart_deadline_) {
       restart_deadline_ =
           context().clock.Now() + context().options.settling_time;
-      WakeAt(*restart_deadline_);
     }
     const std::vector<RelayAlgorithm>& algorithms = hello->relay_algorithms;
     {
-      std::lock_guard lock(figures_mutex_);
+      MutexLock lock(figures_mutex_);
       figures_.relay_algorithms.insert(algorithms.begin(), algorithms.end());
     }
     if (hello->reads_dscp_marks) {
-      unaware_of_marks_.erase(session->bridge());
+      unaware_of_marks_.erase(agent->bridge());
     } else {
-      unaware_of_marks_.insert(session->bridge());
+      unaware_of_marks_.insert(agent->bridge());
     }
-    Recipient recipient{session, AgentView(algorithms), hello->holds_routes};
+    Recipient recipient{agent, &views_.Add(agent->bridge(), algorithms),
+                        hello->holds_routes};
     if (!restart_over_) recipient.earlier_gateways = hello->gateways;
-    recipients_.insert_or_assign(session->bridge(), std::move(recipient));
+    recipients_.insert_or_assign(agent->bridge(), std::move(recipient));
   });
 }
 
 void Dispatcher::Rest() {
   Post([this] {
-    DropClosedSessions();
+    DropClosedAgents();
     if (!plan_ || !recipients_.empty()) return;
     plan_->DropTablesAndRelays();
-    std::lock_guard lock(figures_mutex_);
+    MutexLock lock(figures_mutex_);
     figures_.relay_algorithms.clear();
   });
 }
@@ -95,10 +87,10 @@ void Dispatcher::ReadPlan(
 
 void Dispatcher::Follow(const RevisionPtr& latest,
                         std::optional<Time> arrival) {
-  DropClosedSessions();
+  DropClosedAgents();
   if (plan_ && latest != planned_) {
     planned_ = latest;
-    plan_->Advance(latest->topology, latest->flows, latest->classes, *this);
+    plan_->Advance(latest->topology, latest->flows, latest->classes, views_);
   }
   const bool restart_over = RestartIsOver();
   if (plan_) {
@@ -111,8 +103,8 @@ void Dispatcher::Follow(const RevisionPtr& latest,
           : nullptr;
   bool caught_up = true;
   for (auto& [id, recipient] : recipients_) {
-    if (recipient.view.stale()) Serve(recipient, restart_over, update);
-    caught_up &= !recipient.view.stale();
+    if (recipient.view->stale()) Serve(recipient, restart_over, update);
+    caught_up &= !recipient.view->stale();
   }
   if (plan_ && caught_up) plan_->OnAllCaughtUp();
   TakeFigures(*latest);
@@ -120,9 +112,8 @@ void Dispatcher::Follow(const RevisionPtr& latest,
 }
 
 void Dispatcher::AdvanceGateways(bool restart_over) {
-  const Time time = context().clock.Now();
-  const Instant now = ToInstant(time);
-  plan_->AdvanceGateways(now, *this);
+  const Instant now = ToInstant(context().clock.Now());
+  plan_->AdvanceGateways(now, views_);
   for (auto& [id, recipient] : recipients_) {
     if (!restart_over || recipient.earlier_gateways.empty()) continue;
     const std::optional<BridgeIndex> bridge = plan_->graph().FindBridge(id);
@@ -130,12 +121,8 @@ void Dispatcher::AdvanceGateways(bool restart_over) {
       if (bridge) plan_->ResumeGateway(*bridge, each);
     }
   }
-  plan_->AdvanceGateways(now, *this);
-  const Instant due = plan_->gateways().NextDue();
-  if (gateways_wake_at_ <= now) gateways_wake_at_ = kNever;
-  if (due >= gateways_wake_at_) return;
-  gateways_wake_at_ = due;
-  WakeAt(time + (due - now));
+  plan_->AdvanceGateways(now, views_);
+  WakeAt(context().clock, ToTime(plan_->gateways().NextDue()));
 }
 
 // An agent goes on forwarding when its stream ends, so it counts until its
@@ -147,7 +134,7 @@ void Dispatcher::AdvanceMarks() {
       return !IsReported(plan_->topology(), id);
     });
   }
-  plan_->AdvanceMarks(unaware_of_marks_.empty(), *this);
+  plan_->AdvanceMarks(unaware_of_marks_.empty(), views_);
 }
 
 // Gateways and marks can change with no write, but an update needs a new
@@ -162,39 +149,41 @@ void Dispatcher::AskForRevision() {
 void Dispatcher::Serve(Recipient& recipient, bool restart_over,
                        const std::shared_ptr<Convergence>& update) {
   // A newcomer's snapshot is no answer to an update, so it is not timed.
-  const bool newcomer = recipient.bridge == kNoBridge;
+  const bool newcomer = recipient.view->needs_snapshot();
   const bool timed =
       update != nullptr && !newcomer && !recipient.in_graceful_restart;
-  if (newcomer) Locate(recipient);
+  // It can be missing only if the session is just being closed.
+  const BridgeIndex bridge =
+      views_.Locate(recipient.agent->bridge(), plan_->graph());
   const bool has_this_revision = recipient.sent_revision == planned_->number;
   if (has_this_revision) AskForRevision();
   const bool can_send = !has_this_revision && recipient.ready &&
-                        recipient.bridge != kNoBridge &&
+                        bridge != kNoBridge &&
                         (restart_over || !recipient.in_graceful_restart);
-  const bool sent = can_send && Send(recipient);
+  const bool sent = can_send && Send(recipient, bridge);
   if (sent && timed) {
     context().observer.OnPush(Audience::kAgent,
                               context().clock.Now() - update->arrival());
   }
   const bool concerned = timed && (sent || !can_send);
-  recipient.session->SetBehind(!can_send, concerned ? update : nullptr);
+  recipient.agent->SetBehind(!can_send, concerned ? update : nullptr);
 }
 
 // After sending, so that no agent waits for it.
 void Dispatcher::TakeFigures(const Revision& revision) {
-  std::unique_lock lock(figures_mutex_);
+  MutexLock lock(figures_mutex_);
   if (!revision.exists) flaps_ = FlapCounter();
   if (plan_) figures_.backbone_size = plan_->backbone_size();
   const std::vector<LinkId> flapping = flaps_.Advance(
       revision.topology.graph(), ToInstant(context().clock.Now()));
-  lock.unlock();
+  lock.Unlock();
   for (const LinkId& link : flapping) {
     context().observer.OnFlapping(mesh().name(), link);
   }
 }
 
 DispatchFigures Dispatcher::figures() const {
-  std::lock_guard lock(figures_mutex_);
+  MutexLock lock(figures_mutex_);
   DispatchFigures figures = figures_;
   figures.link_losses = flaps_.losses();
   figures.flapping_links =
@@ -202,25 +191,12 @@ DispatchFigures Dispatcher::figures() const {
   return figures;
 }
 
-void Dispatcher::DropClosedSessions() {
-  std::erase_if(recipients_, [this](auto& entry) {
-    const Recipient& recipient = entry.second;
-    if (recipient.session->connected()) return false;
-    if (const auto bridge = plan_->graph().ids().Find(entry.first);
-        bridge && ViewOf(*bridge) != nullptr) {
-      views_[*bridge] = nullptr;
-    }
+void Dispatcher::DropClosedAgents() {
+  std::erase_if(recipients_, [this](const auto& entry) {
+    if (entry.second.agent->connected()) return false;
+    views_.Remove(entry.first);
     return true;
   });
-}
-
-// The bridge can be missing only if the session is just being closed.
-void Dispatcher::Locate(Recipient& recipient) {
-  const auto bridge = plan_->graph().FindBridge(recipient.session->bridge());
-  if (!bridge) return;
-  recipient.bridge = *bridge;
-  views_.GrowTo(plan_->graph().index_limit());
-  views_[*bridge] = &recipient.view;
 }
 
 bool Dispatcher::RestartIsOver() {
@@ -229,78 +205,30 @@ bool Dispatcher::RestartIsOver() {
     return entry.second.in_graceful_restart;
   };
   restart_over_ = context().clock.Now() >= *restart_deadline_;
+  if (!restart_over_) WakeAt(context().clock, *restart_deadline_);
   return restart_over_ || (std::ranges::any_of(recipients_, waits) &&
                            NoAgentIsMissing(*planned_));
 }
 
-bool Dispatcher::Send(Recipient& recipient) {
+bool Dispatcher::Send(Recipient& recipient, BridgeIndex bridge) {
   recipient.in_graceful_restart = false;
-  Instructions instructions = recipient.view.CatchUp(*plan_, recipient.bridge);
+  Instructions instructions = recipient.view->CatchUp(*plan_, bridge);
   if (instructions.empty()) return false;
   instructions.revision = recipient.sent_revision = planned_->number;
   recipient.ready = false;
-  const auto mark_ready = [this, session = std::weak_ptr(recipient.session)] {
-    const auto same = session.lock();
+  const auto mark_ready = [this, agent = std::weak_ptr(recipient.agent)] {
+    const auto same = agent.lock();
     const auto at = same ? recipients_.find(same->bridge()) : recipients_.end();
-    if (at != recipients_.end() && at->second.session == same) {
+    if (at != recipients_.end() && at->second.agent == same) {
       at->second.ready = true;
     }
   };
-  recipient.session->Deliver(std::move(instructions),
-                             [weak = Weak(this), mark_ready] {
-                               if (auto self = weak.lock())
-                                 self->Post(mark_ready);
-                             });
+  recipient.agent->Deliver(std::move(instructions),
+                           [weak = Weak(this), mark_ready] {
+                             if (auto self = weak.lock())
+                               self->Post(mark_ready);
+                           });
   return true;
-}
-
-AgentView* Dispatcher::ViewOf(BridgeIndex bridge) {
-  return Raw(bridge) < views_.size() ? views_[bridge] : nullptr;
-}
-
-void Dispatcher::OnReset() {
-  views_ = {};
-  for (auto& [id, recipient] : recipients_) {
-    recipient.view.Reset();
-    recipient.bridge = kNoBridge;
-  }
-}
-
-void Dispatcher::OnAllRoutes() {
-  for (auto& [id, recipient] : recipients_) recipient.view.MarkAllRoutes();
-}
-
-void Dispatcher::OnTable(uint32_t traffic_class, size_t destinations) {
-  held_ = PerBridge<const Forwarding*>(plan_->graph().index_limit());
-  for (uint32_t i = 0; i < held_.size(); ++i) {
-    if (AgentView* view = ViewOf(BridgeIndex{i}))
-      held_[BridgeIndex{i}] = view->PrepareTable(traffic_class, destinations);
-  }
-}
-
-void Dispatcher::OnRoutes(uint32_t traffic_class, const RouteTables& tables,
-                          DestinationIndex destination,
-                          std::span<const BridgeIndex> bridges) {
-  constexpr size_t kLookAhead = 8;
-  for (size_t i = 0; i < bridges.size(); ++i) {
-    const BridgeIndex soon =
-        bridges[std::min(i + kLookAhead, bridges.size() - 1)];
-    if (held_[soon] != nullptr) Prefetch(&held_[soon][Raw(destination)]);
-    const Forwarding* held = held_[bridges[i]];
-    if (held == nullptr) continue;
-    const Forwarding now = tables.Lookup(bridges[i], destination);
-    if (now == held[Raw(destination)]) continue;
-    std::lock_guard lock(view_mutexes_[Raw(bridges[i]) % view_mutexes_.size()]);
-    views_[bridges[i]]->SetRoute(traffic_class, destination, now);
-  }
-}
-
-void Dispatcher::OnLocalState(BridgeIndex bridge) {
-  if (AgentView* view = ViewOf(bridge)) view->MarkLocalState();
-}
-
-void Dispatcher::OnMeshWide() {
-  for (auto& [id, recipient] : recipients_) recipient.view.MarkMeshWide();
 }
 
 }  // namespace pontoon::server

@@ -1,21 +1,24 @@
 // Keeps a mesh's plan current, and sends each agent the difference between the
 // plan and what that agent holds.
+//
+// After a start, agents that still hold routes get a graceful restart: they are
+// sent nothing until every agent is back or the settling time is over, so that
+// no route is withdrawn for want of a report.
 #pragma once
 
-#include <array>
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "core/damping/flap_counter.h"
 #include "server/engine/attached_agent.h"
 #include "server/engine/follower.h"
-#include "server/plan/agent_view.h"
+#include "server/plan/agent_views.h"
 #include "server/plan/mesh_plan.h"
 
 namespace pontoon::server {
@@ -31,13 +34,13 @@ struct DispatchFigures {
 };
 
 // The public functions are thread-safe. There is no plan until one is needed.
-class Dispatcher final : public Follower, private PlanListener {
+class Dispatcher final : public Follower {
  public:
   explicit Dispatcher(const std::shared_ptr<Mesh>& mesh)
       : Follower(mesh, mesh->context().stream_pool) {}
 
   // Serves the session until it is closed.
-  void Add(std::shared_ptr<AttachedAgent> session,
+  void Add(std::shared_ptr<AttachedAgent> agent,
            std::shared_ptr<const Hello> hello);
   // The last agent has gone for good: frees what only agents need.
   void Rest();
@@ -51,14 +54,14 @@ class Dispatcher final : public Follower, private PlanListener {
 
  private:
   struct Recipient {
-    std::shared_ptr<AttachedAgent> session;
-    AgentView view;
+    std::shared_ptr<AttachedAgent> agent;
+    // In `views_`.
+    AgentView* view;
     bool in_graceful_restart = false;
     // From its hello, until the graceful restart is over.
     std::vector<Gateway> earlier_gateways;
     uint64_t sent_revision = 0;
     bool ready = true;
-    BridgeIndex bridge = kNoBridge;
   };
 
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
@@ -67,50 +70,32 @@ class Dispatcher final : public Follower, private PlanListener {
   void AdvanceGateways(bool restart_over);
   void AdvanceMarks();
   void AskForRevision();
-  void WakeAt(Time when);
   void TakeFigures(const Revision& revision);
   void StartPlan();
-  void DropClosedSessions();
-  void Locate(Recipient& recipient);
+  void DropClosedAgents();
   bool RestartIsOver();
   // Returns whether there was anything to say.
-  bool Send(Recipient& recipient);
-  AgentView* ViewOf(BridgeIndex bridge);
-
-  void OnReset() override;
-  void OnAllRoutes() override;
-  void OnTable(uint32_t traffic_class, size_t destinations) override;
-  void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
-                DestinationIndex destination,
-                std::span<const BridgeIndex> bridges) override;
-  void OnLocalState(BridgeIndex bridge) override;
-  void OnMeshWide() override;
+  bool Send(Recipient& recipient, BridgeIndex bridge);
 
   std::optional<MeshPlan> plan_;
   // What `plan_` is of.
   RevisionPtr planned_;
   std::map<std::string, Recipient> recipients_;
-  PerBridge<AgentView*> views_;
-  // From AgentView::PrepareTable, for the class under repair. The views lie
-  // scattered over memory, and most already hold what a repair finds.
-  PerBridge<const Forwarding*> held_;
-  // The plan's crew holds one to change a view. With so many, it seldom waits.
-  std::array<std::mutex, 64> view_mutexes_;
+  AgentViews views_;
   std::vector<Task> after_sending_;
   // Set by the first agent's arrival.
   std::optional<Time> restart_deadline_;
   bool restart_over_ = false;
   // The revision after which another has been asked for.
   uint64_t outgrown_revision_ = 0;
-  Instant gateways_wake_at_ = kNever;
   // The bridges whose agent, present or lately gone, reads no DSCP marks.
   std::set<std::string> unaware_of_marks_;
   uint64_t agent_set_version_ = 0;
 
-  mutable std::mutex figures_mutex_;
+  mutable Mutex figures_mutex_;
   // All but those that `flaps_` gives.
-  DispatchFigures figures_;
-  FlapCounter flaps_;
+  DispatchFigures figures_ ABSL_GUARDED_BY(figures_mutex_);
+  FlapCounter flaps_ ABSL_GUARDED_BY(figures_mutex_);
 };
 
 }  // namespace pontoon::server

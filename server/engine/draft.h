@@ -16,6 +16,10 @@ inline Instant ToInstant(Time time) {
   return Instant(std::chrono::floor<Micros>(time.time_since_epoch()));
 }
 
+inline Time ToTime(Instant instant) {
+  return instant == kNever ? Time::max() : Time(instant.time_since_epoch());
+}
+
 class Draft : public Revision {
  public:
   Draft(const Revision& base, const EngineOptions& options, Damper& damper,

@@ -50,17 +50,17 @@ absl::Status Engine::Adopt(const std::string& mesh,
     status = actors->mesh->Load(**std::move(contents));
   status = Within("cannot load mesh " + Quoted(mesh), status);
   if (!status.ok()) actors->mesh->SetLoadError(status);
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   PONTOON_CHECK(meshes_.emplace(mesh, actors).second);
   adopted_.insert(mesh);
   return status;
 }
 
 void Engine::Drop(const std::string& mesh) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const auto dropped = meshes_.extract(mesh);
   adopted_.erase(mesh);
-  lock.unlock();
+  lock.Unlock();
   if (!dropped.empty()) dropped.mapped()->mesh->Retire();
 }
 
@@ -75,7 +75,7 @@ absl::StatusOr<std::shared_ptr<MeshActors>> Engine::OpenAny(
     const std::string& mesh) {
   RETURN_IF_ERROR(ValidateName("mesh", mesh));
   const std::string name = NameOrDefault(mesh);
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (const auto found = meshes_.find(name); found != meshes_.end()) {
     return found->second;
   }
@@ -89,11 +89,13 @@ absl::StatusOr<std::shared_ptr<MeshActors>> Engine::OpenAny(
 }
 
 void Engine::SweepUnusedMeshes() {
-  std::erase_if(meshes_, [this](const auto& entry) {
-    const std::shared_ptr<MeshActors>& actors = entry.second;
-    return actors.use_count() == 1 && actors->mesh->idle() &&
-           !actors->mesh->latest()->exists && !adopted_.contains(entry.first);
-  });
+  std::erase_if(
+      meshes_, [this](const auto& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+        const std::shared_ptr<MeshActors>& actors = entry.second;
+        return actors.use_count() == 1 && actors->mesh->idle() &&
+               !actors->mesh->latest()->exists &&
+               !adopted_.contains(entry.first);
+      });
   sweep_at_ = 2 * meshes_.size() + 64;
 }
 
@@ -108,7 +110,7 @@ absl::StatusOr<std::shared_ptr<MeshActors>> Engine::FindAny(
     const std::string& mesh) {
   RETURN_IF_ERROR(ValidateName("mesh", mesh));
   const std::string name = NameOrDefault(mesh);
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   const auto found = meshes_.find(name);
   if (found == meshes_.end() || !found->second->mesh->latest()->exists) {
     return NoSuchMesh(name);
@@ -122,7 +124,7 @@ absl::StatusOr<RevisionPtr> Engine::Latest(const std::string& mesh) {
 }
 
 std::vector<std::shared_ptr<MeshActors>> Engine::List() {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   std::vector<std::shared_ptr<MeshActors>> existing;
   for (const auto& [name, actors] : meshes_) {
     const RevisionPtr latest = actors->mesh->latest();
@@ -158,22 +160,23 @@ void Engine::Delete(const std::string& mesh,
        /*replaces_mesh=*/true});
 }
 
+absl::StatusOr<QuotaClaim> Engine::ClaimWatcher() {
+  if (QuotaClaim claim = TryClaim(context_.watchers)) return claim;
+  return Exhausted("the service already has its limit of ",
+                   context_.watchers->limit(), " watchers");
+}
+
 absl::StatusOr<Subscription> Engine::Watch(
     const std::string& mesh,
     const std::function<Subscription(MeshActors&)>& start) {
   struct Held {
-    ~Held() { quota.GiveBack(); }
-
-    Quota& quota;
+    QuotaClaim claim;
     std::shared_ptr<MeshActors> actors;
     Subscription watcher;
   };
   ASSIGN_OR_RETURN(const auto actors, Open(mesh));
-  if (!context_.watchers.TryTake()) {
-    return Exhausted("the service already has its limit of ",
-                     context_.watchers.limit(), " watchers");
-  }
-  return Subscription(new Held{context_.watchers, actors, start(*actors)});
+  ASSIGN_OR_RETURN(const QuotaClaim claim, ClaimWatcher());
+  return std::make_shared<Held>(claim, actors, start(*actors));
 }
 
 absl::StatusOr<Subscription> Engine::WatchRoute(const std::string& mesh,

@@ -4,13 +4,13 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/base/mutex.h"
 #include "server/engine/agent_registry.h"
 #include "server/engine/context.h"
 #include "server/engine/dispatcher.h"
@@ -80,6 +80,8 @@ class Engine {
   void Delete(const std::string& mesh,
               std::function<void(absl::StatusOr<uint64_t>)> done);
 
+  // Each of the watches below holds one.
+  absl::StatusOr<QuotaClaim> ClaimWatcher();
   absl::StatusOr<Subscription> WatchRoute(const std::string& mesh,
                                           RouteQuery query,
                                           StreamSink<RouteEvent> sink);
@@ -96,16 +98,17 @@ class Engine {
   // These two also give a mesh that could not be loaded.
   absl::StatusOr<std::shared_ptr<MeshActors>> OpenAny(const std::string& mesh);
   absl::StatusOr<std::shared_ptr<MeshActors>> FindAny(const std::string& mesh);
-  void SweepUnusedMeshes();
+  void SweepUnusedMeshes() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const std::shared_ptr<Clock> clock_;
   const Archives archives_;
   Context context_;
 
-  std::mutex mutex_;
-  std::map<std::string, std::shared_ptr<MeshActors>> meshes_;
-  std::set<std::string> adopted_;
-  size_t sweep_at_ = 0;
+  Mutex mutex_;
+  std::map<std::string, std::shared_ptr<MeshActors>> meshes_
+      ABSL_GUARDED_BY(mutex_);
+  std::set<std::string> adopted_ ABSL_GUARDED_BY(mutex_);
+  size_t sweep_at_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace pontoon::server

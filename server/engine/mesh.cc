@@ -37,7 +37,7 @@ Mesh::Mesh(Context& context, std::string name, std::unique_ptr<Archive> archive)
       random_(latest_->number) {}
 
 RevisionPtr Mesh::latest() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return latest_;
 }
 
@@ -54,7 +54,7 @@ absl::Status Mesh::Load(Contents contents) {
 
 void Mesh::SetLoadError(absl::Status error) {
   CountAs(true);
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   auto unloaded = std::make_shared<Revision>(*latest_);
   unloaded->exists = unloaded->written = true;
   unloaded->load_error = std::move(error);
@@ -72,7 +72,7 @@ void Mesh::Retire() {
 }
 
 void Mesh::AddFollower(std::weak_ptr<Follower> follower) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   std::erase_if(followers_, [](const auto& each) { return each.expired(); });
   followers_.push_back(std::move(follower));
 }
@@ -88,7 +88,8 @@ void Mesh::Act() {
   ApplySoft(Take(/*stored=*/false));
   if (!saving_) ApplyStored(Take(/*stored=*/true));
   SaveWhatAgentsChanged();
-  WakeAt(std::min(damper_.NextDue(), latest()->flows.NextDue()));
+  WakeAt(context_.clock,
+         ToTime(std::min(damper_.NextDue(), latest()->flows.NextDue())));
   if (!queue_.empty() && !saving_) Wake();
 }
 
@@ -177,7 +178,7 @@ void Mesh::SaveWhatAgentsChanged() {
     return;
   }
   if (next_save_ > ToInstant(context_.clock.Now())) {
-    WakeAt(next_save_);
+    WakeAt(context_.clock, ToTime(next_save_));
     return;
   }
   saving_ = true;
@@ -201,18 +202,6 @@ void Mesh::CountAs(bool existing) {
   } else {
     context_.meshes.GiveBack();
   }
-}
-
-void Mesh::WakeAt(Instant due) {
-  if (due >= alarm_) return;
-  alarm_ = due;
-  context_.clock.At(Time(due.time_since_epoch()), [weak = Weak(this), due] {
-    if (const auto self = weak.lock()) {
-      self->Post([mesh = self.get(), due] {
-        if (mesh->alarm_ == due) mesh->alarm_ = kNever;
-      });
-    }
-  });
 }
 
 Mesh::Results Mesh::ApplyAll(std::span<const Queued> batch, Draft& draft) {
@@ -252,7 +241,7 @@ void Mesh::Publish(Draft& draft, Time arrival) {
   RevisionPtr revision = std::make_shared<Revision>(draft);
   std::vector<std::weak_ptr<Follower>> followers;
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     latest_.swap(revision);  // The old one is freed outside the lock.
     followers = followers_;
   }

@@ -8,12 +8,12 @@
 
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "core/base/mutex.h"
 #include "server/engine/archive.h"
 #include "server/engine/context.h"
 #include "server/engine/draft.h"
@@ -88,16 +88,15 @@ class Mesh final : public Actor {
   void NoteSaved(const Revision& revision);
   void SaveWhatAgentsChanged();
   void CountAs(bool existing);
-  void WakeAt(Instant due);
   void Publish(Draft& draft, Time arrival);
 
   Context& context_;
   const std::string name_;
   const std::unique_ptr<Archive> archive_;
 
-  mutable std::mutex mutex_;
-  RevisionPtr latest_;
-  std::vector<std::weak_ptr<Follower>> followers_;
+  mutable Mutex mutex_;
+  RevisionPtr latest_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::weak_ptr<Follower>> followers_ ABSL_GUARDED_BY(mutex_);
 
   // The actor's own.
   std::vector<Queued> queue_;
@@ -114,8 +113,6 @@ class Mesh final : public Actor {
   FlowPlanner saved_flows_;
   uint64_t saved_agent_set_version_ = 0;
   Instant next_save_ = kLongAgo;
-  // When the earliest timer that is set will go off.
-  Instant alarm_ = kNever;
 };
 
 }  // namespace pontoon::server

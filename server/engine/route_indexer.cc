@@ -18,7 +18,7 @@ constexpr size_t kMostIdleRouters = 4;
 }  // namespace
 
 std::shared_ptr<const RouteIndexer::Indexed> RouteIndexer::indexed() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return indexed_;
 }
 
@@ -41,7 +41,7 @@ Route RouteIndexer::Find(const Revision& revision, const RouteQuery& query) {
 }
 
 std::unique_ptr<Router> RouteIndexer::BorrowRouter() {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (idle_routers_.empty()) return std::make_unique<Router>();
   std::unique_ptr<Router> router = std::move(idle_routers_.back());
   idle_routers_.pop_back();
@@ -49,7 +49,7 @@ std::unique_ptr<Router> RouteIndexer::BorrowRouter() {
 }
 
 void RouteIndexer::ReturnRouter(std::unique_ptr<Router> router) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (idle_routers_.size() < kMostIdleRouters) {
     idle_routers_.push_back(std::move(router));
   }
@@ -70,19 +70,19 @@ bool RouteIndexer::IsQuick(const Revision& revision,
 
 std::shared_ptr<const RouteIndex> RouteIndexer::IndexOf(
     const Revision& revision) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   for (const auto& each : {indexed_, spare_}) {
     if (each && each->revision == revision.number) return {each, &each->index};
   }
   const std::shared_ptr<const Indexed> held = indexed_;
-  lock.unlock();
+  lock.Unlock();
   if (held == nullptr || held->revision > revision.number) return nullptr;
   const GraphChange change = Compare(held->index.graph(), revision.graph());
   if (change.renumbered || change.links.size() > kMostLinksBehind)
     return nullptr;
   const auto own = std::make_shared<Indexed>(revision.number, held->index);
   own->index.Advance(revision.graph(), change);
-  lock.lock();
+  lock.Lock();
   spare_ = own;
   return {own, &own->index};
 }
@@ -107,7 +107,7 @@ void RouteIndexer::Follow(const RevisionPtr& latest, std::optional<Time>) {
       if (wanted(sum)) index.AddLandmarks(sum);
     }
   }
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   spare_ = next != nullptr ? std::move(indexed_) : nullptr;
   indexed_ = std::move(next);
   if (!latest->exists) idle_routers_.clear();

@@ -5,9 +5,9 @@
 #include <array>
 #include <atomic>
 #include <memory>
-#include <mutex>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "core/routes/route_index.h"
 #include "core/routes/router.h"
 #include "server/engine/follower.h"
@@ -41,13 +41,13 @@ class RouteIndexer final : public Follower {
 
   // By Sum.
   std::array<std::atomic<uint64_t>, kAllSums.size()> uses_ = {};
-  mutable std::mutex mutex_;
-  std::shared_ptr<const Indexed> indexed_;
+  mutable Mutex mutex_;
+  std::shared_ptr<const Indexed> indexed_ ABSL_GUARDED_BY(mutex_);
   // For searches that are out of step with the indexer: the index before that
   // one, or what the last search that was ahead made for itself.
-  std::shared_ptr<const Indexed> spare_;
+  std::shared_ptr<const Indexed> spare_ ABSL_GUARDED_BY(mutex_);
   // Not one for each thread: the last one used is still in the cache.
-  std::vector<std::unique_ptr<Router>> idle_routers_;
+  std::vector<std::unique_ptr<Router>> idle_routers_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace pontoon::server

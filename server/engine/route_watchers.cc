@@ -1,8 +1,8 @@
 #include "server/engine/route_watchers.h"
 
-#include <mutex>
 #include <utility>
 
+#include "core/base/mutex.h"
 #include "core/routes/route_watch.h"
 
 namespace pontoon::server {
@@ -21,7 +21,7 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
 
   void Advance(const RevisionPtr& revision, const GraphChange& change,
                const RouteIndex* index, std::optional<Time> arrival) {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (!searching_ && !MayChange(held_, query_, change, index)) return;
     if (wanted_ == nullptr) wanted_since_ = arrival;
     wanted_ = revision;
@@ -38,10 +38,10 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
   }
 
   void Search() {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     const RevisionPtr revision = std::exchange(wanted_, nullptr);
     const std::optional<Time> arrival = wanted_since_;
-    lock.unlock();
+    lock.Unlock();
 
     context_.observer.OnWatchedRouteSearch();
     const Graph& graph = revision->graph();
@@ -53,31 +53,42 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
     RouteEvent event{revision->number,
                      RouteAnswer::Of(route, revision->topology)};
 
-    lock.lock();
+    lock.Lock();
     held_ = HeldRoute(std::move(route));
     newest_ = std::move(event);
     searching_ = wanted_ != nullptr;
     if (searching_) PostSearch();
-    if (SendIfChanged(lock) && arrival) {
+    std::optional<RouteEvent> unsent = TakeUnsent();
+    lock.Unlock();
+    if (!unsent) return;
+    Send(*std::move(unsent));
+    if (arrival) {
       context_.observer.OnPush(Audience::kRouteWatcher,
                                context_.clock.Now() - *arrival);
     }
   }
 
-  bool SendIfChanged(std::unique_lock<std::mutex>& lock) {
-    if (!ready_ || (sent_ && sent_->SameRoute(newest_.answer))) return false;
+  // Absent if the sink is busy, or has the newest route already.
+  std::optional<RouteEvent> TakeUnsent() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    if (!ready_ || (sent_ && sent_->SameRoute(newest_.answer)))
+      return std::nullopt;
     ready_ = false;
     sent_ = newest_.answer;
-    RouteEvent event = newest_;
-    lock.unlock();
+    return newest_;
+  }
+
+  void Send(RouteEvent event) {
     sink_.deliver(std::move(event), [weak = weak_from_this()] {
-      if (const auto self = weak.lock()) {
-        std::unique_lock again(self->mutex_);
-        self->ready_ = true;
-        self->SendIfChanged(again);
-      }
+      if (const auto self = weak.lock()) self->OnReady();
     });
-    return true;
+  }
+
+  void OnReady() {
+    MutexLock lock(mutex_);
+    ready_ = true;
+    std::optional<RouteEvent> unsent = TakeUnsent();
+    lock.Unlock();
+    if (unsent) Send(*std::move(unsent));
   }
 
   Context& context_;
@@ -85,17 +96,17 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
   const RouteQuery query_;
   const StreamSink<RouteEvent> sink_;
 
-  std::mutex mutex_;
+  Mutex mutex_;
   // While this is set, `held_` and `numbering_` belong to the search.
-  bool searching_ = false;
+  bool searching_ ABSL_GUARDED_BY(mutex_) = false;
   HeldRoute held_;
   uint64_t numbering_ = 0;
   // The revision to search next, if any.
-  RevisionPtr wanted_;
-  std::optional<Time> wanted_since_;
-  RouteEvent newest_;
-  std::optional<RouteAnswer> sent_;
-  bool ready_ = true;
+  RevisionPtr wanted_ ABSL_GUARDED_BY(mutex_);
+  std::optional<Time> wanted_since_ ABSL_GUARDED_BY(mutex_);
+  RouteEvent newest_ ABSL_GUARDED_BY(mutex_);
+  std::optional<RouteAnswer> sent_ ABSL_GUARDED_BY(mutex_);
+  bool ready_ ABSL_GUARDED_BY(mutex_) = true;
 };
 
 Subscription RouteWatchers::Add(RouteQuery query, StreamSink<RouteEvent> sink) {

@@ -15,7 +15,8 @@
 #include "grpcpp/impl/codegen/proto_utils.h"
 #include "grpcpp/support/sync_stream.h"
 #include "server/calls/dial.h"
-#include "server/calls/host.h"
+#include "server/calls/grpc_internal.h"
+#include "server/os/addresses.h"
 
 namespace pontoon::server {
 
@@ -110,15 +111,11 @@ using std::chrono::milliseconds;
 // etcd bears one every five seconds.
 constexpr std::chrono::seconds kPingPeriod(10);
 
-// Every method is called as a stream, which on the wire a single call is too.
 std::unique_ptr<grpc::ClientReaderWriter<Message, Message>> OpenStream(
     grpc::Channel& channel, const char* method, grpc::ClientContext& context) {
   // A member without a leader then says so, rather than keep us waiting.
   context.AddMetadata("hasleader", "true");
-  return std::unique_ptr<grpc::ClientReaderWriter<Message, Message>>(
-      grpc::internal::ClientReaderWriterFactory<Message, Message>::Create(
-          &channel, {method, grpc::internal::RpcMethod::BIDI_STREAMING},
-          &context));
+  return OpenBlockingStream<Message>(channel, method, context);
 }
 
 // Whether another member, or the same a little later, might do better.

@@ -6,5 +6,5 @@ find_package(prometheus-cpp CONFIG REQUIRED)
 
 pontoon_library(pontoon_exposition
   SOURCES metrics_endpoint.cc
-  USES pontoon_base prometheus-cpp::core)
+  USES pontoon_os prometheus-cpp::core)
 target_link_libraries(pontoon_exposition PRIVATE PkgConfig::microhttpd)

@@ -6,16 +6,17 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <mutex>
 #include <string_view>
 #include <system_error>
 #include <utility>
 
+#include "core/base/mutex.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "prometheus/collectable.h"
 #include "prometheus/metric_family.h"
 #include "prometheus/text_serializer.h"
+#include "server/os/addresses.h"
 
 namespace pontoon::server {
 namespace {
@@ -25,22 +26,11 @@ using Sources = std::vector<std::shared_ptr<prometheus::Collectable>>;
 // Done here, since libmicrohttpd would not say why it failed. Of a name's
 // addresses, an IPv4 one is preferred.
 absl::StatusOr<int> ListenOn(const std::string& address) {
-  const size_t colon = address.rfind(':');
-  std::string host = address.substr(0, colon);
-  if (host.starts_with('[') && host.ends_with(']'))
-    host = host.substr(1, host.size() - 2);
-  const addrinfo hints{.ai_socktype = SOCK_STREAM};
-  addrinfo* found = nullptr;
-  if (const int error = getaddrinfo(
-          host.c_str(), address.substr(colon + 1).c_str(), &hints, &found);
-      error != 0)
-    return absl::UnavailableError(gai_strerror(error));
-  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found,
-                                                                 freeaddrinfo);
-  const addrinfo* chosen = found;
+  ASSIGN_OR_RETURN(const auto found, Resolve(address));
+  const addrinfo* chosen = found.get();
   while (chosen != nullptr && chosen->ai_family != AF_INET)
     chosen = chosen->ai_next;
-  if (chosen == nullptr) chosen = found;
+  if (chosen == nullptr) chosen = found.get();
 
   const int listener =
       socket(chosen->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
@@ -113,7 +103,7 @@ class HttpEndpoint final : public MetricsEndpoint {
   Reply Metrics() {
     Reply reply{.type = "text/plain; version=0.0.4; charset=utf-8"};
     // So that many scrapes at once take no more than one core.
-    const std::lock_guard lock(collecting_);
+    MutexLock lock(collecting_);
     for (const auto& source : sources_)
       reply.body += prometheus::TextSerializer().Serialize(source->Collect());
     return reply;
@@ -121,7 +111,8 @@ class HttpEndpoint final : public MetricsEndpoint {
 
   const Sources sources_;
   const Readiness ready_;
-  std::mutex collecting_;
+  // Guards no data.
+  Mutex collecting_;
   MHD_Daemon* const daemon_;
 };
 

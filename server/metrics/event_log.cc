@@ -9,7 +9,7 @@
 namespace pontoon::server {
 
 bool LogRateLimiter::Admit(size_t subject, Time now) {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (now >= minute_ends_) {
     minute_ends_ = now + std::chrono::minutes(1);
     admitted_.clear();

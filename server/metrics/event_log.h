@@ -3,10 +3,10 @@
 #pragma once
 
 #include <cstddef>
-#include <mutex>
 #include <string>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "core/routes/router.h"
 #include "core/topology/records.h"
 #include "server/runtime/clock.h"
@@ -23,9 +23,9 @@ class LogRateLimiter {
 
  private:
   const size_t per_minute_;
-  std::mutex mutex_;
-  Time minute_ends_;
-  std::vector<size_t> admitted_;
+  Mutex mutex_;
+  Time minute_ends_ ABSL_GUARDED_BY(mutex_);
+  std::vector<size_t> admitted_ ABSL_GUARDED_BY(mutex_);
 };
 
 // Thread-safe.

@@ -35,7 +35,7 @@ GraphStatsCollector::GraphStatsCollector()
 
 std::map<std::string, GraphStats> GraphStatsCollector::Refresh(
     const std::vector<std::shared_ptr<MeshActors>>& meshes) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   auto known = std::exchange(subjects_, {});
   std::vector<std::shared_ptr<Subject>> awaited;
   for (const auto& actors : meshes) {
@@ -75,17 +75,18 @@ bool GraphStatsCollector::QueueIfDue(const MeshActors& actors,
 void GraphStatsCollector::Work(const std::stop_token& stop) {
   // On Linux this affects the one thread.
   setpriority(PRIO_PROCESS, gettid(), kNiceness);
-  std::unique_lock lock(mutex_);
-  while (changed_.wait(lock, stop, [&] { return !jobs_.empty(); }) &&
-         !stop.stop_requested()) {
+  MutexLock lock(mutex_);
+  while (changed_.wait(lock, stop, [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return !jobs_.empty();
+  }) && !stop.stop_requested()) {
     Job job = std::move(jobs_.front());
     jobs_.pop_front();
-    lock.unlock();
+    lock.Unlock();
     const Duration start = ThreadTime();
     GraphStats stats =
         ComputeGraphStats(std::exchange(job.graph, {}), job.figures, stop);
     const Duration cost = ThreadTime() - start;
-    lock.lock();
+    lock.Lock();
     job.subject->stats = std::move(stats);
     job.subject->queued = false;
     if (cost > kLongestFreeWalk) {

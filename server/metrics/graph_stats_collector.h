@@ -8,13 +8,13 @@
 #include <deque>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <string>
 #include <thread>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "server/engine/engine.h"
 #include "server/metrics/graph_stats.h"
 
@@ -45,15 +45,17 @@ class GraphStatsCollector {
     DispatchFigures figures;
   };
 
-  // Returns whether it was due. Needs the lock.
+  // Returns whether it was due.
   bool QueueIfDue(const MeshActors& actors,
-                  const std::shared_ptr<Subject>& subject);
+                  const std::shared_ptr<Subject>& subject)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Work(const std::stop_token& stop);
 
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable_any changed_;
-  std::map<std::string, std::shared_ptr<Subject>> subjects_;
-  std::deque<Job> jobs_;
+  std::map<std::string, std::shared_ptr<Subject>> subjects_
+      ABSL_GUARDED_BY(mutex_);
+  std::deque<Job> jobs_ ABSL_GUARDED_BY(mutex_);
   std::jthread thread_;
 };
 

@@ -32,6 +32,7 @@ class AgentView {
   void MarkLocalState() { stale_ = local_state_stale_ = true; }
   void MarkMeshWide() { stale_ = true; }
   bool stale() const { return stale_; }
+  bool needs_snapshot() const { return classes_ == nullptr; }
 
   // Takes the result as delivered. It is a snapshot the first time, and after
   // Reset. The bridge is in the plan's graph.

@@ -43,7 +43,7 @@ std::string TlsWatch::MemoryFile::path() const {
 absl::Status TlsWatch::Reload() {
   absl::Status status = ReloadTrust();
   status.Update(ReloadKeyAndChain());
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   faulty_ = !status.ok();
   return status;
 }
@@ -55,8 +55,9 @@ absl::Status TlsWatch::ReloadKeyAndChain() {
   RETURN_IF_ERROR(key_and_chain_.Replace(pem));
   Log(Severity::kInfo, "using a certificate",
       {{"name", ours.name}, {"serial", ours.serial}});
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   expires_ = ours.expires;
+  ++version_;
   return absl::OkStatus();
 }
 
@@ -65,8 +66,7 @@ absl::Status TlsWatch::ReloadTrust() {
   const absl::StatusOr<std::string> read = directory_.ReadAuthorities();
   const std::string authorities = read.value_or(authorities_.text());
   absl::StatusOr<std::string> lists = directory_.ReadRevocationLists();
-  // A list may go with its authority, and not otherwise.
-  if (absl::IsNotFound(lists.status()) && !trust_needs_lists_) lists = "";
+  if (absl::IsNotFound(lists.status()) && revocation_lists_.empty()) lists = "";
   absl::Status status = read.status();
   const absl::Status adopted =
       lists.ok() ? AdoptTrust(authorities, *lists) : lists.status();
@@ -84,7 +84,6 @@ absl::Status TlsWatch::AdoptTrust(const std::string& authorities,
   RETURN_IF_ERROR(Within(file, trust.status()));
   RETURN_IF_ERROR(authorities_.Replace(authorities));
   revocation_lists_ = lists;
-  trust_needs_lists_ = (*trust)->has_list_of_authority();
   for (const std::string& issuer : (*trust)->unknown_issuers()) {
     Log(Severity::kWarning,
         "skipping a list that is not signed by an authority in ca.crt, except "
@@ -92,23 +91,25 @@ absl::Status TlsWatch::AdoptTrust(const std::string& authorities,
         {{"file", file}, {"issuer", issuer}});
   }
   authenticator_.SetTrust(*trust);
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   trust_ = *trust;
+  ++version_;
   return absl::OkStatus();
 }
 
 access::TlsSource TlsWatch::source() const {
   return {key_and_chain_.path(), key_and_chain_.path(), authorities_.path(),
           [self = shared_from_this()](const std::string& chain) {
-            std::unique_lock lock(self->mutex_);
+            MutexLock lock(self->mutex_);
             const std::shared_ptr<const access::Trust> trust = self->trust_;
-            lock.unlock();
+            lock.Unlock();
             return trust->Verify(chain).status();
-          }};
+          },
+          [self = shared_from_this()] { return self->version_.load(); }};
 }
 
 absl::Status TlsWatch::Readiness() const {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return expires_ < std::chrono::floor<std::chrono::seconds>(
                         std::chrono::system_clock::now())
              ? absl::UnavailableError("the service's certificate has expired")
@@ -116,7 +117,7 @@ absl::Status TlsWatch::Readiness() const {
 }
 
 std::vector<prometheus::MetricFamily> TlsWatch::Collect() const {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   Families families;
   families.Set("pontoon_tls_certificate_expiry_timestamp_seconds",
                "When the service's own certificate runs out.", {},

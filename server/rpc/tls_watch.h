@@ -2,12 +2,13 @@
 // gone leaves its last good contents in force, so gRPC is given copies.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
+#include "core/base/mutex.h"
 #include "prometheus/collectable.h"
 #include "prometheus/metric_family.h"
 #include "server/access/credentials.h"
@@ -60,12 +61,12 @@ class TlsWatch final : public prometheus::Collectable,
   MemoryFile key_and_chain_;
   MemoryFile authorities_;
   std::string revocation_lists_;
-  bool trust_needs_lists_ = false;
 
-  mutable std::mutex mutex_;
-  std::shared_ptr<const access::Trust> trust_;
-  std::chrono::sys_seconds expires_;
-  bool faulty_ = false;
+  mutable Mutex mutex_;
+  std::shared_ptr<const access::Trust> trust_ ABSL_GUARDED_BY(mutex_);
+  std::chrono::sys_seconds expires_ ABSL_GUARDED_BY(mutex_);
+  bool faulty_ ABSL_GUARDED_BY(mutex_) = false;
+  std::atomic<uint64_t> version_ = 0;
 };
 
 }  // namespace pontoon::server

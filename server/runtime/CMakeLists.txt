@@ -1,3 +1,3 @@
 pontoon_library(pontoon_runtime
   SOURCES actor.cc clock.cc thread_pool.cc
-  USES Threads::Threads)
+  USES pontoon_base Threads::Threads)

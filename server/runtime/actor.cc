@@ -6,7 +6,7 @@ namespace pontoon::server {
 
 void Actor::Post(Task task) {
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (task) tasks_.push_back(std::move(task));
     wanted_ = true;
     if (std::exchange(scheduled_, true)) return;
@@ -14,8 +14,20 @@ void Actor::Post(Task task) {
   Schedule();
 }
 
+void Actor::WakeAt(Clock& clock, Time when) {
+  if (when >= alarm_) return;
+  alarm_ = when;
+  clock.At(when, [weak = weak_from_this(), when] {
+    if (const auto self = weak.lock()) {
+      self->Post([actor = self.get(), when] {
+        if (actor->alarm_ == when) actor->alarm_ = Time::max();
+      });
+    }
+  });
+}
+
 bool Actor::idle() const {
-  std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return !scheduled_;
 }
 
@@ -26,7 +38,7 @@ void Actor::Schedule() {
     ~Turn() {
       if (actor == nullptr) return;
       std::vector<Task> dropped;
-      std::lock_guard lock(actor->mutex_);
+      MutexLock lock(actor->mutex_);
       dropped.swap(actor->tasks_);
       actor->scheduled_ = false;
     }
@@ -42,14 +54,14 @@ void Actor::Schedule() {
 void Actor::TakeTurn() {
   std::vector<Task> tasks;
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     tasks.swap(tasks_);
     wanted_ = false;
   }
   for (const Task& task : tasks) task();
   Act();
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     scheduled_ = wanted_;
     if (!scheduled_) return;
   }

@@ -3,9 +3,10 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <vector>
 
+#include "core/base/mutex.h"
+#include "server/runtime/clock.h"
 #include "server/runtime/thread_pool.h"
 
 namespace pontoon::server {
@@ -27,6 +28,11 @@ class Actor : public std::enable_shared_from_this<Actor> {
   // Ends each turn, after the tasks that were posted for it.
   virtual void Act() = 0;
 
+  // Asks for a turn then, unless an earlier one is due. So call it again in
+  // every turn for as long as the time is wanted. Only from the actor's own
+  // work.
+  void WakeAt(Clock& clock, Time when);
+
   template <typename Self>
   static std::weak_ptr<Self> Weak(Self* self) {
     return std::static_pointer_cast<Self>(self->shared_from_this());
@@ -37,10 +43,13 @@ class Actor : public std::enable_shared_from_this<Actor> {
   void TakeTurn();
 
   ThreadPool& pool_;
-  mutable std::mutex mutex_;
-  std::vector<Task> tasks_;
-  bool wanted_ = false;
-  bool scheduled_ = false;
+  mutable Mutex mutex_;
+  std::vector<Task> tasks_ ABSL_GUARDED_BY(mutex_);
+  bool wanted_ ABSL_GUARDED_BY(mutex_) = false;
+  bool scheduled_ ABSL_GUARDED_BY(mutex_) = false;
+
+  // When the earliest timer that is set will go off.
+  Time alarm_ = Time::max();
 };
 
 }  // namespace pontoon::server

@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "core/base/mutex.h"
+
 namespace pontoon::server {
 namespace {
 
@@ -12,14 +14,14 @@ class SystemClock final : public Clock {
   Time Now() const override { return std::chrono::steady_clock::now(); }
 
   void At(Time when, Task task) override {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     const auto added = timers_.emplace(when, std::move(task));
     if (added == timers_.begin()) changed_.notify_one();
   }
 
   void Stop() override {
     {
-      std::lock_guard lock(mutex_);
+      MutexLock lock(mutex_);
       stopping_ = true;
     }
     changed_.notify_one();
@@ -28,7 +30,7 @@ class SystemClock final : public Clock {
 
  private:
   void Run() {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     while (!stopping_) {
       if (timers_.empty()) {
         changed_.wait(lock);
@@ -36,18 +38,18 @@ class SystemClock final : public Clock {
         changed_.wait_until(lock, due);
       } else {
         auto timer = timers_.extract(timers_.begin());
-        lock.unlock();
+        lock.Unlock();
         timer.mapped()();
         timer = {};
-        lock.lock();
+        lock.Lock();
       }
     }
   }
 
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable changed_;
-  std::multimap<Time, Task> timers_;
-  bool stopping_ = false;
+  std::multimap<Time, Task> timers_ ABSL_GUARDED_BY(mutex_);
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::thread thread_{[this] { Run(); }};
 };
 

@@ -8,7 +8,7 @@ namespace pontoon::server {
 
 void ThreadPool::Post(Task task) {
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     if (stopping_) return;
     tasks_.push_back(std::move(task));
     if (tasks_.size() > idle_ && threads_.size() < most_threads_) {
@@ -38,7 +38,7 @@ void ThreadPool::Join(const Task& job) {
 void ThreadPool::Stop() {
   std::vector<std::thread> threads;
   {
-    std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     stopping_ = true;
     threads.swap(threads_);
   }
@@ -47,18 +47,20 @@ void ThreadPool::Stop() {
 }
 
 void ThreadPool::Work() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (true) {
     ++idle_;
-    posted_.wait(lock, [this] { return stopping_ || !tasks_.empty(); });
+    posted_.wait(lock, [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+      return stopping_ || !tasks_.empty();
+    });
     --idle_;
     if (tasks_.empty()) return;
     Task task = std::move(tasks_.front());
     tasks_.pop_front();
-    lock.unlock();
+    lock.Unlock();
     task();
     task = nullptr;  // What it captured may post when destroyed.
-    lock.lock();
+    lock.Lock();
   }
 }
 

@@ -12,13 +12,13 @@ class SpaceReserve {
   explicit SpaceReserve(const std::filesystem::path& directory)
       : file_(directory / "pontoon.reserve") {}
 
-  // Cheap while it is whole. Otherwise it takes only room that is to spare.
+  // Cheap while it is whole. Otherwise it takes back what room there is.
   void Refill();
   void Release();
 
  private:
   const std::filesystem::path file_;
-  bool whole_ = false;
+  size_t bytes_ = 0;
 };
 
 }  // namespace pontoon::server

@@ -1,9 +1,9 @@
 #include "server/storage/sqlite_store.h"
 
-#include <mutex>
 #include <optional>
 #include <utility>
 
+#include "core/base/mutex.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "server/storage/space_reserve.h"
@@ -21,7 +21,7 @@ class SqliteStore final : public Store {
 
   // After a crash, or a disk that stayed too full.
   absl::Status ResumeErasures() {
-    std::lock_guard lock(database_mutex_);
+    MutexLock lock(database_mutex_);
     std::vector<std::string> erased;
     RETURN_IF_ERROR(database_->Query(
         "SELECT mesh FROM mesh_rows WHERE key = ?", {kErasedKey},
@@ -35,7 +35,7 @@ class SqliteStore final : public Store {
 
   absl::StatusOr<std::vector<std::string>> Meshes() override {
     std::vector<std::string> meshes;
-    std::lock_guard lock(database_mutex_);
+    MutexLock lock(database_mutex_);
     RETURN_IF_ERROR(database_->Query(
         "SELECT mesh FROM mesh_rows GROUP BY mesh HAVING NOT max(key = ?) "
         "ORDER BY mesh",
@@ -50,14 +50,14 @@ class SqliteStore final : public Store {
   }
 
   absl::StatusOr<uint64_t> Ceiling() override {
-    std::lock_guard lock(database_mutex_);
+    MutexLock lock(database_mutex_);
     return database_->Integer("SELECT ceiling FROM revisions");
   }
 
   absl::Status RaiseCeiling(uint64_t revision) override {
-    return Commit([&] {
-      return database_->Query("UPDATE revisions SET ceiling = max(ceiling, ?)",
-                              {static_cast<int64_t>(revision)});
+    return Commit([&](Sqlite& database) {
+      return database.Query("UPDATE revisions SET ceiling = max(ceiling, ?)",
+                            {static_cast<int64_t>(revision)});
     });
   }
 
@@ -69,7 +69,7 @@ class SqliteStore final : public Store {
 
     absl::StatusOr<Rows> Load() override {
       Rows rows;
-      std::lock_guard lock(store_.database_mutex_);
+      MutexLock lock(store_.database_mutex_);
       RETURN_IF_ERROR(store_.database_->Query(
           "SELECT key, value FROM mesh_rows WHERE mesh = ?", {mesh_},
           [&](const Sqlite::Row& row) {
@@ -81,7 +81,8 @@ class SqliteStore final : public Store {
 
     absl::Status Commit(const RowChanges& changes) override {
       if (changes.erases_mesh()) return store_.Erase(mesh_);
-      return store_.Commit([&] { return Write(*store_.database_, changes); });
+      return store_.Commit(
+          [&](Sqlite& database) { return Write(database, changes); });
     }
 
    private:
@@ -112,62 +113,66 @@ class SqliteStore final : public Store {
     const std::string mesh_;
   };
 
+  using Work = std::function<absl::Status(Sqlite&)>;
   struct Pending {
-    const std::function<absl::Status()>& work;
+    const Work& work;
     std::optional<absl::Status> result;
   };
 
   absl::Status Erase(const std::string& mesh) {
-    std::lock_guard lock(database_mutex_);
-    absl::Status status = database_->Transact([&] {
-      return database_->Query("DELETE FROM mesh_rows WHERE mesh = ?", {mesh});
+    MutexLock lock(database_mutex_);
+    Sqlite& database = *database_;
+    absl::Status status = database.Transact([&] {
+      return database.Query("DELETE FROM mesh_rows WHERE mesh = ?", {mesh});
     });
     if (absl::IsResourceExhausted(status)) {
       reserve_.Release();
-      status = database_->Transact([&] {
-        return database_->Query(
+      status = database.Transact([&] {
+        return database.Query(
             "INSERT OR REPLACE INTO mesh_rows VALUES (?, ?, x'', ?)",
             {mesh, kErasedKey, RowChecksum(mesh, kErasedKey, "")});
       });
-      if (status.ok()) DeleteInSteps(*database_, mesh).IgnoreError();
+      if (status.ok()) DeleteInSteps(database, mesh).IgnoreError();
     }
-    if (status.ok()) ShrinkInSteps(*database_).IgnoreError();
+    if (status.ok()) ShrinkInSteps(database).IgnoreError();
     reserve_.Refill();
     return Within("the change cannot be stored", status);
   }
 
   // Whoever gets the database commits for all who are waiting.
-  absl::Status Commit(const std::function<absl::Status()>& work) {
+  absl::Status Commit(const Work& work) {
     Pending ours{work};
-    std::unique_lock queue_lock(queue_mutex_);
+    MutexLock queue_lock(queue_mutex_);
     queue_.push_back(&ours);
-    queue_lock.unlock();
+    queue_lock.Unlock();
 
-    std::lock_guard lock(database_mutex_);
+    MutexLock lock(database_mutex_);
     if (!ours.result) {
-      queue_lock.lock();
+      queue_lock.Lock();
       const std::vector<Pending*> group = std::exchange(queue_, {});
-      queue_lock.unlock();
-      const absl::Status shared = database_->Transact([&] {
-        for (const Pending* each : group) RETURN_IF_ERROR(each->work());
+      queue_lock.Unlock();
+      Sqlite& database = *database_;
+      const absl::Status shared = database.Transact([&] {
+        for (const Pending* each : group) RETURN_IF_ERROR(each->work(database));
         return absl::OkStatus();
       });
       // One that is too large for the disk must not fail the others.
       for (Pending* each : group) {
-        each->result = shared.ok() || group.size() == 1
-                           ? shared
-                           : database_->Transact(each->work);
+        each->result =
+            shared.ok() || group.size() == 1
+                ? shared
+                : database.Transact([&] { return each->work(database); });
       }
     }
     reserve_.Refill();
     return Within("the change cannot be stored", *ours.result);
   }
 
-  std::mutex database_mutex_;
-  const std::unique_ptr<Sqlite> database_;
-  SpaceReserve reserve_;
-  std::mutex queue_mutex_;
-  std::vector<Pending*> queue_;
+  Mutex database_mutex_;
+  const std::unique_ptr<Sqlite> database_ ABSL_PT_GUARDED_BY(database_mutex_);
+  SpaceReserve reserve_ ABSL_GUARDED_BY(database_mutex_);
+  Mutex queue_mutex_;
+  std::vector<Pending*> queue_ ABSL_GUARDED_BY(queue_mutex_);
 };
 
 }  // namespace

@@ -17,13 +17,13 @@ AgentStreamHandler::AgentStreamHandler(Engine& engine,
       client_bridges_(std::move(client_bridges)) {}
 
 AgentStreamHandler::~AgentStreamHandler() {
-  if (session_ == nullptr) return;
-  session_->Close(absl::CancelledError());
+  if (agent_ == nullptr) return;
+  agent_->Close(absl::CancelledError());
   actors_->dispatcher->Wake();
 }
 
 absl::Status AgentStreamHandler::OnMessage(const v1::AttachRequest& request) {
-  if (request.has_hello() != (session_ == nullptr)) {
+  if (request.has_hello() != (agent_ == nullptr)) {
     return Invalid("hello must be the first message, and come only once");
   }
   switch (request.kind_case()) {
@@ -31,18 +31,17 @@ absl::Status AgentStreamHandler::OnMessage(const v1::AttachRequest& request) {
       return OnHello(request.hello());
     case v1::AttachRequest::kReport: {
       Report report = FromProto(request.report());
-      if (report.bridge)
-        RETURN_IF_ERROR(CheckPermit(session_->bridge(), report));
-      session_->OnReport(std::move(report));
+      if (report.bridge) RETURN_IF_ERROR(CheckPermit(agent_->bridge(), report));
+      agent_->OnReport(std::move(report));
       break;
     }
     case v1::AttachRequest::kAcknowledgement:
-      session_->OnAcknowledgement(request.acknowledgement().revision(),
-                                  FailuresOf(request.acknowledgement()));
+      agent_->OnAcknowledgement(request.acknowledgement().revision(),
+                                FailuresOf(request.acknowledgement()));
       break;
     case v1::AttachRequest::kHeartbeat:
     case v1::AttachRequest::KIND_NOT_SET:  // Perhaps from a newer agent.
-      session_->OnHeartbeat();
+      agent_->OnHeartbeat();
       break;
   }
   return absl::OkStatus();
@@ -52,8 +51,8 @@ absl::Status AgentStreamHandler::OnHello(const v1::Hello& message) {
   ASSIGN_OR_RETURN(Hello hello, FromProto(message));
   RETURN_IF_ERROR(CheckPermit(hello.bridge, hello.report));
   ASSIGN_OR_RETURN(actors_, engine_.Open(message.mesh()));
-  ASSIGN_OR_RETURN(session_, actors_->agents->Attach(std::move(hello), sink_,
-                                                     client_bridges_));
+  ASSIGN_OR_RETURN(agent_, actors_->agents->Attach(std::move(hello), sink_,
+                                                   client_bridges_));
   return absl::OkStatus();
 }
 

@@ -39,7 +39,7 @@ class AgentStreamHandler {
   const Permit permit_;
   const std::shared_ptr<Quota> client_bridges_;
   std::shared_ptr<MeshActors> actors_;
-  std::shared_ptr<AttachedAgent> session_;
+  std::shared_ptr<AttachedAgent> agent_;
 };
 
 }  // namespace pontoon::server

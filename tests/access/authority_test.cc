@@ -2,6 +2,7 @@
 #include <filesystem>
 #include <thread>
 
+#include "server/access/trust.h"
 #include "tests/access/fixture.h"
 #include "tests/support/process.h"
 
@@ -164,7 +165,8 @@ TEST_F(AuthorityTest, AServerThatTrustsTwoAuthoritiesKeepsBothLists) {
   EXPECT_EQ(server.ReadRevoked().value().size(), 2);
 
   ASSERT_OK(NewAuthority("third").Issue(request, server.path));
-  EXPECT_TRUE(absl::IsNotFound(server.ReadRevoked().status()));
+  // Neither can be told from an intermediate's, whose entries must stay denied.
+  EXPECT_EQ(server.ReadTrust().value()->unknown_issuers().size(), 2);
 }
 
 }  // namespace

@@ -152,27 +152,28 @@ TEST_F(Forwarding, TurnsToTheAlternateAndUnmarksBeforeItRemoves) {
 
 TEST_F(Forwarding, ShunsAnAlternateThatHasLostTheDestinationToo) {
   b.state = Neighbour::State::kLost;
-  c.detours = {Tag("default", "b")};
+  c.broken_paths = {Tag("default", "b")};
   Install();
   EXPECT_THAT(kernel.state.routes, IsEmpty());
-  EXPECT_THAT(plan.detours, testing::UnorderedElementsAre(
-                                ~Tag("default", "b"), ~Tag("default", "z")));
+  EXPECT_THAT(plan.broken_paths,
+              testing::UnorderedElementsAre(~Tag("default", "b"),
+                                            ~Tag("default", "z")));
 }
 
 TEST_F(Forwarding, PassesOnOnlyTheDetoursOfItsNextHop) {
-  c.detours = {Tag("default", "z")};
+  c.broken_paths = {Tag("default", "z")};
   Install();
-  EXPECT_THAT(plan.detours, IsEmpty());
-  b.detours = c.detours;
+  EXPECT_THAT(plan.broken_paths, IsEmpty());
+  b.broken_paths = c.broken_paths;
   EXPECT_THAT(Install(), IsEmpty());
-  EXPECT_EQ(plan.detours, b.detours);
+  EXPECT_EQ(plan.broken_paths, b.broken_paths);
 }
 
 TEST_F(Forwarding, TellsAnOlderNeighbourOfABreakInItsOwnTerms) {
   b.state = Neighbour::State::kLost;
   c.checks = Neighbour::Checks::kNone;
   Install();
-  EXPECT_THAT(plan.detours, testing::Contains(Tag("default", "z")));
+  EXPECT_THAT(plan.broken_paths, testing::Contains(Tag("default", "z")));
 }
 
 TEST_F(Forwarding, AnnouncesThePathsWithTrafficWhereNotAllFitInAHello) {
@@ -186,8 +187,9 @@ TEST_F(Forwarding, AnnouncesThePathsWithTrafficWhereNotAllFitInAHello) {
   inputs.stricken = {*Prefix::ParseAddress("10.7.150.9")};
   Install();
   EXPECT_TRUE(plan.crowded);
-  EXPECT_THAT(plan.detours, testing::UnorderedElementsAre(
-                                Tag("default", "b"), ~Tag("default", "150")));
+  EXPECT_THAT(plan.broken_paths,
+              testing::UnorderedElementsAre(Tag("default", "b"),
+                                            ~Tag("default", "150")));
 }
 
 TEST_F(Forwarding, AGatewayGetsNeitherLongerPrefixesNorThoseWithoutARoute) {
@@ -285,7 +287,7 @@ TEST_F(Forwarding, DropsPacketsForAGatewayOutOfReachAndThenGivesItUp) {
   EXPECT_EQ(action_at(20000, kUp, false), Action::kDivert);
   inputs.holding = true;
   Install();
-  EXPECT_THAT(plan.detours, ElementsAre(~Tag("default", "0.0.0.0/0")));
+  EXPECT_THAT(plan.broken_paths, ElementsAre(~Tag("default", "0.0.0.0/0")));
   EXPECT_EQ(action_at(21000, kUp, true), Action::kSteer);
 
   inputs.lossy = {b.hop};

@@ -52,10 +52,10 @@ class FrozenMesh {
               {.hop = {graph().id(arc.neighbour), graph().name(arc.network)},
                .state = lost ? Neighbour::State::kLost : Neighbour::State::kUp,
                .checks = Neighbour::Checks::kSlow,
-               .detours = agents_.at(arc.neighbour).plan.detours});
+               .broken_paths = agents_.at(arc.neighbour).plan.broken_paths});
         }
         Plan plan = MakePlan(agent.config, agent.instructions, agent.inputs);
-        events |= plan.detours != agent.plan.detours;
+        events |= plan.broken_paths != agent.plan.broken_paths;
         agent.plan = std::move(plan);
       }
     }

@@ -22,7 +22,7 @@ Hello SampleHello() {
           .hold_ms = 600,
           .bridge = "pier",
           .heard = {{5, 6, 7, 8}},
-          .detours = {9}};
+          .broken_paths = {9}};
 }
 
 TEST(Hello, KeepsItsLayout) {

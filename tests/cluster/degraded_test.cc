@@ -6,6 +6,7 @@
 #include "server/etcd/etcd.h"
 #include "tests/cluster/instances.h"
 #include "tests/server/agent_stream.h"
+#include "tests/server/secured.h"
 #include "tests/support/etcd_cluster.h"
 
 namespace pontoon::test {
@@ -63,7 +64,8 @@ class DegradedTest : public ::testing::Test {
 };
 
 TEST_F(DegradedTest, ReadersOfAbsentMeshesWriteNothingAndUseUpNoLimit) {
-  Instances instances({"--etcd", etcd.urls(), "--max-meshes", "1"});
+  Instances instances(
+      {"--etcd", etcd.urls(), "--max-meshes", "1", "--max-watchers", "12"});
   instances.Add(2);
   const Stubs one(instances[0].address());
   const int64_t before = EtcdRevision();
@@ -80,6 +82,10 @@ TEST_F(DegradedTest, ReadersOfAbsentMeshesWriteNothingAndUseUpNoLimit) {
     absent_at = first.revision();
     EXPECT_TRUE(absl::IsNotFound(one.Get(mesh).status()));
   }
+  EXPECT_THAT(
+      ToAbsl(Watch(one.topologies, &Stubs::Topologies::WatchTopology, "")
+                 ->Finish()),
+      FailsWith(absl::StatusCode::kResourceExhausted, "12 watchers"));
   EXPECT_EQ(EtcdRevision(), before);
 
   // Each instance gets one, and the watches go on over the same streams.
@@ -112,6 +118,9 @@ TEST_F(DegradedTest,
               FailsWith(absl::StatusCode::kResourceExhausted, "cannot load"));
   EXPECT_THAT(stubs->Get("c"),
               FailsWith(absl::StatusCode::kDataLoss, "damaged"));
+  EXPECT_THAT(
+      AgentStream(*stubs->agents, "hello { mesh: 'c' bridge: 'x' }").End(),
+      FailsWith(absl::StatusCode::kUnavailable, "damaged"));
 
   ASSERT_OK(stubs->Update("mesh: 'a' removed_bridges: 'y'"));
   const Finished partial = Pontoon({"backup", backup});
@@ -131,6 +140,32 @@ TEST_F(DegradedTest,
   for (const auto& [mesh, bridges] :
        std::map<std::string, int>{{"a", 1}, {"b", 2}, {"d", 2}})
     EXPECT_EQ(stubs->Get(mesh).value().bridges_size(), bridges) << mesh;
+}
+
+TEST_F(DegradedTest, NothingMoreIsProxiedToAnInstanceThatIsRevoked) {
+  const Certificates certificates;
+  const std::string admin =
+      certificates.Client("admin", {"pontoon:operator?mesh=*"});
+  const std::string honest =
+      certificates.Server("honest", {"pontoon:instance"});
+  Start({"--tls", certificates.Server("stolen", {"pontoon:instance"})});
+  const Stubs direct(daemon->address(), admin);
+  ASSERT_OK(direct.Update(""));
+  Instances others({"--etcd", etcd.urls(), "--tls", honest});
+  others.Add();
+  const Stubs proxied(others[0].address(), admin);
+  const auto watch =
+      Watch(proxied.topologies, &Stubs::Topologies::WatchTopology, "");
+  Next(watch);
+
+  ASSERT_OK(certificates.authority().Revoke("stolen"));
+  ASSERT_OK(certificates.authority().Publish(honest));
+  ASSERT_TRUE(Eventually([&] { return !proxied.Update("").ok(); }));
+  EXPECT_THAT(proxied.Update(""),
+              FailsWith(absl::StatusCode::kUnavailable, "revoked"));
+  ASSERT_OK(direct.Update("bridges { id: 'planted' }"));
+  v1::WatchTopologyResponse update;
+  EXPECT_FALSE(watch->Read(&update));
 }
 
 TEST_F(DegradedTest, WhileEtcdIsFullMeshesCanBeReadBackedUpAndDeleted) {

@@ -7,7 +7,7 @@
 
 #include "grpc/health/v1/health.pb.h"
 #include "grpcpp/generic/generic_stub.h"
-#include "server/calls/host.h"
+#include "server/os/memory.h"
 #include "tests/server/agent_stream.h"
 #include "tests/server/secured.h"
 #include "tests/support/process.h"

@@ -82,12 +82,9 @@ TEST_F(RevocationTest, AChangeOfAuthorityShutsOutTheOldOneAndItsRevoked) {
   EXPECT_FALSE(old_operator.Update("").ok());
   EXPECT_TRUE(HangsUp(old_operator));
 
-  // The first authority's list is still there.
-  const std::string retired_list = ReadFile(hub + "/crl.pem");
   second.Client("other", {"pontoon:reader?mesh=*"});
   Revoke(second, "other", hub);
   EXPECT_FALSE(attach().ok());
-  Install(hub + "/crl.pem", retired_list);
   Start();
   EXPECT_TRUE(Logs("skipping a list"));
   EXPECT_OK(Stubs(daemon->address(), heir).Update(""));
@@ -148,8 +145,8 @@ TEST_F(RevocationTest, HealthAndReflectionRefuseARevokedCertificate) {
   ASSERT_OK(Probe(early.channel, kHealthCheck, ""));
   ASSERT_OK(Probe(early.channel, reflection, list_services));
   grpc::ClientContext context;
-  const auto watch =
-      OpenRaw(early.channel, "/grpc.health.v1.Health/Watch", context);
+  const auto watch = server::OpenBlockingStream<grpc::ByteBuffer>(
+      *early.channel, "/grpc.health.v1.Health/Watch", context);
   const grpc::Slice nothing;
   grpc::ByteBuffer message(&nothing, 1);
   watch->WriteLast(message, {});
@@ -187,6 +184,19 @@ TEST_F(RevocationTest, AClientLeavesAServerThatIsOnItsList) {
   EXPECT_THAT(client.ListMeshes(),
               FailsWith(absl::StatusCode::kUnavailable,
                         "the server's TLS certificate is revoked"));
+}
+
+TEST_F(RevocationTest, AClientKeepsItsLastGoodList) {
+  Start();
+  const auto client =
+      client::Client::Create({.address = daemon->address(), .tls = admin})
+          .value();
+  Install(admin + "/crl.pem", "");
+  EXPECT_OK(client.ListMeshes());
+  EXPECT_THAT(
+      client::Client::Create({.address = daemon->address(), .tls = admin})
+          .status(),
+      IsInvalid("crl.pem"));
 }
 
 TEST_F(RevocationTest, FaultyFilesLeaveTheLastGoodOnesInForce) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "clients/cli/tools/authority/authority.h"
+#include "server/calls/grpc_internal.h"
 #include "tests/server/service.h"
 #include "tests/support/paths.h"
 
@@ -40,15 +41,6 @@ class Certificates {
       authority::Authority::Create(dir_.path() / "ca").value();
 };
 
-inline auto OpenRaw(const std::shared_ptr<grpc::Channel>& channel,
-                    const char* path, grpc::ClientContext& context) {
-  using grpc::ByteBuffer;
-  return std::unique_ptr<grpc::ClientReaderWriter<ByteBuffer, ByteBuffer>>(
-      grpc::internal::ClientReaderWriterFactory<ByteBuffer, ByteBuffer>::Create(
-          channel.get(), {path, grpc::internal::RpcMethod::BIDI_STREAMING},
-          &context));
-}
-
 // Sends one message, and ends at the first reply. OK if there was one.
 inline absl::Status Probe(
     const std::shared_ptr<grpc::Channel>& channel, const std::string& path,
@@ -56,7 +48,8 @@ inline absl::Status Probe(
     const std::vector<std::pair<std::string, std::string>>& metadata = {}) {
   grpc::ClientContext context;
   for (const auto& [key, value] : metadata) context.AddMetadata(key, value);
-  const auto stream = OpenRaw(channel, path.c_str(), context);
+  const auto stream = server::OpenBlockingStream<grpc::ByteBuffer>(
+      *channel, path.c_str(), context);
   const grpc::Slice slice(request);
   grpc::ByteBuffer message(&slice, 1);
   stream->Write(message);

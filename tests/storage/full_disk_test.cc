@@ -66,6 +66,7 @@ TEST_F(FullDiskTest, ARefusedWriteGivesItsSpaceBack) {
 
 TEST_F(FullDiskTest, AMeshThatFilledTheDiskCanBeDeleted) {
   ASSERT_OK(Write("small", 1));
+  ASSERT_OK(Write("tiny", 1));
   size_t stored = 0;
   for (const size_t kilobytes : {1000, 50, 1}) {
     while (Write("large", kilobytes).ok()) stored += kilobytes;
@@ -77,6 +78,9 @@ TEST_F(FullDiskTest, AMeshThatFilledTheDiskCanBeDeleted) {
   ASSERT_GT(stored, 15'000U);
   ASSERT_EQ(RowCount("large"), stored);
 
+  // The reserve serves more than once.
+  ASSERT_OK(Erase("tiny"));
+  std::ofstream(dir.path() / "more filler") << std::string(4 << 20, 'x');
   ASSERT_OK(Erase("large"));
   EXPECT_GE(FreeMegabytes(), 21U);
   EXPECT_OK(Write("small", 5000));

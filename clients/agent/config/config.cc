@@ -135,7 +135,7 @@ absl::StatusOr<Endpoint> HostAndPort(const std::string& text) {
   Endpoint endpoint;
   ASSIGN_OR_RETURN(endpoint.port, WholeNumber(0, UINT16_MAX)(port));
   const auto address = Prefix::ParseAddress(std::string(host));
-  if (address.ok() && host != "::1" && !absl::StartsWith(host, "127.")) {
+  if (address.ok() && !address->IsLoopback()) {
     endpoint.address = *address;
   }
   return endpoint;

@@ -19,8 +19,9 @@ bool IsAlive(const Hop* hop) {
 
 bool IsFit(const Hop* hop) { return IsAlive(hop) && !hop->lossy; }
 
-bool Announces(const Hop* hop, uint32_t detour) {
-  return IsAlive(hop) && std::ranges::binary_search(hop->detours, detour);
+bool Announces(const Hop* hop, uint32_t broken_path) {
+  return IsAlive(hop) &&
+         std::ranges::binary_search(hop->broken_paths, broken_path);
 }
 
 // `end` is the bridge where its packets end, if that is known.
@@ -74,12 +75,12 @@ class Planner {
       }
     }
     std::ranges::reverse(plan_.flows);
-    ChooseDetours();
+    ChooseBrokenPaths();
     return std::move(plan_);
   }
 
  private:
-  // Of a detour. Older agents heed only those of last hops.
+  // Of a broken path. Older agents heed only those of last hops.
   enum Urgency { kCarriesTraffic, kLastHop, kPassedOn, kIdle };
 
   void AddClass(const v1::TrafficClass& given) {
@@ -174,7 +175,7 @@ class Planner {
       } else if (inputs_.holding) {
         // So that all classes of those behind follow. With the service back,
         // two bridges could keep one another stranded this way.
-        detours_[kCarriesTraffic].push_back(~Tag(each.name, text));
+        broken_paths_[kCarriesTraffic].push_back(~Tag(each.name, text));
       }
     }
   }
@@ -216,9 +217,9 @@ class Planner {
             prefixes, [&](const Prefix& each) { return IsStricken(each); }))
       urgency = kCarriesTraffic;
     const bool dead_end = hops.fit == nullptr && !hops.primary->unknown;
-    if (dead_end) detours_[urgency].push_back(~tag);
+    if (dead_end) broken_paths_[urgency].push_back(~tag);
     if (!dead_end || plan_.has_older_neighbour)
-      detours_[urgency].push_back(tag);
+      broken_paths_[urgency].push_back(tag);
     return hops;
   }
 
@@ -228,16 +229,19 @@ class Planner {
   }
 
   // Idle ones go all or none, to leave room upstream for other bridges' news.
-  void ChooseDetours() {
+  void ChooseBrokenPaths() {
     for (const Urgency urgency :
          {kCarriesTraffic, kLastHop, kPassedOn, kIdle}) {
-      const std::vector<uint32_t>& more = detours_[urgency];
-      plan_.crowded = plan_.detours.size() + more.size() > Hello::kMostDetours;
+      const std::vector<uint32_t>& more = broken_paths_[urgency];
+      plan_.crowded =
+          plan_.broken_paths.size() + more.size() > Hello::kMostBrokenPaths;
       if (!plan_.crowded || urgency != kIdle)
-        plan_.detours.insert(plan_.detours.end(), more.begin(), more.end());
+        plan_.broken_paths.insert(plan_.broken_paths.end(), more.begin(),
+                                  more.end());
     }
-    plan_.detours.resize(std::min(plan_.detours.size(), Hello::kMostDetours));
-    SortUnique(plan_.detours);
+    plan_.broken_paths.resize(
+        std::min(plan_.broken_paths.size(), Hello::kMostBrokenPaths));
+    SortUnique(plan_.broken_paths);
   }
 
   // A flow has no alternate: off its path, tables could lead back onto it.
@@ -306,7 +310,7 @@ class Planner {
       hop.ipv4_gateway = hop.ipv6_gateway = neighbour.id.address;
       hop.steers = neighbour.steers;
       hop.lossy = inputs_.lossy.contains(hop.id);
-      hop.detours = neighbour.detours;
+      hop.broken_paths = neighbour.broken_paths;
     }
     return absl::OkStatus();
   }
@@ -331,7 +335,7 @@ class Planner {
   const client::AgentState& instructions_;
   const PlanInputs& inputs_;
   const std::map<HopId, const Neighbour*> sensed_;
-  std::map<Urgency, std::vector<uint32_t>> detours_;
+  std::map<Urgency, std::vector<uint32_t>> broken_paths_;
   std::set<uint32_t> flow_slots_;
   Plan plan_;
 };

@@ -35,7 +35,7 @@ struct Hop {
   bool lossy = false;
   // Described, but with no address. Only this bridge's main table may reach it.
   bool unknown = false;
-  std::vector<uint32_t> detours;
+  std::vector<uint32_t> broken_paths;
 
   const std::optional<Prefix>& GatewayFor(const Prefix& destination) const {
     return destination.ipv6 ? ipv6_gateway : ipv4_gateway;
@@ -140,7 +140,7 @@ struct Plan {
   // Where a break has no repair the tag is inverted, and the bridges upstream
   // count their next hop as failed. Packets so reach the main table at their
   // source, and need not wait for the daemon of the bridge at the break.
-  std::vector<uint32_t> detours;
+  std::vector<uint32_t> broken_paths;
   // They do not all fit in a hello, so those with no traffic are left out.
   bool crowded = false;
 };

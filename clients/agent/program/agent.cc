@@ -313,7 +313,8 @@ void Agent::Replan(Instant now) {
     plan = MakePlan(config_, instructions_, inputs_);
   }
   // Neighbours mark what they send to a bridge that does not steer.
-  hello_thread_.SetForwarding(!dry_run_ && !plan.classes.empty(), plan.detours);
+  hello_thread_.SetForwarding(!dry_run_ && !plan.classes.empty(),
+                              plan.broken_paths);
   state_.plan = std::make_shared<Plan>(std::move(plan));
   work_.install = true;
 }
@@ -352,16 +353,16 @@ void Agent::Publish() {
   state_.kernel_routes = installer_.route_count();
   state_.warnings = warnings_.All();
   state_.installs = installer_.counts();
-  const std::lock_guard lock(published_mutex_);
+  MutexLock lock(published_mutex_);
   published_ = state_;
   if (!service_trouble_.empty())
     published_.warnings.push_back(service_trouble_);
 }
 
 AgentStatus Agent::Status() const {
-  std::unique_lock lock(published_mutex_);
+  MutexLock lock(published_mutex_);
   AgentStatus status = published_;
-  lock.unlock();
+  lock.Unlock();
   status.sensing = hello_thread_.counts();
   return status;
 }

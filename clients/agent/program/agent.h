@@ -5,7 +5,6 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,6 +20,7 @@
 #include "clients/agent/sensing/meter.h"
 #include "clients/agent/sensing/reporter.h"
 #include "clients/agent/status/status.h"
+#include "core/base/mutex.h"
 
 namespace pontoon::agent {
 
@@ -96,8 +96,8 @@ class Agent {
   Instant next_renewal_ = kLongAgo;
   Instant yield_at_ = kNever;
 
-  mutable std::mutex published_mutex_;
-  AgentStatus published_;
+  mutable Mutex published_mutex_;
+  AgentStatus published_ ABSL_GUARDED_BY(published_mutex_);
 };
 
 }  // namespace pontoon::agent

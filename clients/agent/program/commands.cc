@@ -18,6 +18,7 @@
 #include "clients/library/grpc_log.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
+#include "server/os/signals.h"
 #include "spdlog/sinks/stdout_color_sinks.h"
 #include "spdlog/spdlog.h"
 
@@ -67,16 +68,8 @@ absl::StatusOr<client::Client> MakeClient(const Config& config) {
            std::chrono::ceil<std::chrono::milliseconds>(config.failover_time)});
 }
 
-// Call it before any thread starts, so that all of them leave these to us.
 Descriptor CatchStopSignals() {
-  sigset_t stop;
-  sigemptyset(&stop);
-  sigaddset(&stop, SIGINT);
-  sigaddset(&stop, SIGTERM);
-  pthread_sigmask(SIG_BLOCK, &stop, nullptr);
-  std::signal(SIGPIPE, SIG_IGN);
-  // A new certificate is taken up without it.
-  std::signal(SIGHUP, SIG_IGN);
+  const sigset_t stop = server::BlockStopSignals();
   return Descriptor(signalfd(-1, &stop, SFD_CLOEXEC));
 }
 

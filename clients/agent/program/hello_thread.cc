@@ -17,7 +17,7 @@ HelloThread::HelloThread(const Config& config, HelloSocket socket, bool steers,
 
 HelloThread::~HelloThread() {
   {
-    const std::lock_guard lock(mutex_);
+    MutexLock lock(mutex_);
     stopping_ = true;
   }
   alarm_.Ring();
@@ -30,7 +30,7 @@ HelloThread::~HelloThread() {
 }
 
 void HelloThread::SetDevices(const std::map<std::string, int>& devices) {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   for (const InterfaceConfig& each : config_.interfaces) {
     table_.SetDevice(each.name,
                      devices.contains(each.name) ? devices.at(each.name) : 0,
@@ -40,42 +40,47 @@ void HelloThread::SetDevices(const std::map<std::string, int>& devices) {
 }
 
 void HelloThread::SetForwarding(bool steers,
-                                const std::vector<uint32_t>& detours) {
-  const std::lock_guard lock(mutex_);
-  table_.SetForwarding(steers, detours, Now());
+                                const std::vector<uint32_t>& broken_paths) {
+  MutexLock lock(mutex_);
+  table_.SetForwarding(steers, broken_paths, Now());
   alarm_.Ring();
 }
 
 void HelloThread::SetDemands(const Demands& demands) {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   table_.SetDemands(demands);
   alarm_.Ring();
 }
 
 bool HelloThread::TakeChanged() {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return std::exchange(changed_, false);
 }
 
 std::vector<Neighbour> HelloThread::List() const {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return table_.List();
 }
 
 std::vector<std::string> HelloThread::Warnings() const {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return table_.Warnings();
 }
 
 SensingCounts HelloThread::counts() const {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return table_.counts();
+}
+
+Instant HelloThread::discovered_at() const {
+  MutexLock lock(mutex_);
+  return table_.discovered_at();
 }
 
 void HelloThread::Run() {
   // So that a flood cannot keep our own hellos from going out.
   constexpr int kMostAtOnce = 512;
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (!stopping_) {
     // After a stall, what has arrived must be read before anything expires.
     const Instant woke = Now();
@@ -90,10 +95,10 @@ void HelloThread::Run() {
       on_change_.Ring();
     }
     const Instant due = table_.NextDue();
-    lock.unlock();
+    lock.Unlock();
     WaitToRead({socket_.descriptor(), alarm_.descriptor()}, due);
     alarm_.Reset();
-    lock.lock();
+    lock.Lock();
   }
 }
 

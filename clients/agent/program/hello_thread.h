@@ -3,7 +3,6 @@
 #pragma once
 
 #include <map>
-#include <mutex>
 #include <string>
 #include <thread>
 #include <vector>
@@ -11,6 +10,7 @@
 #include "clients/agent/linux/descriptor.h"
 #include "clients/agent/linux/hello_socket.h"
 #include "clients/agent/sensing/neighbours.h"
+#include "core/base/mutex.h"
 
 namespace pontoon::agent {
 
@@ -26,14 +26,14 @@ class HelloThread {
 
   // The index of each interface that is up, by name.
   void SetDevices(const std::map<std::string, int>& devices);
-  void SetForwarding(bool steers, const std::vector<uint32_t>& detours);
+  void SetForwarding(bool steers, const std::vector<uint32_t>& broken_paths);
   void SetDemands(const Demands& demands);
 
   bool TakeChanged();
   std::vector<Neighbour> List() const;
   std::vector<std::string> Warnings() const;
   SensingCounts counts() const;
-  Instant discovered_at() const { return table_.discovered_at(); }
+  Instant discovered_at() const;
 
  private:
   void Run();
@@ -43,10 +43,10 @@ class HelloThread {
   const Alarm& on_change_;
   Alarm alarm_;
 
-  mutable std::mutex mutex_;
-  NeighbourTable table_;
-  bool changed_ = false;
-  bool stopping_ = false;
+  mutable Mutex mutex_;
+  NeighbourTable table_ ABSL_GUARDED_BY(mutex_);
+  bool changed_ ABSL_GUARDED_BY(mutex_) = false;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 
   std::thread thread_;
 };

@@ -44,13 +44,13 @@ void ServiceSession::Acknowledge(uint64_t revision,
 }
 
 ServiceSession::Events ServiceSession::TakeEvents() {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   return std::exchange(
       events_, {.connected = events_.connected, .trouble = events_.trouble});
 }
 
 void ServiceSession::OnUpdate() {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   if (!events_.connected) spdlog::info("connected to the service");
   events_.instructions = events_.connected = true;
   events_.trouble.clear();
@@ -60,7 +60,7 @@ void ServiceSession::OnUpdate() {
 
 void ServiceSession::OnDisconnection(
     const client::Disconnection& disconnection) {
-  const std::lock_guard lock(mutex_);
+  MutexLock lock(mutex_);
   events_.connected = false;
   const absl::Status& end = disconnection.status;
   const bool refused =

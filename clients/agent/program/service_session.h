@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <string>
@@ -11,6 +10,7 @@
 #include "clients/agent/config/config.h"
 #include "clients/agent/forwarding/plan.h"
 #include "clients/agent/linux/descriptor.h"
+#include "core/base/mutex.h"
 #include "pontoon/agent_session.h"
 
 namespace pontoon::agent {
@@ -42,10 +42,10 @@ class ServiceSession {
   void OnDisconnection(const client::Disconnection& disconnection);
 
   const Alarm& on_event_;
-  std::mutex mutex_;
-  Events events_;
+  Mutex mutex_;
+  Events events_ ABSL_GUARDED_BY(mutex_);
   // Since the last connection.
-  std::set<std::string> logged_troubles_;
+  std::set<std::string> logged_troubles_ ABSL_GUARDED_BY(mutex_);
   client::AgentSession session_;
 };
 

@@ -51,7 +51,7 @@ bool Adjacency::Receive(Hello hello, Instant now) {
   if (!hellos_in_.Add(hello.sequence, window, now)) return false;
 
   const std::vector<Hello::Heard> heard = std::exchange(hello.heard, {});
-  std::ranges::sort(hello.detours);
+  std::ranges::sort(hello.broken_paths);
   hello_ = std::move(hello);
   hello_arrived_ = last_heard_ = now;
   expired_ = false;
@@ -70,7 +70,7 @@ bool Adjacency::Receive(Hello hello, Instant now) {
     // One that has restarted with checks where it had none stays up meanwhile.
     if (up) checker_.Assume(now);
     if (!up) checker_.Pause();
-    checker_.Doubt(now);
+    checker_.StartPolling(now);
   }
   state_ = up ? State::kUp : State::kOneWay;
   return true;
@@ -158,7 +158,7 @@ void Adjacency::Advance(Instant now, const Checker::Send& send) {
   });
   if (state_ == State::kUp && !checker_.up())
     state_ =
-        last_heard_ > checker_.doubted_at() ? State::kOneWay : State::kLost;
+        last_heard_ > checker_.polling_since() ? State::kOneWay : State::kLost;
 }
 
 Instant Adjacency::NextDue() const {
@@ -188,7 +188,7 @@ Neighbour Adjacency::Describe() const {
           .delay_us =
               static_cast<uint32_t>(std::min<int64_t>(delay_us, UINT32_MAX)),
           .steers = hello_.steers,
-          .detours = hello_.detours};
+          .broken_paths = hello_.broken_paths};
 }
 
 }  // namespace pontoon::agent

@@ -44,7 +44,7 @@ class Adjacency {
   bool knows_checks() const { return hello_.interval_ms.has_value(); }
   // Whether it has answered all that it was asked.
   bool answers() const {
-    return checker_.up() && checker_.doubted_at() == kNever;
+    return checker_.up() && checker_.polling_since() == kNever;
   }
   Hello::Heard Echo(Instant now) const;
   // All but its id and bandwidth.

@@ -42,21 +42,21 @@ bool Checker::Receive(const Check& check, Instant now) {
     Prove(now);
   } else {
     if (!up_) Pause();
-    Doubt(now);
+    StartPolling(now);
   }
   return true;
 }
 
 void Checker::Prove(Instant now) {
-  if (up_ && doubted_at_ != kNever) NoteWait(now - doubted_at_, now);
+  if (up_ && polling_since_ != kNever) NoteWait(now - polling_since_, now);
   Assume(now);
   proven_at_ = now;
-  doubted_at_ = kNever;
+  polling_since_ = kNever;
 }
 
-void Checker::Doubt(Instant now) {
-  if (doubted_at_ != kNever) return;
-  doubted_at_ = now;
+void Checker::StartPolling(Instant now) {
+  if (polling_since_ != kNever) return;
+  polling_since_ = now;
   tries_ = 0;
 }
 
@@ -84,7 +84,7 @@ Micros Checker::SlowestWait(Instant now) const {
 // Loss is taken to be random. Queues and bursts are not, so their recent waits
 // set a floor.
 bool Checker::HasFailed(const CheckPace& pace, Instant now) const {
-  const Micros waited = now - doubted_at_;
+  const Micros waited = now - polling_since_;
   return waited >= pace.patience ||
          (pace.quick &&
           tries_ >= TriesNeeded(outbound_loss_, inbound_.loss()) &&
@@ -92,8 +92,8 @@ bool Checker::HasFailed(const CheckPace& pace, Instant now) const {
 }
 
 Instant Checker::NextPoll(const CheckPace& pace) const {
-  if (doubted_at_ == kNever) return pace.poll_at;
-  if (tries_ == 0) return doubted_at_;
+  if (polling_since_ == kNever) return pace.poll_at;
+  if (tries_ == 0) return polling_since_;
   return last_try_ + pace.retry + (tries_ == 1 ? pace.round_trip : Micros(0));
 }
 
@@ -105,7 +105,7 @@ void Checker::Advance(const CheckPace& pace, Instant now, const Send& send) {
   if (now < queue_full_until_) return;
   if (owed_ && Emit({.stamp_us = *owed_}, now, send)) owed_.reset();
   if (now < NextPoll(pace)) return;
-  Doubt(now);
+  StartPolling(now);
   if (up_ && HasFailed(pace, now)) Fail(now);
   if (Emit({.poll = true,
             .answered = up_ && tries_ == 0,

@@ -42,9 +42,9 @@ class Checker {
   Instant NextDue(const CheckPace& pace) const;
 
   // Starts polling, unless it has.
-  void Doubt(Instant now);
+  void StartPolling(Instant now);
   // Stops polling, with no verdict.
-  void Pause() { doubted_at_ = kNever; }
+  void Pause() { polling_since_ = kNever; }
   // Each takes the verdict from elsewhere.
   void Assume(Instant now);
   void Fail(Instant now);
@@ -54,7 +54,7 @@ class Checker {
   bool up() const { return up_; }
   Instant proven_at() const { return proven_at_; }
   // kNever unless a poll awaits its answer.
-  Instant doubted_at() const { return doubted_at_; }
+  Instant polling_since() const { return polling_since_; }
   bool neighbour_is_busy() const { return neighbour_is_busy_; }
   double inbound_loss() const { return inbound_.loss(); }
   double outbound_loss() const { return outbound_loss_; }
@@ -72,7 +72,7 @@ class Checker {
   Instant up_since_ = kLongAgo;
   Instant failed_at_ = kLongAgo;
   Instant proven_at_ = kLongAgo;
-  Instant doubted_at_ = kNever;
+  Instant polling_since_ = kNever;
   int tries_ = 0;
   Instant last_try_ = kLongAgo;
   // The stamp of a poll that is still to be answered.

@@ -44,8 +44,9 @@ std::string EncodeHello(const Hello& hello) {
     Put(heard.waited_us, packet);
     Put(heard.loss, packet);
   }
-  Put<uint8_t>(hello.detours.size(), packet);
-  for (const uint32_t detour : hello.detours) Put(detour, packet);
+  Put<uint8_t>(hello.broken_paths.size(), packet);
+  for (const uint32_t broken_path : hello.broken_paths)
+    Put(broken_path, packet);
   if (hello.interval_ms) Put(*hello.interval_ms, packet);
   return packet;
 }
@@ -73,10 +74,11 @@ std::optional<Hello> ParseHello(std::string_view packet) {
     heard = {in.Take<uint32_t>(), in.Take<uint32_t>(), in.Take<uint32_t>(),
              in.Take<uint16_t>()};
   }
-  const size_t detour_count = in.Take<uint8_t>();
-  if (detour_count > Hello::kMostDetours) return std::nullopt;
-  hello.detours.resize(detour_count);
-  for (uint32_t& detour : hello.detours) detour = in.Take<uint32_t>();
+  const size_t path_count = in.Take<uint8_t>();
+  if (path_count > Hello::kMostBrokenPaths) return std::nullopt;
+  hello.broken_paths.resize(path_count);
+  for (uint32_t& broken_path : hello.broken_paths)
+    broken_path = in.Take<uint32_t>();
   if ((flags & kChecksFlag) != 0) hello.interval_ms = in.Take<uint32_t>();
 
   // An id that the service refuses would end the agent's session.

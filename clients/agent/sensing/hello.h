@@ -12,7 +12,7 @@ namespace pontoon::agent {
 
 struct Hello {
   static constexpr size_t kMostHeard = 256;
-  static constexpr size_t kMostDetours = 128;
+  static constexpr size_t kMostBrokenPaths = 128;
 
   // The latest hello from one neighbour, echoed.
   struct Heard {
@@ -46,8 +46,8 @@ struct Hello {
   uint32_t hold_ms = 0;
   std::string bridge;
   std::vector<Heard> heard;
-  // See Plan::detours.
-  std::vector<uint32_t> detours;
+  // See Plan::broken_paths.
+  std::vector<uint32_t> broken_paths;
   // The longest time between hellos. Absent if the sender knows no checks.
   std::optional<uint32_t> interval_ms;
 

@@ -45,9 +45,9 @@ struct Neighbour {
   double multicast_loss = 0;
   uint32_t delay_us = 0;
   Bandwidth bandwidth;
-  // From its latest hello. The detours are sorted.
+  // From its latest hello. The broken paths are sorted.
   bool steers = true;
-  std::vector<uint32_t> detours;
+  std::vector<uint32_t> broken_paths;
 };
 
 // Why a neighbour should be checked more often than an idle one.

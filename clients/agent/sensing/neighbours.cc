@@ -69,11 +69,11 @@ void NeighbourTable::SetDevice(const std::string& interface, int device,
 }
 
 void NeighbourTable::SetForwarding(bool steers,
-                                   const std::vector<uint32_t>& detours,
+                                   const std::vector<uint32_t>& broken_paths,
                                    Instant now) {
-  if (steers == steers_ && detours == detours_) return;
+  if (steers == steers_ && broken_paths == broken_paths_) return;
   steers_ = steers;
-  detours_ = detours;
+  broken_paths_ = broken_paths;
   for (Port& port : ports_) {
     port.news_until = now + kRepeatUpdates;
     Hurry(port);
@@ -130,7 +130,7 @@ bool NeighbourTable::Accept(Port& port, const Prefix& source, Hello hello,
   const Hello before = peer.hello();
   bool accepted = false;
   Track(port, peer, [&] { accepted = peer.Receive(std::move(hello), now); });
-  changed_ |= peer.hello().detours != before.detours ||
+  changed_ |= peer.hello().broken_paths != before.broken_paths ||
               peer.hello().steers != before.steers;
   return accepted;
 }
@@ -256,7 +256,7 @@ void NeighbourTable::SendHello(Port& port, bool leaving, Instant now) {
               .sequence = port.sequence + 1,
               .sent_us = Stamp(now),
               .bridge = config_.bridge,
-              .detours = detours_};
+              .broken_paths = broken_paths_};
   bool hellos_alone = false;
   for (const auto& [address, peer] : port.peers) {
     if (peer.state() == State::kLost) continue;

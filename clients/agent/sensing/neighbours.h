@@ -44,7 +44,7 @@ class NeighbourTable {
   // Any change loses its neighbours at once.
   void SetDevice(const std::string& interface, int device, Instant now);
   // What hellos say of this bridge's forwarding.
-  void SetForwarding(bool steers, const std::vector<uint32_t>& detours,
+  void SetForwarding(bool steers, const std::vector<uint32_t>& broken_paths,
                      Instant now);
   void SetDemands(const Demands& demands);
   void Receive(const Datagram& datagram, Instant now);
@@ -105,7 +105,7 @@ class NeighbourTable {
   Random random_;
   std::vector<Port> ports_;
   bool steers_;
-  std::vector<uint32_t> detours_;
+  std::vector<uint32_t> broken_paths_;
   SensingCounts counts_;
   bool changed_ = false;
 };

@@ -14,18 +14,12 @@ TEST(BackboneQuality, SmallestReachesThePublishedSizes) {
   SKIP_WITHOUT_DATA();
   const std::vector<Benchmark> benchmarks = PublicBenchmarks();
   ASSERT_FALSE(benchmarks.empty());
-  size_t reached = 0;
-  size_t total = 0;
-  size_t best_total = 0;
+
   for (const Benchmark& benchmark : benchmarks) {
     const std::vector members = SmallestBackbone(benchmark.graph, {});
     EXPECT_EQ(BackboneFault(benchmark.graph, members), "") << benchmark.name;
-    reached += members.size() <= benchmark.best_size;
-    total += members.size();
-    best_total += benchmark.best_size;
+    EXPECT_LE(members.size(), benchmark.best_size) << benchmark.name;
   }
-  EXPECT_GE(reached, 0.9 * benchmarks.size());
-  EXPECT_LE(total, 1.005 * best_total);
 }
 
 TEST(BackboneQuality, StableIsSmallAndSteadyWithAThousandMovingNodes) {

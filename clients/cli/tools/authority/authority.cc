@@ -275,19 +275,12 @@ absl::Status Authority::Publish(const fs::path& tls_directory) const {
   const fs::path path = TlsDirectory{tls_directory}.revocations();
   std::string pem;
   for (const auto& list : ListsIn(revocations())) pem += ToPem(list);
-  const bool has_own = !pem.empty();
-  for (const auto& signer : TrustedBy(tls_directory)) {
-    if (has_own && X509_cmp(signer.get(), own.get()) == 0) continue;
-    for (const auto& list : ListsIn(path)) {
-      if (access::IsSignedBy(list, signer.get())) {
-        pem += ToPem(list);
-      }
-    }
+  if (pem.empty()) return absl::OkStatus();
+  // One that ca.crt does not account for may be an intermediate's.
+  for (const auto& list : ListsIn(path)) {
+    if (!access::IsSignedBy(list, own.get())) pem += ToPem(list);
   }
-  if (!pem.empty()) return ReplaceFile(path, kPublic, pem);
-  // A server warns of the list of an authority that it no longer trusts.
-  if (!ListsIn(path).empty()) unlink(path.c_str());
-  return absl::OkStatus();
+  return ReplaceFile(path, kPublic, pem);
 }
 
 }  // namespace pontoon::authority

@@ -69,8 +69,8 @@ class Authority {
       const std::string& serial_or_name) const;
 
   bool IsTrustedBy(const std::filesystem::path& tls_directory) const;
-  // Copies the revocations to a server's directory, where the lists of other
-  // authorities that it trusts stay.
+  // Copies the revocations to a TLS directory, where the lists of other
+  // authorities stay.
   absl::Status Publish(const std::filesystem::path& tls_directory) const;
 
  private:

@@ -95,7 +95,7 @@ client::AgentOptions Simulation::OptionsFor(const std::string& bridge) {
   options.on_disconnection = [this, bridge](const client::Disconnection& end) {
     ++disconnections_;
     if (end.retry_in) return;
-    const std::lock_guard lock(health_mutex_);
+    MutexLock lock(health_mutex_);
     health_.Update(Within("agent " + Quoted(bridge), end.status));
   };
   return options;
@@ -120,7 +120,7 @@ Progress Simulation::progress() const {
 }
 
 absl::Status Simulation::health() const {
-  const std::lock_guard lock(health_mutex_);
+  MutexLock lock(health_mutex_);
   return health_;
 }
 

@@ -8,13 +8,13 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "clients/cli/tools/simulate/world.h"
+#include "core/base/mutex.h"
 #include "pontoon/agent_session.h"
 #include "pontoon/client.h"
 
@@ -88,8 +88,8 @@ class Simulation {
   std::atomic<uint64_t> updates_ = 0;
   std::atomic<uint64_t> route_changes_ = 0;
   std::atomic<uint64_t> disconnections_ = 0;
-  mutable std::mutex health_mutex_;
-  absl::Status health_;
+  mutable Mutex health_mutex_;
+  absl::Status health_ ABSL_GUARDED_BY(health_mutex_);
 
   std::map<std::string, client::AgentSession> agents_;
 };
