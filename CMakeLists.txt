@@ -41,6 +41,10 @@ if(PONTOON_SANITIZE)
   add_compile_options(-fsanitize=${PONTOON_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PONTOON_SANITIZE})
+  # Only GCC defines it by itself.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND PONTOON_SANITIZE MATCHES address)
+    add_compile_definitions(__SANITIZE_ADDRESS__)
+  endif()
 endif()
 if(PONTOON_FUZZ)
   add_compile_options(-O1 -fsanitize=fuzzer-no-link)

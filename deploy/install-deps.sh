@@ -32,15 +32,16 @@ test=(
 lint=(
   clang-format-19 clang-tidy-22 flake8 git mypy shellcheck
 )
+clang=(clang-19 libclang-rt-19-dev)
 
 case "${1:-}" in
   build) wanted=("${build[@]}") ;;
   package) wanted=("${build[@]}" "${package[@]}") ;;
   test) wanted=("${build[@]}" "${package[@]}" "${test[@]}") ;;
-  fuzz) wanted=("${build[@]}" "${package[@]}" "${test[@]}" clang-19 libclang-rt-19-dev) ;;
+  fuzz) wanted=("${build[@]}" "${package[@]}" "${test[@]}" "${clang[@]}") ;;
   wifi) wanted=("${build[@]}" "${package[@]}" "${test[@]}" cpio iw qemu-system-x86) ;;
   lint)
-    wanted=("${build[@]}" "${package[@]}" "${test[@]}" "${lint[@]}")
+    wanted=("${build[@]}" "${package[@]}" "${test[@]}" "${clang[@]}" "${lint[@]}")
     # For buf. An npm from elsewhere would conflict with Debian's.
     command -v npm >/dev/null || wanted+=(npm)
     ;;

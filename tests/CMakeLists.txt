@@ -1,12 +1,24 @@
 find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
+# With Clang this saves a third of a test's compile time. With GCC it saves about
+# what it costs, and clang-tidy could not read it.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND PONTOON_SANITIZE AND NOT PONTOON_FUZZ)
+  file(CONFIGURE OUTPUT precompiled.cc CONTENT "")
+  add_library(pontoon_precompiled OBJECT ${CMAKE_CURRENT_BINARY_DIR}/precompiled.cc)
+  target_link_libraries(pontoon_precompiled PRIVATE pontoon_api GTest::gmock)
+  target_precompile_headers(pontoon_precompiled PRIVATE support/precompiled.h)
+endif()
+
 # pontoon_test(NAME SOURCES file... USES target...)
 function(pontoon_test name)
   pontoon_program(${ARGV})
   target_link_libraries(${name} PRIVATE pontoon_test_support GTest::gmock_main)
   # Tests spend far longer compiling than running.
   target_compile_options(${name} PRIVATE -O0)
+  if(TARGET pontoon_precompiled AND ARGN MATCHES "pontoon_(agent|client|simulate|test_service)")
+    target_precompile_headers(${name} REUSE_FROM pontoon_precompiled)
+  endif()
   set_target_properties(${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60

@@ -8,4 +8,11 @@ cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.."
 deploy/install-deps.sh test
 cmake -S . -B build -G Ninja -DPONTOON_TESTS=ON --log-level=WARNING
 cmake --build build --parallel "$(nproc)"
-ctest --test-dir build --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"
+run=(ctest --test-dir build --output-on-failure --no-tests=error)
+if (($# > 0)); then
+  "${run[@]}" --parallel "$(nproc)" "$@"
+else
+  "${run[@]}" --parallel $(($(nproc) + 1)) -LE netns
+  # These mostly wait.
+  "${run[@]}" --parallel $((3 * $(nproc))) -L netns
+fi

@@ -15,5 +15,5 @@ add_test(NAME Deploy.Packages
 
 set_tests_properties(Deploy.Manifests Deploy.Pods Deploy.Packages PROPERTIES TIMEOUT 600
   ENVIRONMENT "PONTOON_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/deploy/demo")
-set_tests_properties(Deploy.Pods PROPERTIES LABELS netns RUN_SERIAL ON SKIP_RETURN_CODE 77)
+set_tests_properties(Deploy.Pods PROPERTIES LABELS netns SKIP_RETURN_CODE 77)
 set_tests_properties(Deploy.Packages PROPERTIES LABELS slow)

@@ -14,5 +14,10 @@ add_test(NAME Netns.Demo
   COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/demo_test.py)
 
 set_tests_properties(${netns_tests} Netns.Demo PROPERTIES
-  LABELS netns RUN_SERIAL ON SKIP_RETURN_CODE 77 TIMEOUT 600
+  LABELS netns SKIP_RETURN_CODE 77 TIMEOUT 600
   ENVIRONMENT "PONTOON_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/deploy/demo")
+# These time a failure's detection or measure throughput, and need the cores to themselves.
+set_tests_properties(Netns.Bridges Netns.Checks Netns.Classes Netns.Flows Netns.Halves Netns.Links
+  PROPERTIES RUN_SERIAL ON)
+# The longest start first, even with no earlier run to go by.
+set_tests_properties(Netns.Gateways Netns.Unattended Netns.Loss PROPERTIES COST 100)
