@@ -65,10 +65,11 @@ function(pontoon_own_code target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   # Designated initialisers leave fields out on purpose, and GCC 12 sees
   # overlaps and uninitialised optionals in the standard library where there
-  # are none.
+  # are none. Clang sees that library use its own deprecated functions.
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wno-missing-field-initializers
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-maybe-uninitialized>
+    $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>
     $<$<BOOL:${PONTOON_WERROR}>:-Werror>)
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   if(PONTOON_SANITIZE AND folder MATCHES "${sanitized_at_o1}")

@@ -184,7 +184,7 @@ TEST_F(Forwarding, AnnouncesThePathsWithTrafficWhereNotAllFitInAHello) {
         i));
   }
   b.state = Neighbour::State::kLost;
-  inputs.stricken = {*Prefix::ParseAddress("10.7.150.9")};
+  inputs.disrupted = {*Prefix::ParseAddress("10.7.150.9")};
   Install();
   EXPECT_TRUE(plan.crowded);
   EXPECT_THAT(plan.broken_paths,

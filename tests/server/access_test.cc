@@ -174,7 +174,11 @@ TEST_F(AccessTest, ARevokedCertificateLosesItsOpenStreamsAndStaysDenied) {
   std::filesystem::remove(server_tls + "/crl.pem");
   ASSERT_TRUE(Eventually(
       [&] { return daemon.err().find("crl.pem") != std::string::npos; }));
-  EXPECT_THAT(List(lost), revoked);
+  // The service hangs up at about this time.
+  absl::Status status;
+  ASSERT_TRUE(
+      Eventually([&] { return !absl::IsUnavailable(status = List(lost)); }));
+  EXPECT_THAT(status, revoked);
   EXPECT_OK(List(As("lost", {"pontoon:reader?mesh=*"})));
 }
 

@@ -214,7 +214,7 @@ class Planner {
         (given->has_shared_prefix() || hops.primary->id.bridge == destination))
       urgency = kLastHop;
     if (std::ranges::any_of(
-            prefixes, [&](const Prefix& each) { return IsStricken(each); }))
+            prefixes, [&](const Prefix& each) { return IsDisrupted(each); }))
       urgency = kCarriesTraffic;
     const bool dead_end = hops.fit == nullptr && !hops.primary->unknown;
     if (dead_end) broken_paths_[urgency].push_back(~tag);
@@ -223,9 +223,9 @@ class Planner {
     return hops;
   }
 
-  bool IsStricken(const Prefix& prefix) const {
-    const auto address = inputs_.stricken.lower_bound(prefix);
-    return address != inputs_.stricken.end() && prefix.Contains(*address);
+  bool IsDisrupted(const Prefix& prefix) const {
+    const auto address = inputs_.disrupted.lower_bound(prefix);
+    return address != inputs_.disrupted.end() && prefix.Contains(*address);
   }
 
   // Idle ones go all or none, to leave room upstream for other bridges' news.

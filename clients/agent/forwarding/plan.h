@@ -159,7 +159,7 @@ struct PlanInputs {
   // Prefixes whose gateway has been out of reach for too long.
   std::set<Prefix> abandoned;
   // While the plan is crowded: where packets on broken paths were going.
-  std::set<Prefix> stricken;
+  std::set<Prefix> disrupted;
 };
 
 Plan MakePlan(const Config& config, const client::AgentState& instructions,

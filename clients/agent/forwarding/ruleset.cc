@@ -87,10 +87,10 @@ class RulesetWriter {
                          config_.mark_mask, MarkOf(config_, kDivertedSlot)),
          // Or a tunnel's outer packet would inherit the mark.
          SetMark(0)}};
-    AddSenderNotes(config_, table_);
-    AddStrickenNotes({"divert", "wait_for_gateway", GuardChain(true, false),
-                      GuardChain(true, true)},
-                     table_);
+    TrackSenders(config_, table_);
+    TrackDisrupted({"divert", "wait_for_gateway", GuardChain(true, false),
+                    GuardChain(true, true)},
+                   table_);
     return std::move(table_);
   }
 

@@ -9,7 +9,7 @@ namespace pontoon::agent {
 
 // Traffic is noted where it arrives, since only there does a packet of either
 // family name the neighbour. What routing itself sends does not count.
-void AddSenderNotes(const Config& config, NftTable& table) {
+void TrackSenders(const Config& config, NftTable& table) {
   for (const auto& [set, type] :
        {std::pair(kSendersSet, "iface_index . ether_addr"),
         std::pair(kBareSendersSet, "iface_index")}) {
@@ -36,9 +36,9 @@ void AddSenderNotes(const Config& config, NftTable& table) {
                                   std::move(rules)};
 }
 
-void AddStrickenNotes(const std::vector<std::string>& chains, NftTable& table) {
+void TrackDisrupted(const std::vector<std::string>& chains, NftTable& table) {
   for (const bool ipv6 : {false, true}) {
-    const char* set = kStrickenSets.at(ipv6 ? 1 : 0);
+    const char* set = kDisruptedSets.at(ipv6 ? 1 : 0);
     table.objects[absl::StrCat("set ", set)] = absl::StrCat(
         AddressType(ipv6), "; size 1024; flags dynamic, timeout; timeout 2s;");
     for (const std::string& chain : chains) {

@@ -15,10 +15,10 @@ namespace pontoon::agent {
 inline constexpr char kSendersSet[] = "senders";
 inline constexpr char kBareSendersSet[] = "bare_senders";
 // By family: the destinations of packets that could not take their next hop.
-inline constexpr std::array kStrickenSets = {"stricken_ip", "stricken_ip6"};
+inline constexpr std::array kDisruptedSets = {"disrupted_ip", "disrupted_ip6"};
 
-void AddSenderNotes(const Config& config, NftTable& table);
+void TrackSenders(const Config& config, NftTable& table);
 // `chains` are those that such packets enter.
-void AddStrickenNotes(const std::vector<std::string>& chains, NftTable& table);
+void TrackDisrupted(const std::vector<std::string>& chains, NftTable& table);
 
 }  // namespace pontoon::agent

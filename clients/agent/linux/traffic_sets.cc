@@ -51,9 +51,9 @@ absl::StatusOr<Senders> ReadSenders(Netlink& netfilter) {
   return senders;
 }
 
-absl::StatusOr<std::vector<Prefix>> ReadStricken(Netlink& netfilter) {
+absl::StatusOr<std::vector<Prefix>> ReadDisrupted(Netlink& netfilter) {
   std::vector<Prefix> addresses;
-  for (const char* set : kStrickenSets) {
+  for (const char* set : kDisruptedSets) {
     RETURN_IF_ERROR(
         ForEachElement(netfilter, set, [&](std::string_view key, Micros) {
           addresses.push_back(AddressFrom(key));

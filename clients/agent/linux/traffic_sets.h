@@ -21,7 +21,7 @@ using Senders = std::map<std::pair<int, std::string>, Micros>;
 // table each time. Needs CAP_NET_ADMIN.
 absl::StatusOr<Senders> ReadSenders(Netlink& netfilter);
 
-// The addresses in kStrickenSets.
-absl::StatusOr<std::vector<Prefix>> ReadStricken(Netlink& netfilter);
+// The addresses in kDisruptedSets.
+absl::StatusOr<std::vector<Prefix>> ReadDisrupted(Netlink& netfilter);
 
 }  // namespace pontoon::agent

@@ -214,14 +214,14 @@ void Agent::FollowDevices(bool noticed, Instant now) {
 }
 
 // They are remembered, since traffic stops coming once upstream has heard.
-void Agent::FollowStricken() {
+void Agent::FollowDisrupted() {
   constexpr size_t kMostRemembered = 4096;
-  std::set<Prefix>& stricken = inputs_.stricken;
-  if (!state_.plan->crowded || stricken.size() > kMostRemembered)
-    stricken.clear();
+  std::set<Prefix>& disrupted = inputs_.disrupted;
+  if (!state_.plan->crowded || disrupted.size() > kMostRemembered)
+    disrupted.clear();
   if (!state_.plan->crowded) return;
-  for (const Prefix& each : monitor_.Stricken())
-    work_.plan |= stricken.insert(each).second;
+  for (const Prefix& each : monitor_.Disrupted())
+    work_.plan |= disrupted.insert(each).second;
 }
 
 void Agent::FollowNeighbours(Instant now) {
@@ -230,7 +230,7 @@ void Agent::FollowNeighbours(Instant now) {
   if (monitor_.NextDue() <= now) {
     hello_thread_.SetDemands(monitor_.Sample(state_.neighbours, now));
     warnings_.Set(Warnings::Source::kNeighbours, hello_thread_.Warnings());
-    FollowStricken();
+    FollowDisrupted();
   }
   for (Neighbour& each : state_.neighbours)
     each.bandwidth = monitor_.BandwidthOf(each, now);

@@ -53,7 +53,7 @@ class Agent {
   void FollowDevices(bool noticed, Instant now);
   void FollowForeignRoutes(bool unnoticed, Instant now);
   void FollowCertificate();
-  void FollowStricken();
+  void FollowDisrupted();
   void FollowNeighbours(Instant now);
   absl::Status FollowService(Instant now);
   bool InheritedRoutesFail(Instant now) const;

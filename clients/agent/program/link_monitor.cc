@@ -98,9 +98,9 @@ void LinkMonitor::SampleActivity(Instant now) {
   }
 }
 
-std::vector<Prefix> LinkMonitor::Stricken() {
+std::vector<Prefix> LinkMonitor::Disrupted() {
   if (!netfilter_.ok()) return {};
-  return ReadStricken(*netfilter_).value_or(std::vector<Prefix>());
+  return ReadDisrupted(*netfilter_).value_or(std::vector<Prefix>());
 }
 
 Bandwidth LinkMonitor::BandwidthOf(const Neighbour& neighbour,

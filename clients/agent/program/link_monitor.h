@@ -29,7 +29,7 @@ class LinkMonitor {
   Demands Sample(const std::vector<Neighbour>& neighbours, Instant now);
   Instant NextDue() const { return next_look_; }
   // Where packets that could not take their next hop have lately been going.
-  std::vector<Prefix> Stricken();
+  std::vector<Prefix> Disrupted();
 
   // By name, and of every configured interface.
   const std::map<std::string, Bandwidth>& interfaces() const {
