@@ -70,7 +70,7 @@ absl::Status Damper::ApplyReport(Topology& topology, const std::string& id,
                                  const Report& report, Instant now) {
   RETURN_IF_ERROR(Validate(id, report));
   ForgetOldFailures(now);
-  Reporter& reporter = reporters_[id];
+  AgentHistory& reporter = reporters_[id];
   reporter.history.GoUp(options_, now);
 
   // What the report says last of each link, where null is lost.
@@ -144,7 +144,7 @@ Bridge Damper::Steadied(const Bridge& adopted, Bridge latest) const {
 // Bridges' figures are settings, so those that stay the same have lasted.
 void Damper::AwaitBridge(const std::string& id, std::optional<Bridge> latest,
                          Instant now) {
-  Reporter& reporter = reporters_.at(id);
+  AgentHistory& reporter = reporters_.at(id);
   if (reporter.latest == latest) return;
   bridge_timers_.erase({reporter.latest_due, id});
   reporter.latest = std::move(latest);
@@ -153,7 +153,7 @@ void Damper::AwaitBridge(const std::string& id, std::optional<Bridge> latest,
 }
 
 // After a refusal: believes of each link only what the topology holds.
-void Damper::Realign(const Topology& topology, Reporter& reporter,
+void Damper::Realign(const Topology& topology, AgentHistory& reporter,
                      Instant now) {
   for (auto& [id, link] : reporter.links) {
     const std::optional<LinkIndex> index = topology.IndexOf(id);
@@ -177,7 +177,7 @@ void Damper::Realign(const Topology& topology, Reporter& reporter,
 
 void Damper::ExpireReports(Topology& topology, const std::string& id,
                            Instant now) {
-  Reporter& reporter = reporters_[id];
+  AgentHistory& reporter = reporters_[id];
   reporter.history.GoDown(options_, now);
   AwaitBridge(id, std::nullopt, now);
   for (auto& [link, state] : reporter.links) OnDown(link, state, now);
@@ -196,8 +196,8 @@ void Damper::OnDown(const LinkId& id, LinkState& link, Instant now) {
   lossy_.Forget(id);
 }
 
-void Damper::OnUp(const Reporter& reporter, const LinkId& id, LinkState& link,
-                  Instant now) {
+void Damper::OnUp(const AgentHistory& reporter, const LinkId& id,
+                  LinkState& link, Instant now) {
   link.history.GoUp(options_, now);
   link.adopted = link.latest;
   NoteLoss(id, link);
@@ -331,7 +331,7 @@ void Damper::Publish(Topology& topology, const LinkId& id) {
       .IgnoreError();
 }
 
-bool Damper::IsOnlyWay(const Graph& graph, const LinkId& id) {
+bool Damper::IsCutEdge(const Graph& graph, const LinkId& id) {
   const std::optional<BridgeIndex> source = graph.FindBridge(id.source);
   const std::optional<BridgeIndex> target = graph.FindBridge(id.target);
   if (!source || !target) return true;
@@ -340,11 +340,11 @@ bool Damper::IsOnlyWay(const Graph& graph, const LinkId& id) {
   return !search_.Continue();
 }
 
-void Damper::ReleaseOnlyWays(Topology& topology) {
+void Damper::ReleaseCutEdges(Topology& topology) {
   if (!flapping_.empty() &&
       (!checked_ || BreaksWays(Compare(*checked_, topology.graph())))) {
     for (const LinkId& id : std::set(flapping_)) {
-      if (!flapping_.contains(id) || !IsOnlyWay(topology.graph(), id)) continue;
+      if (!flapping_.contains(id) || !IsCutEdge(topology.graph(), id)) continue;
       EndFlapHold(topology, id);
       // Both directions together, so that one way is opened and not half of
       // two.
@@ -368,7 +368,7 @@ void Damper::Advance(Topology& topology, Instant now) {
   // for flapping are judged on what they leave.
   lossy_.Advance(topology, now,
                  [&](const LinkId& id) { Publish(topology, id); });
-  ReleaseOnlyWays(topology);
+  ReleaseCutEdges(topology);
 }
 
 // What has been down for this long starts afresh, and costs no memory
@@ -386,7 +386,7 @@ void Damper::ForgetOldFailures(Instant now) {
 }
 
 // A link that has never failed has no history to keep.
-void Damper::LimitDownLinks(Reporter& reporter) const {
+void Damper::LimitDownLinks(AgentHistory& reporter) const {
   std::erase_if(reporter.links, [](const auto& entry) {
     return !entry.second.history.up && entry.second.history.failures == 0;
   });

@@ -70,7 +70,7 @@ class Damper {
     Instant release_due = kNever;
     Instant timer = kNever;
   };
-  struct Reporter {
+  struct AgentHistory {
     History history;
     // The bridge as reported, while it differs from what was adopted.
     std::optional<Bridge> latest;
@@ -81,9 +81,9 @@ class Damper {
   Bridge Steadied(const Bridge& adopted, Bridge latest) const;
   void AwaitBridge(const std::string& id, std::optional<Bridge> latest,
                    Instant now);
-  void Realign(const Topology& topology, Reporter& reporter, Instant now);
+  void Realign(const Topology& topology, AgentHistory& reporter, Instant now);
   void OnDown(const LinkId& id, LinkState& link, Instant now);
-  void OnUp(const Reporter& reporter, const LinkId& id, LinkState& link,
+  void OnUp(const AgentHistory& reporter, const LinkId& id, LinkState& link,
             Instant now);
   // Returns whether the topology must hear of it.
   bool OnValues(const Topology& topology, const LinkId& id, LinkState& link,
@@ -93,20 +93,20 @@ class Damper {
   void SetTimer(const LinkId& id, LinkState& link);
   void OnTimer(Topology& topology, const LinkId& id, Instant now);
   void EndFlapHold(Topology& topology, const LinkId& id);
-  void ReleaseOnlyWays(Topology& topology);
+  void ReleaseCutEdges(Topology& topology);
   void NoteLoss(const LinkId& id, const LinkState& link);
   Link Damped(const LinkId& id, const LinkState& link) const;
   void Publish(Topology& topology, const LinkId& id);
   LinkState& StateOf(const LinkId& id) {
     return reporters_.at(id.source).links.at(id);
   }
-  bool IsOnlyWay(const Graph& graph, const LinkId& id);
+  bool IsCutEdge(const Graph& graph, const LinkId& id);
   void ForgetOldFailures(Instant now);
-  void LimitDownLinks(Reporter& reporter) const;
+  void LimitDownLinks(AgentHistory& reporter) const;
   void LimitExpiredReporters();
 
   DampingOptions options_;
-  std::map<std::string, Reporter> reporters_;
+  std::map<std::string, AgentHistory> reporters_;
   std::set<std::pair<Instant, LinkId>> timers_;
   std::set<std::pair<Instant, std::string>> bridge_timers_;
   std::set<LinkId> flapping_;

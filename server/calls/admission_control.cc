@@ -42,12 +42,12 @@ absl::Status AdmissionControl::CheckLimits(Call& call, Client& client) const {
     return absl::OkStatus();
   const double rate = limits_.request_rate.value_or(kDefaultRequestRate);
   const Time now = clock_.Now();
-  if (client.paid_at >= now + std::chrono::seconds(2)) {
+  if (client.theoretical_arrival >= now + std::chrono::seconds(2)) {
     return Exhausted("this client is over its limit of ", rate,
                      " requests a second");
   }
-  client.paid_at =
-      std::max(client.paid_at, now) +
+  client.theoretical_arrival =
+      std::max(client.theoretical_arrival, now) +
       std::chrono::ceil<Duration>(std::chrono::duration<double>(1 / rate));
   return absl::OkStatus();
 }
@@ -66,10 +66,10 @@ absl::Status AdmissionControl::Admit(const grpc::ServerContextBase& context,
   ++open;
   calls_->Add(call);
   lock.Unlock();
-  call->Hold({&open, [this](size_t* count) {
-                MutexLock again(mutex_);
-                --*count;
-              }});
+  call->KeepAlive({&open, [this](size_t* count) {
+                     MutexLock again(mutex_);
+                     --*count;
+                   }});
   return absl::OkStatus();
 }
 
@@ -82,8 +82,8 @@ void AdmissionControl::Review() {
   MutexLock lock(mutex_);
   std::erase_if(clients_, [&](const auto& entry) {
     const Client& client = entry.second;
-    return client.open[0] + client.open[1] == 0 && client.paid_at <= now &&
-           client.bridges.use_count() == 1;
+    return client.open[0] + client.open[1] == 0 &&
+           client.theoretical_arrival <= now && client.bridges.use_count() == 1;
   });
 }
 

@@ -39,8 +39,8 @@ class AdmissionControl {
 
     // By Lifetime.
     std::array<size_t, 2> open = {};
-    // When the calls so far will have been paid for, at the permitted rate.
-    Time paid_at;
+    // As in the generic cell rate algorithm: when the next call would be due.
+    Time theoretical_arrival;
     // An agent's reports outlast its stream.
     std::shared_ptr<Quota> bridges;
     // A call that is cancelled can still wait in a queue for a thread.

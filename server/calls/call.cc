@@ -193,15 +193,15 @@ bool Call::closed() {
   return closed;
 }
 
-void Call::Hold(std::shared_ptr<void> held) {
+void Call::KeepAlive(std::shared_ptr<void> held) {
   MutexLock lock(mutex_);
-  if (!done_) held_.push_back(std::move(held));
+  if (!done_) kept_alive_.push_back(std::move(held));
 }
 
 void Call::AfterAll() {
   MutexLock lock(mutex_);
   done_ = true;
-  const auto held = std::exchange(held_, {});
+  const auto held = std::exchange(kept_alive_, {});
   lock.Unlock();
 }
 

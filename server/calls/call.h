@@ -74,7 +74,7 @@ class Call : public std::enable_shared_from_this<Call> {
   bool closed();
 
   // Keeps it until gRPC is done with the call.
-  void Hold(std::shared_ptr<void> held);
+  void KeepAlive(std::shared_ptr<void> held);
 
  protected:
   virtual bool Abandoned() const { return false; }
@@ -117,7 +117,7 @@ class Call : public std::enable_shared_from_this<Call> {
   grpc::ByteBuffer outgoing_;
   std::function<void(const grpc::ByteBuffer*)> next_ ABSL_GUARDED_BY(mutex_);
   Task written_ ABSL_GUARDED_BY(mutex_);
-  std::vector<std::shared_ptr<void>> held_ ABSL_GUARDED_BY(mutex_);
+  std::vector<std::shared_ptr<void>> kept_alive_ ABSL_GUARDED_BY(mutex_);
 };
 
 grpc::ByteBuffer Serialize(const google::protobuf::Message& message);

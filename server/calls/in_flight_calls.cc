@@ -14,7 +14,7 @@ void InFlightCalls::Add(const CallPtr& call) {
     calls_.emplace(call.get(), call);
     unanswered_ += unanswered;
   }
-  call->Hold(
+  call->KeepAlive(
       {call.get(), [self = shared_from_this(), unanswered](const Call* ended) {
          MutexLock lock(self->mutex_);
          self->calls_.erase(ended);

@@ -40,9 +40,10 @@ class UpstreamCall final
                              : grpc::WriteOptions().set_last_message());
     upstream->StartRead(&upstream->reply_);
     upstream->StartCall();
-    call.Hold({upstream.get(), [weak = std::weak_ptr(upstream)](UpstreamCall*) {
-                 if (const auto same = weak.lock()) same->context_.TryCancel();
-               }});
+    call.KeepAlive(
+        {upstream.get(), [weak = std::weak_ptr(upstream)](UpstreamCall*) {
+           if (const auto same = weak.lock()) same->context_.TryCancel();
+         }});
   }
 
  private:

@@ -9,7 +9,7 @@
 namespace pontoon::server {
 
 absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
-    Hello hello, StreamSink<Instructions> sink,
+    AttachHello hello, StreamSink<Instructions> sink,
     const std::shared_ptr<Quota>& client_bridges) {
   RETURN_IF_ERROR(ValidateId("hello.bridge", hello.bridge));
   RETURN_IF_ERROR(Within("hello.report", Validate(hello.bridge, hello.report)));
@@ -40,7 +40,7 @@ absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
     old->Close(absl::AbortedError("a newer stream speaks for bridge " +
                                   Quoted(hello.bridge)));
   }
-  const auto said = std::make_shared<Hello>(std::move(hello));
+  const auto said = std::make_shared<AttachHello>(std::move(hello));
   const auto apply = [said, place_in_queue](Draft& draft) {
     return draft.ApplyReport(said->bridge, said->report);
   };
@@ -87,7 +87,7 @@ void AgentRegistry::ExpireIfSilent(
     return absl::OkStatus();
   };
   mesh_->Submit({.apply = expire, .creates_mesh = false});
-  if (agents_.empty()) dispatcher_->Rest();
+  if (agents_.empty()) dispatcher_->ReleaseTables();
 }
 
 void AgentRegistry::DisconnectAll(const absl::Status& why, Write last_write) {

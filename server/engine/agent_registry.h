@@ -25,7 +25,7 @@ class AgentRegistry : public std::enable_shared_from_this<AgentRegistry> {
   // one when its stream ends. The bridge counts against `client_bridges`, if
   // that is given, until its reports expire.
   absl::StatusOr<std::shared_ptr<AttachedAgent>> Attach(
-      Hello hello, StreamSink<Instructions> sink,
+      AttachHello hello, StreamSink<Instructions> sink,
       const std::shared_ptr<Quota>& client_bridges = nullptr);
 
   // Closes every session, and submits `last_write` before any new session's

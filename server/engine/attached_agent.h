@@ -20,7 +20,7 @@
 namespace pontoon::server {
 
 // These three follow agent.proto.
-struct Hello {
+struct AttachHello {
   std::string bridge;
   Report report;
   std::vector<RelayAlgorithm> relay_algorithms;

@@ -39,7 +39,7 @@ void Dispatcher::StartPlan() {
 }
 
 void Dispatcher::Add(std::shared_ptr<AttachedAgent> agent,
-                     std::shared_ptr<const Hello> hello) {
+                     std::shared_ptr<const AttachHello> hello) {
   Post([this, agent = std::move(agent), hello = std::move(hello)] {
     StartPlan();
     if (!restart_deadline_) {
@@ -48,8 +48,8 @@ void Dispatcher::Add(std::shared_ptr<AttachedAgent> agent,
     }
     const std::vector<RelayAlgorithm>& algorithms = hello->relay_algorithms;
     {
-      MutexLock lock(figures_mutex_);
-      figures_.relay_algorithms.insert(algorithms.begin(), algorithms.end());
+      MutexLock lock(stats_mutex_);
+      stats_.relay_algorithms.insert(algorithms.begin(), algorithms.end());
     }
     if (hello->reads_dscp_marks) {
       unaware_of_marks_.erase(agent->bridge());
@@ -63,13 +63,13 @@ void Dispatcher::Add(std::shared_ptr<AttachedAgent> agent,
   });
 }
 
-void Dispatcher::Rest() {
+void Dispatcher::ReleaseTables() {
   Post([this] {
     DropClosedAgents();
     if (!plan_ || !recipients_.empty()) return;
     plan_->DropTablesAndRelays();
-    MutexLock lock(figures_mutex_);
-    figures_.relay_algorithms.clear();
+    MutexLock lock(stats_mutex_);
+    stats_.relay_algorithms.clear();
   });
 }
 
@@ -95,7 +95,7 @@ void Dispatcher::Follow(const RevisionPtr& latest,
   const bool restart_over = RestartIsOver();
   if (plan_) {
     AdvanceGateways(restart_over);
-    AdvanceMarks();
+    AdvanceDscpMarks();
   }
   const auto update =
       arrival && !recipients_.empty()
@@ -107,7 +107,7 @@ void Dispatcher::Follow(const RevisionPtr& latest,
     caught_up &= !recipient.view->stale();
   }
   if (plan_ && caught_up) plan_->OnAllCaughtUp();
-  TakeFigures(*latest);
+  UpdateStats(*latest);
   for (const Task& task : std::exchange(after_sending_, {})) task();
 }
 
@@ -127,14 +127,14 @@ void Dispatcher::AdvanceGateways(bool restart_over) {
 
 // An agent goes on forwarding when its stream ends, so it counts until its
 // reports expire.
-void Dispatcher::AdvanceMarks() {
+void Dispatcher::AdvanceDscpMarks() {
   if (agent_set_version_ != planned_->agent_set_version) {
     agent_set_version_ = planned_->agent_set_version;
     std::erase_if(unaware_of_marks_, [&](const std::string& id) {
       return !IsReported(plan_->topology(), id);
     });
   }
-  plan_->AdvanceMarks(unaware_of_marks_.empty(), views_);
+  plan_->AdvanceDscpMarks(unaware_of_marks_.empty(), views_);
 }
 
 // Gateways and marks can change with no write, but an update needs a new
@@ -170,10 +170,10 @@ void Dispatcher::Serve(Recipient& recipient, bool restart_over,
 }
 
 // After sending, so that no agent waits for it.
-void Dispatcher::TakeFigures(const Revision& revision) {
-  MutexLock lock(figures_mutex_);
+void Dispatcher::UpdateStats(const Revision& revision) {
+  MutexLock lock(stats_mutex_);
   if (!revision.exists) flaps_ = FlapCounter();
-  if (plan_) figures_.backbone_size = plan_->backbone_size();
+  if (plan_) stats_.backbone_size = plan_->backbone_size();
   const std::vector<LinkId> flapping = flaps_.Advance(
       revision.topology.graph(), ToInstant(context().clock.Now()));
   lock.Unlock();
@@ -182,9 +182,9 @@ void Dispatcher::TakeFigures(const Revision& revision) {
   }
 }
 
-DispatchFigures Dispatcher::figures() const {
-  MutexLock lock(figures_mutex_);
-  DispatchFigures figures = figures_;
+DispatchStats Dispatcher::stats() const {
+  MutexLock lock(stats_mutex_);
+  DispatchStats figures = stats_;
   figures.link_losses = flaps_.losses();
   figures.flapping_links =
       flaps_.CountFlapping(ToInstant(context().clock.Now()));

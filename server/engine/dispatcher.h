@@ -24,7 +24,7 @@
 namespace pontoon::server {
 
 // What the dispatcher knows that a revision does not show.
-struct DispatchFigures {
+struct DispatchStats {
   // Absent while there is no plan.
   std::optional<size_t> backbone_size;
   // Those that agents have asked for, since the mesh was last without any.
@@ -41,16 +41,16 @@ class Dispatcher final : public Follower {
 
   // Serves the session until it is closed.
   void Add(std::shared_ptr<AttachedAgent> agent,
-           std::shared_ptr<const Hello> hello);
+           std::shared_ptr<const AttachHello> hello);
   // The last agent has gone for good: frees what only agents need.
-  void Rest();
+  void ReleaseTables();
 
   // Each runs its task once all that can be sent of the latest revision has
   // been. The task must be quick.
   void AfterSending(Task task);
   void ReadPlan(std::function<void(const Revision&, const MeshPlan&)> task);
 
-  DispatchFigures figures() const;
+  DispatchStats stats() const;
 
  private:
   struct Recipient {
@@ -68,9 +68,9 @@ class Dispatcher final : public Follower {
   void Serve(Recipient& recipient, bool restart_over,
              const std::shared_ptr<Convergence>& update);
   void AdvanceGateways(bool restart_over);
-  void AdvanceMarks();
+  void AdvanceDscpMarks();
   void AskForRevision();
-  void TakeFigures(const Revision& revision);
+  void UpdateStats(const Revision& revision);
   void StartPlan();
   void DropClosedAgents();
   bool RestartIsOver();
@@ -92,10 +92,10 @@ class Dispatcher final : public Follower {
   std::set<std::string> unaware_of_marks_;
   uint64_t agent_set_version_ = 0;
 
-  mutable Mutex figures_mutex_;
+  mutable Mutex stats_mutex_;
   // All but those that `flaps_` gives.
-  DispatchFigures figures_ ABSL_GUARDED_BY(figures_mutex_);
-  FlapCounter flaps_ ABSL_GUARDED_BY(figures_mutex_);
+  DispatchStats stats_ ABSL_GUARDED_BY(stats_mutex_);
+  FlapCounter flaps_ ABSL_GUARDED_BY(stats_mutex_);
 };
 
 }  // namespace pontoon::server

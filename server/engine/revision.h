@@ -26,7 +26,7 @@ struct Revision {
   std::shared_ptr<const TrafficClasses> classes =
       std::make_shared<TrafficClasses>();
   FlowPlanner flows;
-  // Links that are reported up, but kept out for flapping.
+  // Links that are reported up, but held out of use.
   size_t held_links = 0;
 
   // For a while after a restore: the bridges that had an agent. Null if none

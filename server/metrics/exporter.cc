@@ -29,7 +29,7 @@ class MeshSeries {
   // `stats` may be null.
   void Collect(const GraphStats* stats) {
     const RevisionPtr revision = actors_.mesh->latest();
-    const DispatchFigures figures = actors_.dispatcher->figures();
+    const DispatchStats figures = actors_.dispatcher->stats();
     CollectGraph(*revision, figures);
     CollectAgents();
     CollectFlows(*revision);
@@ -52,7 +52,7 @@ class MeshSeries {
     families_.Set(name, help, std::move(labels), value);
   }
 
-  void CollectGraph(const Revision& revision, const DispatchFigures& figures) {
+  void CollectGraph(const Revision& revision, const DispatchStats& figures) {
     Set("pontoon_mesh_revision", "The mesh's latest revision.",
         revision.number);
     Set("pontoon_mesh_bridges", "Bridges in the mesh.",

@@ -92,7 +92,7 @@ Parts FindParts(const Graph& graph) {
   return parts;
 }
 
-GraphStats ComputeGraphStats(const Graph& graph, const DispatchFigures& figures,
+GraphStats ComputeGraphStats(const Graph& graph, const DispatchStats& figures,
                              const std::stop_token& stop) {
   GraphStats stats{FindParts(graph)};
   const std::vector<BridgeIndex> sample = SampleBridges(graph);

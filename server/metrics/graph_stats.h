@@ -41,7 +41,7 @@ struct GraphStats {
 Parts FindParts(const Graph& graph);
 
 // The result means nothing once `stop` is requested.
-GraphStats ComputeGraphStats(const Graph& graph, const DispatchFigures& figures,
+GraphStats ComputeGraphStats(const Graph& graph, const DispatchStats& figures,
                              const std::stop_token& stop = {});
 
 }  // namespace pontoon::server

@@ -60,7 +60,7 @@ bool GraphStatsCollector::QueueIfDue(const MeshActors& actors,
   if (subject->queued || steady_clock::now() < subject->rests_until)
     return false;
   const RevisionPtr revision = actors.mesh->latest();
-  DispatchFigures figures = actors.dispatcher->figures();
+  DispatchStats figures = actors.dispatcher->stats();
   if (subject->revision == revision->number &&
       subject->algorithms == figures.relay_algorithms) {
     return false;

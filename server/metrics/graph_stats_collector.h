@@ -42,7 +42,7 @@ class GraphStatsCollector {
   struct Job {
     std::shared_ptr<Subject> subject;
     Graph graph;
-    DispatchFigures figures;
+    DispatchStats figures;
   };
 
   // Returns whether it was due.

@@ -24,14 +24,14 @@ std::vector<NeighbourAddresses> AddressesAround(const Topology& topology,
 
 void AgentView::Table::GrowTo(size_t destinations) {
   latest.GrowTo(destinations);
-  marked.GrowTo(destinations);
+  is_dirty.GrowTo(destinations);
 }
 
 bool AgentView::Table::Set(DestinationIndex destination, Forwarding now) {
   const Forwarding before = std::exchange(latest[destination], now);
   if (before == now) return false;
-  if (!marked[destination]) marks.emplace_back(destination, before);
-  marked[destination] = true;
+  if (!is_dirty[destination]) dirty.emplace_back(destination, before);
+  is_dirty[destination] = true;
   return true;
 }
 
@@ -116,8 +116,8 @@ void AgentView::CatchUpGateways(const MeshPlan& plan, BridgeIndex bridge,
 
 void AgentView::CatchUpTable(uint32_t traffic_class, Instructions& out) {
   Table& table = tables_[traffic_class];
-  for (const auto& [destination, told] : std::exchange(table.marks, {})) {
-    table.marked[destination] = false;
+  for (const auto& [destination, told] : std::exchange(table.dirty, {})) {
+    table.is_dirty[destination] = false;
     if (const Forwarding& now = table.latest[destination]; now != told) {
       out.routes.push_back({traffic_class, destination, now});
     }

@@ -44,8 +44,8 @@ class AgentView {
     IndexedVector<DestinationIndex, Forwarding> latest;
     // Each destination that has changed since the agent was told is listed
     // once, with what it was told.
-    IndexedVector<DestinationIndex, bool> marked;
-    std::vector<std::pair<DestinationIndex, Forwarding>> marks;
+    IndexedVector<DestinationIndex, bool> is_dirty;
+    std::vector<std::pair<DestinationIndex, Forwarding>> dirty;
 
     void GrowTo(size_t destinations);
     // Returns whether that is a change.

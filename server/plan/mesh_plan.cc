@@ -43,7 +43,7 @@ void MeshPlan::AdvanceGateways(Instant now, PlanListener& listener) {
     listener.OnMeshWide();
 }
 
-void MeshPlan::AdvanceMarks(bool understood, PlanListener& listener) {
+void MeshPlan::AdvanceDscpMarks(bool understood, PlanListener& listener) {
   std::vector<uint32_t> usable;
   // The values that end in binary 11.
   for (uint32_t mark = 3; understood && mark < 64; mark += 4) {

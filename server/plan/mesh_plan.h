@@ -67,7 +67,7 @@ class MeshPlan {
     gateways_.Resume(graph(), destinations_, bridge, earlier);
   }
   // Call it after Advance. `understood` is whether every agent reads marks.
-  void AdvanceMarks(bool understood, PlanListener& listener);
+  void AdvanceDscpMarks(bool understood, PlanListener& listener);
   // Call it when no view is stale: all have then been told what is gone.
   void OnAllCaughtUp() { destinations_.ReuseVacantIndices(); }
   // Frees what only agents need. The backbone stays, since it has a history.

@@ -45,7 +45,7 @@ absl::Status Attach(const CallPtr& call,
       call->engine(), SinkOf<Instructions>(call, to_chunks), permit,
       call->caller.bridges);
   RETURN_IF_ERROR(handler->OnMessage(*hello));
-  call->Hold(handler);
+  call->KeepAlive(handler);
   Listen(call, *handler);
   return absl::OkStatus();
 }

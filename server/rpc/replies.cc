@@ -7,7 +7,7 @@ namespace pontoon::server {
 absl::Status Subscribe(const CallPtr& call,
                        absl::StatusOr<Subscription> subscription) {
   RETURN_IF_ERROR(subscription.status());
-  call->Hold(*std::move(subscription));
+  call->KeepAlive(*std::move(subscription));
   return absl::OkStatus();
 }
 

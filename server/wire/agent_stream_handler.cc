@@ -48,7 +48,7 @@ absl::Status AgentStreamHandler::OnMessage(const v1::AttachRequest& request) {
 }
 
 absl::Status AgentStreamHandler::OnHello(const v1::Hello& message) {
-  ASSIGN_OR_RETURN(Hello hello, FromProto(message));
+  ASSIGN_OR_RETURN(AttachHello hello, FromProto(message));
   RETURN_IF_ERROR(CheckPermit(hello.bridge, hello.report));
   ASSIGN_OR_RETURN(actors_, engine_.Open(message.mesh()));
   ASSIGN_OR_RETURN(agent_, actors_->agents->Attach(std::move(hello), sink_,

@@ -131,7 +131,7 @@ Report FromProto(const v1::Report& m) {
           .lost_links = FromProto(m.lost_links())};
 }
 
-absl::StatusOr<Hello> FromProto(const v1::Hello& m) {
+absl::StatusOr<AttachHello> FromProto(const v1::Hello& m) {
   std::vector<RelayAlgorithm> algorithms;
   for (const int each : m.relay_algorithms()) {
     const auto algorithm = FromProto(static_cast<v1::RelayAlgorithm>(each));
@@ -144,8 +144,8 @@ absl::StatusOr<Hello> FromProto(const v1::Hello& m) {
     algorithms = {RelayAlgorithm::kMpr, RelayAlgorithm::kQansBandwidth,
                   RelayAlgorithm::kQansDelay, RelayAlgorithm::kMprq};
   }
-  Hello hello{m.bridge(), FromProto(m.report()), std::move(algorithms),
-              m.holds_routes(), m.reads_dscp_marks()};
+  AttachHello hello{m.bridge(), FromProto(m.report()), std::move(algorithms),
+                    m.holds_routes(), m.reads_dscp_marks()};
   if (std::cmp_greater(m.gateways_size(), kMostStickyPrefixes))
     return Invalid("hello.gateways: there are more than ", kMostStickyPrefixes);
   for (const v1::Gateway& each : m.gateways()) {

@@ -13,7 +13,7 @@
 namespace pontoon::server {
 
 Report FromProto(const v1::Report& m);
-absl::StatusOr<Hello> FromProto(const v1::Hello& m);
+absl::StatusOr<AttachHello> FromProto(const v1::Hello& m);
 std::vector<InstallFailure> FailuresOf(const v1::Acknowledgement& m);
 
 v1::AgentStatus ToProto(const AgentStatus& status);

@@ -186,7 +186,7 @@ TEST_F(Forwarding, AnnouncesThePathsWithTrafficWhereNotAllFitInAHello) {
   b.state = Neighbour::State::kLost;
   inputs.disrupted = {*Prefix::ParseAddress("10.7.150.9")};
   Install();
-  EXPECT_TRUE(plan.crowded);
+  EXPECT_TRUE(plan.overflowed);
   EXPECT_THAT(plan.broken_paths,
               testing::UnorderedElementsAre(Tag("default", "b"),
                                             ~Tag("default", "150")));
@@ -218,7 +218,7 @@ TEST_F(Forwarding, AChangeToTheMainTableChangesOneElement) {
             "delete element inet pontoon main_ip_32 { 10.2.0.1 }\n");
 
   // A table that someone has flushed gets all that is left.
-  installer->DistrustRuleset();
+  installer->InvalidateRuleset();
   Install();
   EXPECT_THAT(kernel.ruleset, HasSubstr("main_ip_32 { 10.2.0.2 }"));
 }

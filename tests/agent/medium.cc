@@ -44,13 +44,13 @@ void Medium::Start(int bridge) {
 }
 
 void Medium::Stop(int bridge) {
-  table(bridge).SayFarewell(Clock(bridge));
+  table(bridge).AnnounceRestart(Clock(bridge));
   bridges_[bridge].table.reset();
 }
 
 void Medium::SetBusy(int bridge, int sender, bool busy) {
-  bridges_[bridge].demands[{"wlan0", AddressOf(sender)}].busy = busy;
-  table(bridge).SetDemands(bridges_[bridge].demands);
+  bridges_[bridge].needs[{"wlan0", AddressOf(sender)}].busy = busy;
+  table(bridge).SetCheckNeeds(bridges_[bridge].needs);
 }
 
 void Medium::Lose(double share, int retries) {
@@ -100,9 +100,10 @@ void Medium::Pass(Micros time) {
   PassUntil([] { return false; }, time);
 }
 
-Micros Medium::PassUntil(const std::function<bool()>& done, Micros patience) {
+Micros Medium::PassUntil(const std::function<bool()>& done,
+                         Micros detection_time) {
   const Instant start = now_;
-  while (now_ < start + patience && !done()) Step(start + patience);
+  while (now_ < start + detection_time && !done()) Step(start + detection_time);
   return now_ - start;
 }
 

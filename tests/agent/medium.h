@@ -38,7 +38,7 @@ class Medium {
 
   void Pass(Micros time);
   // Returns how long it took, or `patience`.
-  Micros PassUntil(const std::function<bool()>& done, Micros patience);
+  Micros PassUntil(const std::function<bool()>& done, Micros detection_time);
 
   NeighbourTable& table(int bridge) { return *bridges_[bridge].table; }
   Instant Clock(int bridge) const;
@@ -59,7 +59,7 @@ class Medium {
   struct Bridge {
     Config config;
     std::optional<NeighbourTable> table;
-    Demands demands;
+    CheckNeeds needs;
     Sent sent;
   };
 

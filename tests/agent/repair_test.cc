@@ -168,7 +168,7 @@ TEST(LocalRepair, KeepsEveryAlternateThroughASingleFailure) {
     for (const BridgeIndex bridge : mesh.graph().Bridges()) {
       for (const PlannedRoute& route : mesh.RoutesOf(bridge)) {
         // Nothing helps where the destination itself has died.
-        if (route.alternate == nullptr || route.primary->ipv4_gateway ||
+        if (route.alternate == nullptr || route.primary->ipv4_via ||
             (dies && (bridge == victim ||
                       std::ranges::count(mesh.RoutesOf(victim), route.prefix,
                                          &PlannedRoute::prefix) == 0))) {

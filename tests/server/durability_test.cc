@@ -118,9 +118,9 @@ TEST_F(DurabilityTest, AFlowKeepsItsPathAndItsReservation) {
 
 class ReturningAgentsTest : public DurabilityTest {
  protected:
-  static std::string Hello(const std::string& bridge,
-                           const std::vector<std::string>& neighbours,
-                           const std::string& more = "") {
+  static std::string AttachHello(const std::string& bridge,
+                                 const std::vector<std::string>& neighbours,
+                                 const std::string& more = "") {
     std::string links;
     for (const std::string& each : neighbours) {
       absl::StrAppend(&links, "links { source: '", bridge, "' target: '", each,
@@ -131,7 +131,8 @@ class ReturningAgentsTest : public DurabilityTest {
   }
   void Attach(const std::string& bridge,
               const std::vector<std::string>& neighbours) {
-    snapshot = AgentStream(*stubs->agents, Hello(bridge, neighbours)).Next();
+    snapshot =
+        AgentStream(*stubs->agents, AttachHello(bridge, neighbours)).Next();
   }
 
   void SetUp() override {
@@ -211,7 +212,7 @@ TEST_F(ReturningAgentsTest, SnapshotsWaitForExactlyThoseThatWereThere) {
   for (int life = 0; life < 2; ++life) {
     Restart({"--settling-time", "10m"});
     AgentStream first(*stubs->agents,
-                      Hello("a", {"m", "stray"}, "holds_routes: true"));
+                      AttachHello("a", {"m", "stray"}, "holds_routes: true"));
     ASSERT_TRUE(Eventually([&] {
       return Call(stubs->agents, &v1::AgentService::Stub::ListAgents, "")
                  ->agents_size() == 1;

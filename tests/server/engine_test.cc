@@ -112,7 +112,7 @@ class EngineTest : public ::testing::Test {
   std::shared_ptr<server::AttachedAgent> Attach(
       const std::string& bridge, const std::vector<std::string>& neighbours,
       const Inbox<Instructions>& inbox, bool holds_routes = false) {
-    server::Hello hello{
+    server::AttachHello hello{
         bridge, {.complete = true}, {RelayAlgorithm::kMpr}, holds_routes};
     for (const std::string& each : neighbours)
       hello.report.links.push_back({{bridge, each}});

@@ -18,10 +18,10 @@ std::set<HopId> LossyHops(const std::vector<Neighbour>& neighbours,
 void GatewayTimers::Follow(const Plan& plan, bool connected, Instant now) {
   std::erase_if(abandon_at_, [&](const auto& entry) {
     const auto& [prefix, at] = entry;
-    return !plan.stranded.contains(prefix) &&
+    return !plan.unreachable.contains(prefix) &&
            (connected || now < at || !plan.gateways.contains(prefix));
   });
-  for (const Prefix& prefix : plan.stranded)
+  for (const Prefix& prefix : plan.unreachable)
     abandon_at_.try_emplace(prefix, now + kWait);
 }
 

@@ -20,8 +20,8 @@ constexpr char kRulesetSubject[] = "nftables table";
 
 absl::StatusOr<bool> Installer::Resync() {
   ASSIGN_OR_RETURN(KernelState found, kernel_.Read());
-  if (found == held_) return false;
-  held_ = std::move(found);
+  if (found == installed_) return false;
+  installed_ = std::move(found);
   return true;
 }
 
@@ -32,7 +32,7 @@ bool Installer::Follow(const std::set<RouteKey>& changed) {
     return true;
   // If it has failed, a retry is due.
   if (!ruleset_ || RunWithOverriding("").ok()) return false;
-  DistrustRuleset();
+  InvalidateRuleset();
   return true;
 }
 
@@ -77,9 +77,9 @@ void Installer::ChooseSources(const std::vector<Prefix>& own_prefixes) {
     for (const Prefix& own : own_prefixes) {
       if (own.ipv6 != ipv6 || own.length <= narrowest) continue;
       const auto found = std::ranges::find_if(
-          held_.addresses,
+          installed_.addresses,
           [&](const Prefix& each) { return own.Contains(each); });
-      if (found == held_.addresses.end()) continue;
+      if (found == installed_.addresses.end()) continue;
       source = *found;
       narrowest = own.length;
     }
@@ -100,9 +100,11 @@ Rule Installer::RuleOf(uint32_t slot, bool ipv6) const {
 }
 
 bool Installer::Has(uint32_t slot, const PlannedRoute& route) const {
-  const auto held = held_.routes.find({TableOf(config_, slot), route.prefix});
-  return held != held_.routes.end() && held->second == ViaOf(route) &&
-         held_.rules.contains(RuleOf(slot, route.prefix.ipv6));
+  const auto installed =
+      installed_.routes.find({TableOf(config_, slot), route.prefix});
+  return installed != installed_.routes.end() &&
+         installed->second == ViaOf(route) &&
+         installed_.rules.contains(RuleOf(slot, route.prefix.ipv6));
 }
 
 std::vector<Failure> Installer::Install(const Plan& plan, Instant now) {
@@ -141,15 +143,15 @@ void Installer::PutRoutes(uint32_t slot,
     const RouteKey key{TableOf(config_, slot), route.prefix};
     const Via via = ViaOf(route);
     wanted_routes_.push_back(key);
-    const auto held = held_.routes.find(key);
-    const bool is_new = held == held_.routes.end();
-    if (!is_new && held->second == via) continue;
+    const auto installed = installed_.routes.find(key);
+    const bool is_new = installed == installed_.routes.end();
+    if (!is_new && installed->second == via) continue;
     const auto put = [&] {
       return is_new ? kernel_.AddRoute(key, via)
                     : kernel_.ReplaceRoute(key, via);
     };
     if (!Try(Describe(key), Describe(via), put)) continue;
-    held_.routes[key] = via;
+    installed_.routes[key] = via;
     ++(is_new ? counts_.routes_added : counts_.routes_replaced);
   }
 }
@@ -175,9 +177,9 @@ void Installer::AdmitLocalPackets(const PlannedClass& fallback) {
 
 void Installer::PutRule(const Rule& rule) {
   wanted_rules_.insert(rule);
-  if (held_.rules.contains(rule)) return;
+  if (installed_.rules.contains(rule)) return;
   if (Try(Describe(rule), "add", [&] { return kernel_.AddRule(rule); })) {
-    held_.rules.insert(rule);
+    installed_.rules.insert(rule);
   }
 }
 
@@ -213,18 +215,19 @@ bool Installer::PutRuleset(const Plan& plan) {
 }
 
 void Installer::RemoveUnwanted() {
-  std::erase_if(held_.rules, [&](const Rule& rule) {
+  std::erase_if(installed_.rules, [&](const Rule& rule) {
     return !wanted_rules_.contains(rule) && Try(Describe(rule), "remove", [&] {
       return kernel_.RemoveRule(rule);
     });
   });
   std::ranges::sort(wanted_routes_);
-  counts_.routes_removed += std::erase_if(held_.routes, [&](const auto& route) {
-    const RouteKey& key = route.first;
-    return !std::ranges::binary_search(wanted_routes_, key) &&
-           Try(Describe(key), "remove",
-               [&] { return kernel_.RemoveRoute(key); });
-  });
+  counts_.routes_removed +=
+      std::erase_if(installed_.routes, [&](const auto& route) {
+        const RouteKey& key = route.first;
+        return !std::ranges::binary_search(wanted_routes_, key) &&
+               Try(Describe(key), "remove",
+                   [&] { return kernel_.RemoveRoute(key); });
+      });
 }
 
 bool Installer::Try(const std::string& subject, const std::string& change,
@@ -276,7 +279,7 @@ Instant Installer::NextRetry() const {
 
 absl::Status Installer::RenewLease() {
   absl::Status renewed = kernel_.RunNft(RenewalScript(config_));
-  if (!renewed.ok()) DistrustRuleset();
+  if (!renewed.ok()) InvalidateRuleset();
   return renewed;
 }
 
@@ -284,7 +287,7 @@ absl::Status Installer::RemoveAll() {
   RETURN_IF_ERROR(Resync().status());
   absl::Status result =
       Within(kRulesetSubject, kernel_.RunNft(RemovalScript()));
-  DistrustRuleset();
+  InvalidateRuleset();
   wanted_routes_.clear();
   wanted_rules_.clear();
   retries_.clear();

@@ -46,7 +46,7 @@ class Installer {
   // Reads the kernel afresh, and returns whether others have changed it.
   absl::StatusOr<bool> Resync();
   // For when others have changed the nftables table.
-  void DistrustRuleset() { ruleset_.reset(); }
+  void InvalidateRuleset() { ruleset_.reset(); }
   // Acts on changes to others' routes, in time that does not depend on how many
   // there are. Returns whether Install must finish the work.
   bool Follow(const std::set<RouteKey>& changed);
@@ -63,8 +63,8 @@ class Installer {
 
   // What each flow has sent since the last call.
   FlowBytes TakeFlowBytes();
-  size_t route_count() const { return held_.routes.size(); }
-  const KernelState& held() const { return held_; }
+  size_t route_count() const { return installed_.routes.size(); }
+  const KernelState& installed() const { return installed_; }
   const InstallCounts& counts() const { return counts_; }
 
  private:
@@ -103,7 +103,7 @@ class Installer {
 
   const Config& config_;
   Kernel& kernel_;
-  KernelState held_;
+  KernelState installed_;
   MainTable main_;
   // Absent unless it is known to be in the kernel.
   std::optional<NftTable> ruleset_;

@@ -14,7 +14,7 @@ namespace pontoon::agent {
 namespace {
 
 bool IsAlive(const Hop* hop) {
-  return hop != nullptr && (hop->ipv4_gateway || hop->ipv6_gateway);
+  return hop != nullptr && (hop->ipv4_via || hop->ipv6_via);
 }
 
 bool IsFit(const Hop* hop) { return IsAlive(hop) && !hop->lossy; }
@@ -168,7 +168,7 @@ class Planner {
           prefix, hops.primary, hops.alternate, nullptr,
           sticky || hops.primary != nullptr ? Action::kDivert : Action::kLeave,
           sticky});
-      if (sticky && hops.fit == nullptr) plan_.stranded.insert(prefix);
+      if (sticky && hops.fit == nullptr) plan_.unreachable.insert(prefix);
       if (!abandoned) {
         if (sticky) route.action = Action::kDrop;
         Choose(hops.fit, gateway, route);
@@ -233,9 +233,9 @@ class Planner {
     for (const Urgency urgency :
          {kCarriesTraffic, kLastHop, kPassedOn, kIdle}) {
       const std::vector<uint32_t>& more = broken_paths_[urgency];
-      plan_.crowded =
+      plan_.overflowed =
           plan_.broken_paths.size() + more.size() > Hello::kMostBrokenPaths;
-      if (!plan_.crowded || urgency != kIdle)
+      if (!plan_.overflowed || urgency != kIdle)
         plan_.broken_paths.insert(plan_.broken_paths.end(), more.begin(),
                                   more.end());
     }
@@ -307,7 +307,7 @@ class Planner {
     if (!sensed_.contains(hop.id)) return UseDeclaredAddresses(hop);
     const Neighbour& neighbour = *sensed_.at(hop.id);
     if (neighbour.state == Neighbour::State::kUp) {
-      hop.ipv4_gateway = hop.ipv6_gateway = neighbour.id.address;
+      hop.ipv4_via = hop.ipv6_via = neighbour.id.address;
       hop.steers = neighbour.steers;
       hop.lossy = inputs_.lossy.contains(hop.id);
       hop.broken_paths = neighbour.broken_paths;
@@ -322,11 +322,11 @@ class Planner {
       if (HopId{whose.bridge(), whose.network()} != hop.id) continue;
       for (const std::string& text : entry.addresses()) {
         ASSIGN_OR_RETURN(const Prefix address, Prefix::ParseAddress(text));
-        auto& gateway = address.ipv6 ? hop.ipv6_gateway : hop.ipv4_gateway;
+        auto& gateway = address.ipv6 ? hop.ipv6_via : hop.ipv4_via;
         if (!gateway) gateway = address;
       }
     }
-    if (!hop.ipv4_gateway) hop.ipv4_gateway = hop.ipv6_gateway;
+    if (!hop.ipv4_via) hop.ipv4_via = hop.ipv6_via;
     if (IsAlive(&hop)) return absl::OkStatus();
     return NotFound("it sends no hellos and declares no address");
   }

@@ -26,8 +26,8 @@ struct Hop {
   std::string interface;
   int device = 0;
   // Absent where the hop cannot carry that family now.
-  std::optional<Prefix> ipv4_gateway;
-  std::optional<Prefix> ipv6_gateway;
+  std::optional<Prefix> ipv4_via;
+  std::optional<Prefix> ipv6_via;
   // Whether an agent there takes the packet further. If not, the packet goes
   // on by main tables, and is marked so that it stays with them.
   bool steers = false;
@@ -38,7 +38,7 @@ struct Hop {
   std::vector<uint32_t> broken_paths;
 
   const std::optional<Prefix>& GatewayFor(const Prefix& destination) const {
-    return destination.ipv6 ? ipv6_gateway : ipv4_gateway;
+    return destination.ipv6 ? ipv6_via : ipv4_via;
   }
 };
 
@@ -125,7 +125,7 @@ struct Plan {
   // By prefix, the gateway that the service chose.
   std::map<Prefix, std::string> gateways;
   // Those of them to which some class has no next hop.
-  std::set<Prefix> stranded;
+  std::set<Prefix> unreachable;
   DscpMarks marks;
   // One that honours no mark but the reserved one, and no inverted tag.
   bool has_older_neighbour = false;
@@ -142,7 +142,7 @@ struct Plan {
   // source, and need not wait for the daemon of the bridge at the break.
   std::vector<uint32_t> broken_paths;
   // They do not all fit in a hello, so those with no traffic are left out.
-  bool crowded = false;
+  bool overflowed = false;
 };
 
 // What the agent knows for itself.
@@ -158,7 +158,7 @@ struct PlanInputs {
   std::set<HopId> lossy;
   // Prefixes whose gateway has been out of reach for too long.
   std::set<Prefix> abandoned;
-  // While the plan is crowded: where packets on broken paths were going.
+  // While the plan has overflowed: where packets on broken paths were going.
   std::set<Prefix> disrupted;
 };
 

@@ -16,13 +16,13 @@ Descriptor::~Descriptor() {
   if (valid()) close(number_);
 }
 
-Alarm::Alarm() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
+Notifier::Notifier() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
   PONTOON_CHECK(event_.valid());
 }
 
-void Alarm::Ring() const { eventfd_write(event_.get(), 1); }
+void Notifier::Notify() const { eventfd_write(event_.get(), 1); }
 
-void Alarm::Reset() const {
+void Notifier::Reset() const {
   eventfd_t rings = 0;
   eventfd_read(event_.get(), &rings);
 }

@@ -30,11 +30,11 @@ class Descriptor {
 };
 
 // Lets any thread end another's WaitToRead.
-class Alarm {
+class Notifier {
  public:
-  Alarm();
+  Notifier();
 
-  void Ring() const;
+  void Notify() const;
   void Reset() const;
   int descriptor() const { return event_.get(); }
 

@@ -68,7 +68,7 @@ Agent::Agent(const Config& config, LinuxKernel& kernel, Kernel& target,
       kernel_(kernel),
       dry_run_(&target != &kernel),
       client_(std::move(client)),
-      hello_thread_(config, std::move(socket), /*steers=*/!dry_run_, alarm_),
+      hello_thread_(config, std::move(socket), /*steers=*/!dry_run_, notifier_),
       monitor_(config),
       installer_(config, target),
       announcements_(config, kernel.foreign_routes()),
@@ -81,9 +81,9 @@ absl::Status Agent::Run(int stop) {
       Within("cannot read the routes", installer_.Resync().status()));
   yield_at_ = hello_thread_.discovered_at() + config_.yield_after;
   while (!IsReadable(stop)) {
-    alarm_.Reset();
+    notifier_.Reset();
     RETURN_IF_ERROR(Turn(Now()));
-    WaitToRead({stop, alarm_.descriptor(), kernel_.routing_descriptor(),
+    WaitToRead({stop, notifier_.descriptor(), kernel_.routing_descriptor(),
                 kernel_.ruleset_descriptor()},
                NextDue());
   }
@@ -133,7 +133,7 @@ void Agent::FollowKernel(Instant now) {
     next_resync_ = now + kLongestResyncGap;
   }
   if (events.ruleset) {
-    installer_.DistrustRuleset();
+    installer_.InvalidateRuleset();
     work_.install = true;
   }
   FollowForeignRoutes(events.foreign_routes, now);
@@ -217,9 +217,9 @@ void Agent::FollowDevices(bool noticed, Instant now) {
 void Agent::FollowDisrupted() {
   constexpr size_t kMostRemembered = 4096;
   std::set<Prefix>& disrupted = inputs_.disrupted;
-  if (!state_.plan->crowded || disrupted.size() > kMostRemembered)
+  if (!state_.plan->overflowed || disrupted.size() > kMostRemembered)
     disrupted.clear();
-  if (!state_.plan->crowded) return;
+  if (!state_.plan->overflowed) return;
   for (const Prefix& each : monitor_.Disrupted())
     work_.plan |= disrupted.insert(each).second;
 }
@@ -228,7 +228,7 @@ void Agent::FollowNeighbours(Instant now) {
   const std::vector<HopId> before = LinksUp(state_.neighbours);
   state_.neighbours = hello_thread_.List();
   if (monitor_.NextDue() <= now) {
-    hello_thread_.SetDemands(monitor_.Sample(state_.neighbours, now));
+    hello_thread_.SetCheckNeeds(monitor_.Sample(state_.neighbours, now));
     warnings_.Set(Warnings::Source::kNeighbours, hello_thread_.Warnings());
     FollowDisrupted();
   }
@@ -249,7 +249,7 @@ absl::Status Agent::FollowService(Instant now) {
   if (!session_) {
     // The first report replaces all that an earlier run said, so it must wait.
     if (now < hello_thread_.discovered_at()) return absl::OkStatus();
-    session_.emplace(config_, client_, installer_.route_count() > 0, alarm_);
+    session_.emplace(config_, client_, installer_.route_count() > 0, notifier_);
     work_.report = true;
   }
   const ServiceSession::Events events = session_->TakeEvents();
@@ -291,9 +291,10 @@ bool Agent::InheritedRoutesFail(Instant now) const {
     if (each.state == Neighbour::State::kUp && device != inputs_.devices.end())
       up.emplace(device->second, each.id.address);
   }
-  return std::ranges::any_of(installer_.held().routes, [&](const auto& route) {
-    return !up.contains({route.second.device, route.second.gateway});
-  });
+  return std::ranges::any_of(
+      installer_.installed().routes, [&](const auto& route) {
+        return !up.contains({route.second.device, route.second.gateway});
+      });
 }
 
 void Agent::SetMode(Mode mode) {
@@ -333,7 +334,7 @@ void Agent::Install(Instant now) {
 }
 
 void Agent::CheckRouting() {
-  const KernelState& held = installer_.held();
+  const KernelState& held = installer_.installed();
   warnings_.Set(Warnings::Source::kPrefixes,
                 announcements_.Warnings(held.addresses));
   warnings_.Set(Warnings::Source::kRules,

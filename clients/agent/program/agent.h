@@ -68,7 +68,7 @@ class Agent {
   LinuxKernel& kernel_;
   const bool dry_run_;
   const client::Client client_;
-  Alarm alarm_;
+  Notifier notifier_;
   HelloThread hello_thread_;
   LinkMonitor monitor_;
   Installer installer_;

@@ -6,7 +6,7 @@
 namespace pontoon::agent {
 
 HelloThread::HelloThread(const Config& config, HelloSocket socket, bool steers,
-                         const Alarm& on_change)
+                         const Notifier& on_change)
     : config_(config),
       socket_(std::move(socket)),
       on_change_(on_change),
@@ -20,11 +20,11 @@ HelloThread::~HelloThread() {
     MutexLock lock(mutex_);
     stopping_ = true;
   }
-  alarm_.Ring();
+  notifier_.Notify();
   thread_.join();
   // Repeated, since radios lose multicast.
   for (int i = 0; i < 8; ++i) {
-    table_.SayFarewell(Now());
+    table_.AnnounceRestart(Now());
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
 }
@@ -36,20 +36,20 @@ void HelloThread::SetDevices(const std::map<std::string, int>& devices) {
                      devices.contains(each.name) ? devices.at(each.name) : 0,
                      Now());
   }
-  alarm_.Ring();
+  notifier_.Notify();
 }
 
 void HelloThread::SetForwarding(bool steers,
                                 const std::vector<uint32_t>& broken_paths) {
   MutexLock lock(mutex_);
   table_.SetForwarding(steers, broken_paths, Now());
-  alarm_.Ring();
+  notifier_.Notify();
 }
 
-void HelloThread::SetDemands(const Demands& demands) {
+void HelloThread::SetCheckNeeds(const CheckNeeds& needs) {
   MutexLock lock(mutex_);
-  table_.SetDemands(demands);
-  alarm_.Ring();
+  table_.SetCheckNeeds(needs);
+  notifier_.Notify();
 }
 
 bool HelloThread::TakeChanged() {
@@ -92,12 +92,12 @@ void HelloThread::Run() {
     if (table_.NextDue() <= woke) table_.Advance(Now());
     if (table_.TakeChanged()) {
       changed_ = true;
-      on_change_.Ring();
+      on_change_.Notify();
     }
     const Instant due = table_.NextDue();
     lock.Unlock();
-    WaitToRead({socket_.descriptor(), alarm_.descriptor()}, due);
-    alarm_.Reset();
+    WaitToRead({socket_.descriptor(), notifier_.descriptor()}, due);
+    notifier_.Reset();
     lock.Lock();
   }
 }

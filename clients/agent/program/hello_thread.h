@@ -17,17 +17,17 @@ namespace pontoon::agent {
 // Thread-safe.
 class HelloThread {
  public:
-  // `on_change` is rung when TakeChanged would be true. Both references must
-  // outlive this.
+  // `on_change` is notified when TakeChanged would be true. Both references
+  // must outlive this.
   HelloThread(const Config& config, HelloSocket socket, bool steers,
-              const Alarm& on_change);
+              const Notifier& on_change);
   // Asks the neighbours to wait for a restart.
   ~HelloThread();
 
   // The index of each interface that is up, by name.
   void SetDevices(const std::map<std::string, int>& devices);
   void SetForwarding(bool steers, const std::vector<uint32_t>& broken_paths);
-  void SetDemands(const Demands& demands);
+  void SetCheckNeeds(const CheckNeeds& needs);
 
   bool TakeChanged();
   std::vector<Neighbour> List() const;
@@ -40,8 +40,8 @@ class HelloThread {
 
   const Config& config_;
   const HelloSocket socket_;
-  const Alarm& on_change_;
-  Alarm alarm_;
+  const Notifier& on_change_;
+  Notifier notifier_;
 
   mutable Mutex mutex_;
   NeighbourTable table_ ABSL_GUARDED_BY(mutex_);

@@ -34,8 +34,8 @@ void LinkMonitor::SetDevices(const std::map<std::string, Device>& devices) {
   }
 }
 
-Demands LinkMonitor::Sample(const std::vector<Neighbour>& neighbours,
-                            Instant now) {
+CheckNeeds LinkMonitor::Sample(const std::vector<Neighbour>& neighbours,
+                               Instant now) {
   next_look_ = now + Activity::kLookEvery;
   std::map<NeighbourId, Link> earlier = std::exchange(links_, {});
   for (const Neighbour& each : neighbours) {
@@ -49,12 +49,12 @@ Demands LinkMonitor::Sample(const std::vector<Neighbour>& neighbours,
     SampleRates(now);
   }
   SampleActivity(now);
-  Demands demands;
+  CheckNeeds needs;
   for (const auto& [id, link] : links_) {
-    demands[id] = {.busy = link.activity.busy(now),
-                   .rate = link.rate && link.rate->wants_probes(now)};
+    needs[id] = {.busy = link.activity.busy(now),
+                 .rate = link.rate && link.rate->wants_probes(now)};
   }
-  return demands;
+  return needs;
 }
 
 void LinkMonitor::LookUpAddresses() {

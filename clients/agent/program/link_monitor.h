@@ -26,7 +26,7 @@ class LinkMonitor {
   // tells of a change to any.
   void SetDevices(const std::map<std::string, Device>& devices);
   // Call it when NextDue() has come.
-  Demands Sample(const std::vector<Neighbour>& neighbours, Instant now);
+  CheckNeeds Sample(const std::vector<Neighbour>& neighbours, Instant now);
   Instant NextDue() const { return next_look_; }
   // Where packets that could not take their next hop have lately been going.
   std::vector<Prefix> Disrupted();

@@ -10,7 +10,7 @@ namespace pontoon::agent {
 
 ServiceSession::ServiceSession(const Config& config,
                                const client::Client& client, bool holds_routes,
-                               const Alarm& on_event)
+                               const Notifier& on_event)
     : on_event_(on_event),
       session_(client,
                {.bridge = config.bridge,
@@ -55,7 +55,7 @@ void ServiceSession::OnUpdate() {
   events_.instructions = events_.connected = true;
   events_.trouble.clear();
   logged_troubles_.clear();
-  on_event_.Ring();
+  on_event_.Notify();
 }
 
 void ServiceSession::OnDisconnection(
@@ -77,7 +77,7 @@ void ServiceSession::OnDisconnection(
              logged_troubles_.insert(events_.trouble).second) {
     spdlog::warn("{}", Printable(events_.trouble));
   }
-  on_event_.Ring();
+  on_event_.Notify();
 }
 
 }  // namespace pontoon::agent

@@ -29,7 +29,7 @@ class ServiceSession {
 
   // `on_event` must outlive this. Nothing is sent before the first Report.
   ServiceSession(const Config& config, const client::Client& client,
-                 bool holds_routes, const Alarm& on_event);
+                 bool holds_routes, const Notifier& on_event);
 
   void Report(const v1::Report& report);
   void Acknowledge(uint64_t revision, std::vector<Failure> failures);
@@ -41,7 +41,7 @@ class ServiceSession {
   void OnUpdate();
   void OnDisconnection(const client::Disconnection& disconnection);
 
-  const Alarm& on_event_;
+  const Notifier& on_event_;
   Mutex mutex_;
   Events events_ ABSL_GUARDED_BY(mutex_);
   // Since the last connection.

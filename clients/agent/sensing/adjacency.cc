@@ -109,16 +109,15 @@ bool Adjacency::IsChecked() const {
 }
 
 bool Adjacency::IsQuick() const {
-  return (demand_.busy || checker_.neighbour_is_busy()) &&
+  return (need_.busy || checker_.neighbour_is_busy()) &&
          interface_->quick_checks && hello_.quick_checks && IsChecked() &&
          checker_.up();
 }
 
 Micros Adjacency::PollInterval() const {
   if (IsQuick()) return kQuickPolls;
-  if (demand_.rate ||
-      std::max(checker_.inbound_loss(), checker_.outbound_loss()) >=
-          kLossWorthMeasuring) {
+  if (need_.rate || std::max(checker_.inbound_loss(),
+                             checker_.outbound_loss()) >= kLossWorthMeasuring) {
     return kMeasuringPolls;
   }
   return std::max(hellos_in_.loss(), hellos_out_loss_) >=
@@ -144,7 +143,7 @@ CheckPace Adjacency::Pace() const {
   return {.poll_at = std::min(checker_.proven_at() + interval, hello_overdue),
           .retry = quick ? retry : std::max(retry, hold() / 100),
           .round_trip = 2 * delay_.least(),
-          .patience = hold(),
+          .detection_time = hold(),
           .quick = quick};
 }
 
@@ -153,7 +152,7 @@ void Adjacency::Advance(Instant now, const Checker::Send& send) {
   if (!IsChecked()) return;
   checker_.Advance(Pace(), now, [&](Check check) {
     check.sender = own_sender_;
-    check.busy = demand_.busy;
+    check.busy = need_.busy;
     return send(check);
   });
   if (state_ == State::kUp && !checker_.up())

@@ -29,7 +29,7 @@ class Adjacency {
   // Each returns false for a packet that is repeated or overtaken.
   bool Receive(Hello hello, Instant now);
   bool Receive(const Check& check, Instant now);
-  void SetDemand(Demand demand) { demand_ = demand; }
+  void SetCheckNeed(CheckNeed need) { need_ = need; }
   // Gives it up at once, and stops asking after it.
   void Drop(Instant now);
 
@@ -73,7 +73,7 @@ class Adjacency {
   double hellos_out_loss_ = 0;
   DelayEstimator delay_;
   Checker checker_;
-  Demand demand_;
+  CheckNeed need_;
 };
 
 }  // namespace pontoon::agent

@@ -85,7 +85,7 @@ Micros Checker::SlowestWait(Instant now) const {
 // set a floor.
 bool Checker::HasFailed(const CheckPace& pace, Instant now) const {
   const Micros waited = now - polling_since_;
-  return waited >= pace.patience ||
+  return waited >= pace.detection_time ||
          (pace.quick &&
           tries_ >= TriesNeeded(outbound_loss_, inbound_.loss()) &&
           waited >= 4 * std::max(SlowestWait(now), pace.round_trip));

@@ -26,7 +26,7 @@ struct CheckPace {
   Micros round_trip = {};
   // The link fails when a poll has gone unanswered for this long or, if
   // `quick`, as soon as the silence can hardly be chance.
-  Micros patience = {};
+  Micros detection_time = {};
   bool quick = false;
 };
 

@@ -51,15 +51,15 @@ struct Neighbour {
 };
 
 // Why a neighbour should be checked more often than an idle one.
-struct Demand {
+struct CheckNeed {
   // It is sending us traffic.
   bool busy = false;
   // The radio's rate for it is stale.
   bool rate = false;
 
-  bool operator==(const Demand&) const = default;
+  bool operator==(const CheckNeed&) const = default;
 };
-using Demands = std::map<NeighbourId, Demand>;
+using CheckNeeds = std::map<NeighbourId, CheckNeed>;
 
 // One for each link: where a bridge is heard at two addresses, the first that
 // is in the best state. The pointers are into `neighbours`.

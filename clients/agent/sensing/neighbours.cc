@@ -53,7 +53,7 @@ void NeighbourTable::Track(Port& port, const Adjacency& peer, Change change) {
   if (before == State::kUp) ++counts_.neighbours_lost;
   changed_ = true;
   // Where only one direction has failed, this is how the other end learns.
-  Hurry(port);
+  TriggerHello(port);
 }
 
 void NeighbourTable::SetDevice(const std::string& interface, int device,
@@ -64,7 +64,7 @@ void NeighbourTable::SetDevice(const std::string& interface, int device,
       Track(port, peer, [&] { peer.Drop(now); });
     port.device = device;
     port.next_hello = device == 0 ? kNever : now;
-    port.news_until = now + kRepeatUpdates;
+    port.triggered_until = now + kRepeatUpdates;
   }
 }
 
@@ -75,16 +75,16 @@ void NeighbourTable::SetForwarding(bool steers,
   steers_ = steers;
   broken_paths_ = broken_paths;
   for (Port& port : ports_) {
-    port.news_until = now + kRepeatUpdates;
-    Hurry(port);
+    port.triggered_until = now + kRepeatUpdates;
+    TriggerHello(port);
   }
 }
 
-void NeighbourTable::SetDemands(const Demands& demands) {
+void NeighbourTable::SetCheckNeeds(const CheckNeeds& needs) {
   for (Port& port : ports_) {
     for (auto& [address, peer] : port.peers) {
-      const auto demand = demands.find({port.config->name, address});
-      peer.SetDemand(demand != demands.end() ? demand->second : Demand());
+      const auto need = needs.find({port.config->name, address});
+      peer.SetCheckNeed(need != needs.end() ? need->second : CheckNeed());
     }
   }
 }
@@ -125,7 +125,7 @@ bool NeighbourTable::Accept(Port& port, const Prefix& source, Hello hello,
   if (peer.hello().sender != hello.sender ||
       (hello.starting && std::ranges::count(hello.heard, port.sender,
                                             &Hello::Heard::sender) == 0)) {
-    Hurry(port);
+    TriggerHello(port);
   }
   const Hello before = peer.hello();
   bool accepted = false;
@@ -198,7 +198,7 @@ bool NeighbourTable::MakeRoom(Port& port) {
   return port.peers.size() < Hello::kMostHeard;
 }
 
-void NeighbourTable::Hurry(Port& port) const {
+void NeighbourTable::TriggerHello(Port& port) const {
   if (port.device == 0) return;
   const Micros gap = config_.hello_interval.value_or(kQuickHelloInterval) / 5;
   port.next_hello = std::min(port.next_hello, port.last_hello + gap);
@@ -239,7 +239,7 @@ Instant NeighbourTable::NextDue() const {
   return due;
 }
 
-void NeighbourTable::SayFarewell(Instant now) {
+void NeighbourTable::AnnounceRestart(Instant now) {
   for (Port& port : ports_) {
     if (port.device != 0) SendHello(port, /*leaving=*/true, now);
   }
@@ -273,7 +273,7 @@ void NeighbourTable::SendHello(Port& port, bool leaving, Instant now) {
   }
   ++port.sequence;
   ++counts_.hellos.sent;
-  const Micros wait = now < port.news_until
+  const Micros wait = now < port.triggered_until
                           ? HelloTimersOf(config_, /*alone=*/true).interval
                           : interval;
   port.last_hello = now;

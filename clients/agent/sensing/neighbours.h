@@ -46,14 +46,14 @@ class NeighbourTable {
   // What hellos say of this bridge's forwarding.
   void SetForwarding(bool steers, const std::vector<uint32_t>& broken_paths,
                      Instant now);
-  void SetDemands(const Demands& demands);
+  void SetCheckNeeds(const CheckNeeds& needs);
   void Receive(const Datagram& datagram, Instant now);
 
   // Sends what is due, and loses the neighbours that are overdue.
   void Advance(Instant now);
   Instant NextDue() const;
   // Asks the neighbours to wait for a restart.
-  void SayFarewell(Instant now);
+  void AnnounceRestart(Instant now);
 
   // Until then, a neighbour that is missing may just not have been heard yet.
   Instant discovered_at() const { return discovered_at_; }
@@ -82,7 +82,7 @@ class NeighbourTable {
     Instant last_hello = kLongAgo;
     Instant next_hello = kNever;
     // Until then hellos carry news, and are repeated in case some are lost.
-    Instant news_until = kLongAgo;
+    Instant triggered_until = kLongAgo;
     std::map<Prefix, Adjacency> peers;
     std::map<Prefix, Handover> handovers;
   };
@@ -96,7 +96,7 @@ class NeighbourTable {
   // Calls change(), and acts on what that did to the state of `peer`.
   template <typename Change>
   void Track(Port& port, const Adjacency& peer, Change change);
-  void Hurry(Port& port) const;
+  void TriggerHello(Port& port) const;
   void SendHello(Port& port, bool leaving, Instant now);
 
   const Config& config_;

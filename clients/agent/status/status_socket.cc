@@ -64,7 +64,7 @@ StatusServer::StatusServer(const Descriptor& claimed,
 
 StatusServer::~StatusServer() {
   stopping_ = true;
-  alarm_.Ring();
+  notifier_.Notify();
   thread_.join();
 }
 
@@ -72,7 +72,7 @@ void StatusServer::Serve(int listener) {
   // A caller that does not read holds up the next one, and a restart.
   constexpr timeval kSendTimeout{.tv_sec = 2};
   while (!stopping_) {
-    WaitToRead({listener, alarm_.descriptor()}, kNever);
+    WaitToRead({listener, notifier_.descriptor()}, kNever);
     const Descriptor caller(accept4(listener, nullptr, nullptr, SOCK_CLOEXEC));
     if (!caller.valid()) continue;
     setsockopt(caller.get(), SOL_SOCKET, SO_SNDTIMEO, &kSendTimeout,

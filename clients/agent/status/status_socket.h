@@ -30,7 +30,7 @@ class StatusServer {
 
   const std::function<std::string()> answer_;
   std::atomic<bool> stopping_ = false;
-  Alarm alarm_;
+  Notifier notifier_;
   std::thread thread_;
 };
 
