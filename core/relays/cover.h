@@ -25,9 +25,6 @@ class Cover {
   size_t provider_count() const { return chosen_.size(); }
   size_t need_count() const { return times_met_.size(); }
   // In the order in which they were added.
-  std::span<const Provider> ProvidersOf(uint32_t need) const {
-    return providers_of_[need];
-  }
   size_t NeedCountOf(Provider provider) const {
     return needs_of_[provider].size();
   }

@@ -24,7 +24,7 @@ enum class Role {
   kOperator,
   // Speaks for one bridge, and may do nothing else.
   kAgent,
-  // A member of a cluster, which passes on the calls of others.
+  // A member of a cluster, which proxies the calls of others.
   kInstance,
 };
 

@@ -5,6 +5,7 @@
 
 #include "core/base/status.h"
 #include "server/calls/api.h"
+#include "server/calls/connections.h"
 #include "server/os/addresses.h"
 
 namespace pontoon::server {
@@ -73,11 +74,17 @@ absl::Status AdmissionControl::Admit(const grpc::ServerContextBase& context,
   return absl::OkStatus();
 }
 
-void AdmissionControl::Review() {
+void AdmissionControl::Review(int port) {
+  std::set<std::string> busy;
   for (const CallPtr& call : calls_->List()) {
+    busy.insert(call->caller.peer);
     if (absl::Status status = authenticator_.Verify(call->caller); !status.ok())
       call->Close(std::move(status));
   }
+  CloseConnections(port, authenticator_.TakeRefusedPeers());
+  LimitIdleConnections(port, busy,
+                       std::clamp<size_t>(limits_.streams, 32, 1 << 30));
+
   const Time now = clock_.Now();
   MutexLock lock(mutex_);
   std::erase_if(clients_, [&](const auto& entry) {

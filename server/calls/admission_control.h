@@ -27,9 +27,10 @@ class AdmissionControl {
   absl::Status Admit(const grpc::ServerContextBase& context,
                      const CallPtr& call);
 
-  // Ends the calls of certificates that no longer hold, and forgets idle
-  // clients. Call it every second or so.
-  void Review();
+  // Ends the calls and connections of certificates that no longer hold, closes
+  // idle connections to `port` past the limit, and forgets idle clients. Call
+  // it every second or so.
+  void Review(int port);
   // Ends the streams that stay open, and refuses new ones.
   void CloseStreams();
 

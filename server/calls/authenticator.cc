@@ -144,7 +144,7 @@ absl::StatusOr<Caller> Authenticator::Identify(
   if (tls && caller.hops > 0) {
     RETURN_IF_ERROR(
         caller.credentials->identity.MayEverActAs(access::Role::kInstance));
-    caller.passed_on_by = caller.credentials;
+    caller.proxied_by = caller.credentials;
     ASSIGN_OR_RETURN(caller.credentials, ReadCredentials(MetadataOf(
                                              context, kCallerCertificateKey)));
   }
@@ -171,14 +171,13 @@ absl::Status Authenticator::Verify(
 absl::Status Authenticator::Verify(const Caller& caller) {
   if (caller.credentials == nullptr) return absl::OkStatus();
   absl::Status status =
-      Verify(caller.passed_on_by ? caller.passed_on_by : caller.credentials);
+      Verify(caller.proxied_by ? caller.proxied_by : caller.credentials);
   if (status.ok())
-    return caller.passed_on_by ? Verify(caller.credentials) : status;
+    return caller.proxied_by ? Verify(caller.credentials) : status;
   MutexLock lock(mutex_);
   just_refused_.insert(caller.peer);
   // The caller is not to blame for the instance that it reached.
-  return caller.passed_on_by ? absl::UnavailableError(status.message())
-                             : status;
+  return caller.proxied_by ? absl::UnavailableError(status.message()) : status;
 }
 
 std::set<std::string> Authenticator::TakeRefusedPeers() {

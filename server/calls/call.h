@@ -1,5 +1,5 @@
 // One call of any shape, as bytes in and bytes out. So nothing is parsed for a
-// caller who is refused, and a call can be passed on as it came.
+// caller who is refused, and a call can be proxied as it came.
 //
 // This keeps the rules of gRPC's callback API in one place: one read and one
 // write in flight, and one Finish, whichever thread asks first.

@@ -33,10 +33,10 @@ struct Caller {
   // Of that client. Null within the process.
   std::shared_ptr<Quota> bridges;
   QuotaClaim place_among_calls;
-  // How many instances of a cluster have passed the call on, and the last of
+  // How many instances of a cluster have proxied the call, and the last of
   // them.
   int hops = 0;
-  std::shared_ptr<const Credentials> passed_on_by;
+  std::shared_ptr<const Credentials> proxied_by;
   // Whether a watch has been told, by us or by one of them, that its mesh does
   // not exist.
   bool knows_of_absence = false;

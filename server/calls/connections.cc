@@ -7,7 +7,9 @@
 
 #include <array>
 #include <filesystem>
+#include <map>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
@@ -40,6 +42,43 @@ Endpoint EndpointOf(int socket, auto get) {
   return {WithoutZone(absl::StripPrefix(host.data(), "::ffff:")), port.data()};
 }
 
+std::set<Endpoint> EndpointsOf(const std::set<std::string>& peers) {
+  std::set<Endpoint> all;
+  for (const std::string& peer : peers)
+    all.emplace(WithoutZone(HostOfPeer(peer)),
+                peer.substr(peer.rfind(':') + 1));
+  return all;
+}
+
+std::vector<int> OpenDescriptors() {
+  std::vector<int> all;
+  std::error_code error;
+  for (std::filesystem::directory_iterator at("/proc/self/fd", error), end;
+       at != end; at.increment(error)) {
+    if (int number = 0;
+        absl::SimpleAtoi(at->path().filename().string(), &number))
+      all.push_back(number);
+  }
+  return all;
+}
+
+void CloseIf(int port, const std::vector<int>& descriptors, auto unwanted) {
+  const auto peer_of = [ours = std::to_string(port)](int socket) {
+    return EndpointOf(socket, getsockname).second == ours
+               ? EndpointOf(socket, getpeername)
+               : Endpoint();
+  };
+  for (const int number : descriptors) {
+    const Endpoint peer = peer_of(number);
+    if (peer == Endpoint() || !unwanted(peer)) continue;
+    // gRPC may close the descriptor meanwhile, and use its number again.
+    const int copy = fcntl(number, F_DUPFD_CLOEXEC, 0);
+    if (copy < 0) continue;
+    if (peer_of(copy) == peer) shutdown(copy, SHUT_RDWR);
+    close(copy);
+  }
+}
+
 }  // namespace
 
 std::string HostOfPeer(const std::string& peer) {
@@ -51,29 +90,20 @@ std::string HostOfPeer(const std::string& peer) {
 
 void CloseConnections(int port, const std::set<std::string>& peers) {
   if (peers.empty()) return;
-  std::set<Endpoint> unwanted;
-  for (const std::string& peer : peers) {
-    unwanted.emplace(WithoutZone(HostOfPeer(peer)),
-                     peer.substr(peer.rfind(':') + 1));
-  }
-  const auto is_unwanted = [&](int socket) {
-    return unwanted.contains(EndpointOf(socket, getpeername)) &&
-           EndpointOf(socket, getsockname).second == std::to_string(port);
-  };
-  std::error_code error;
-  for (std::filesystem::directory_iterator at("/proc/self/fd", error), end;
-       at != end; at.increment(error)) {
-    int number = -1;
-    if (!absl::SimpleAtoi(at->path().filename().string(), &number) ||
-        !is_unwanted(number)) {
-      continue;
-    }
-    // gRPC may close the descriptor meanwhile, and use its number again.
-    const int copy = fcntl(number, F_DUPFD_CLOEXEC, 0);
-    if (copy < 0) continue;
-    if (is_unwanted(copy)) shutdown(copy, SHUT_RDWR);
-    close(copy);
-  }
+  const std::set<Endpoint> unwanted = EndpointsOf(peers);
+  CloseIf(port, OpenDescriptors(),
+          [&](const Endpoint& peer) { return unwanted.contains(peer); });
+}
+
+void LimitIdleConnections(int port, const std::set<std::string>& busy,
+                          size_t most_per_host) {
+  const std::vector<int> descriptors = OpenDescriptors();
+  if (descriptors.size() <= busy.size() + most_per_host) return;
+  const std::set<Endpoint> spared = EndpointsOf(busy);
+  std::map<std::string, size_t> idle;
+  CloseIf(port, descriptors, [&](const Endpoint& peer) {
+    return !spared.contains(peer) && ++idle[peer.first] > most_per_host;
+  });
 }
 
 }  // namespace pontoon::server

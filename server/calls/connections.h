@@ -10,7 +10,11 @@ namespace pontoon::server {
 // Empty within the process.
 std::string HostOfPeer(const std::string& peer);
 
-// Hangs up on these peers, where they are connected to this port of ours.
+// Both are about the connections to this port of ours.
+
 void CloseConnections(int port, const std::set<std::string>& peers);
+// Leaves each host so many beside those of the `busy` peers.
+void LimitIdleConnections(int port, const std::set<std::string>& busy,
+                          size_t most_per_host);
 
 }  // namespace pontoon::server

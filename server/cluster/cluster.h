@@ -31,7 +31,7 @@ class Cluster final : public prometheus::Collectable {
   // Waits briefly for etcd. Its absence is no error, since the instance joins
   // whenever it appears, but data that this release cannot read is.
   absl::Status Join(const std::string& address);
-  // Hands every mesh over. Calls are still passed on.
+  // Hands every mesh over. Calls are still proxied.
   void Leave();
   // Gives up the lease.
   void Stop();

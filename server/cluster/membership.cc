@@ -56,7 +56,7 @@ Task Membership::ActionFor(const PendingCall& pending, bool fresh) {
     if (!admitted.ok()) return Refusal(call, admitted.status());
     return *admitted ? Task(here) : nullptr;
   }
-  // Whoever passed the call to us may know better than we do.
+  // Whoever proxied the call to us may know better than we do.
   if (!fresh && call->caller.hops > 0) return nullptr;
   if (const auto owner = view_.owners.find(call->mesh);
       owner != view_.owners.end()) {

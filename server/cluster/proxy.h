@@ -1,4 +1,4 @@
-// Passes a call on to another instance, message by message and unread. Neither
+// Proxies a call to another instance, message by message and unread. Neither
 // direction reads before its last write is done, so a slow client slows the
 // owner's stream as if it were its own.
 #pragma once

@@ -6,6 +6,7 @@
 
 #include "CLI/CLI.hpp"
 #include "core/base/prefix.h"
+#include "core/base/text.h"
 #include "server/daemon/settings_file.h"
 #include "server/plan/gateway_plan.h"
 
@@ -35,12 +36,19 @@ CLI::Option* AddDuration(CLI::App& app, const std::string& flag, Span& value,
                     "ms");
 }
 
+// CLI11's own spells out the largest double, in 309 digits.
+const CLI::Validator kPositive(
+    [](std::string& value) {
+      return CLI::PositiveNumber(value).empty()
+                 ? ""
+                 : Quoted(value) + " is not a number above 0";
+    },
+    "");
+
 template <typename Number>
 void AddLimit(CLI::App& app, const std::string& flag, Number& value,
               const std::string& help) {
-  app.add_option(flag, value, help)
-      ->check(CLI::PositiveNumber.description(""))
-      ->group("Limits");
+  app.add_option(flag, value, help)->check(kPositive)->group("Limits");
 }
 
 // An unset variable in a script must not turn off storage or TLS.
@@ -117,7 +125,7 @@ void AddClusterFlags(CLI::App& app, ClusterOptions& cluster) {
                  "etcd's --quota-backend-bytes, for the alert; etcd 3.6 and "
                  "later tell it themselves")
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
-      ->check(CLI::PositiveNumber.description(""))
+      ->check(kPositive)
       ->type_name("SIZE")
       ->needs(etcd)
       ->group("Cluster");

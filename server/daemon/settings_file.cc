@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <optional>
 #include <sstream>
 
 #include "absl/strings/ascii.h"
@@ -10,6 +11,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "core/base/text.h"
+#include "core/quantities/spelling.h"
 #include "toml++/toml.h"
 
 namespace pontoon::server {
@@ -26,6 +28,20 @@ void AddTexts(const toml::node& value, std::vector<std::string>& texts) {
     std::ostringstream text;
     value.visit([&](const auto& typed) { text << typed; });
     texts.push_back(text.str());
+  }
+}
+
+std::optional<std::vector<CLI::ConfigItem>> ParseToml(const std::string& text) {
+  try {
+    std::vector<CLI::ConfigItem> items;
+    for (const toml::table table = toml::parse(text);
+         const auto& [key, value] : table) {
+      items.push_back({.name = std::string(key.str())});
+      AddTexts(value, items.back().inputs);
+    }
+    return items;
+  } catch (const toml::parse_error&) {
+    return std::nullopt;
   }
 }
 
@@ -51,14 +67,12 @@ std::vector<CLI::ConfigItem> SettingsFile::from_config(
                            "the file looks like UTF-16; save it as UTF-8");
   text = absl::StrReplaceAll(absl::StripPrefix(text, "\xEF\xBB\xBF"),
                              {{"\r\n", "\n"}, {"\r", "\n"}});
+  std::optional<std::vector<CLI::ConfigItem>> strict = ParseToml(text);
+  if (!strict) strict = ParseToml(text = WithPlainSpaces(text));
   std::vector<CLI::ConfigItem> items;
-  try {
-    const toml::table table = toml::parse(text);
-    for (const auto& [key, value] : table) {
-      items.push_back({.name = std::string(key.str())});
-      AddTexts(value, items.back().inputs);
-    }
-  } catch (const toml::parse_error&) {
+  if (strict) {
+    items = *std::move(strict);
+  } else {
     // Files in use leave the quotes off addresses and times, which CLI11
     // allows.
     std::istringstream lenient(text);

@@ -17,7 +17,6 @@
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
-#include "server/calls/connections.h"
 #include "server/calls/raw_service.h"
 #include "server/cluster/cluster.h"
 #include "server/metrics/exporter.h"
@@ -77,7 +76,7 @@ void Configure(grpc::ServerBuilder& builder, const ServerOptions& options,
         static_cast<int>(
             4 * std::clamp<size_t>(options.clients.streams, 256, 1 << 28)));
   }
-  // Another instance passes on its caller's certificate, of which TLS allows
+  // Another instance forwards its caller's certificate, of which TLS allows
   // 100 kB, as PEM in base 64.
   if (!options.cluster.etcd.empty() && !options.tls.empty())
     builder.AddChannelArgument(GRPC_ARG_MAX_METADATA_SIZE, 192 * 1024);
@@ -269,10 +268,8 @@ class GrpcServer final : public Server {
     periodic_tasks_.push_back(
         Repeat(std::chrono::milliseconds(300),
                [channel = InProcessChannel()] { CheckHealth(channel); }));
-    periodic_tasks_.push_back(Repeat(std::chrono::seconds(1), [this] {
-      admission_.Review();
-      CloseConnections(port_, authenticator_.TakeRefusedPeers());
-    }));
+    periodic_tasks_.push_back(
+        Repeat(std::chrono::seconds(1), [this] { admission_.Review(port_); }));
     return absl::OkStatus();
   }
 

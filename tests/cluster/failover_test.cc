@@ -150,7 +150,7 @@ TEST_F(TakeoverTest, TheOwnerIsPausedPastItsLease) {
   instances[owner].Signal(SIGSTOP);
   const Stubs other(instances[bystander].address());
   AwaitWriteAfter("SIGSTOP", [&] {
-    // This one is passed on to the owner, and must not wait for it for ever.
+    // This one is proxied to the owner, and must not wait for it for ever.
     other.Update("mesh: 'm'").IgnoreError();
   });
   EXPECT_GT(AgentStream(*other.agents, "hello { mesh: 'm' bridge: 'z' }")

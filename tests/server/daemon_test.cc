@@ -121,7 +121,8 @@ TEST(Daemon, ReadsItsSettingsHoweverTheyWereSaved) {
 TEST(Daemon, ReadsAllOfTomlAndValuesWithoutQuotes) {
   const ScratchDir dir;
   for (const char* text :
-       {"in-memory = true\nmax-bridges = 0x0_1 # one\njitter = "
+       {"in-memory = true\nmax-bridges\xC2\xA0= 0x0_1",
+        "in-memory = true\nmax-bridges = 0x0_1 # one\njitter = "
         "1e-1\nsticky-prefixes = [\n'::/0',\n]",
         "in-memory = true\nmax-bridges = 1\nhold-time = 30s\nsticky-prefixes = "
         "none"}) {
@@ -140,7 +141,7 @@ TEST(Daemon, NamesTheFileTheLineAndTheSettingAtFault) {
            "max_bridges = 5000",
            R"(there is no setting "max_bridges"; did you mean "max-bridges"?)"),
        {"[limits]\nmax-flows = 1", R"(there is no setting "limits")"},
-       {"max-bridges = -1", "--max-bridges"},
+       {"max-bridges = -1", R"(--max-bridges: "-1" is not a number above 0)"},
        {"hold-time = soon", "--hold-time"},
        {"sticky-prefixes = '10.0.0.1/8'", "--sticky-prefixes"}}) {
     const std::string file = dir.Write(

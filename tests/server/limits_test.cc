@@ -1,5 +1,7 @@
 #include <sys/resource.h>
 
+#include <deque>
+
 #include "absl/strings/match.h"
 #include "server/wire/parsed_size.h"
 #include "tests/server/agent_stream.h"
@@ -43,6 +45,35 @@ TEST(Limits, AClientsStreamsAreCountedOverAllItsConnections) {
   first.context->TryCancel();
   v1::WatchTopologyResponse response;
   EXPECT_TRUE(Eventually([&] { return watch(two)->Read(&response); }));
+}
+
+TEST(Limits, AnAddressKeepsSoManyIdleConnectionsAndAllItsBusyOnes) {
+  const Daemon daemon({"--in-memory", "--max-client-streams", "40"});
+  std::deque<Stubs> idle;
+  while (idle.size() < 40)
+    ASSERT_OK(idle.emplace_back(daemon.address()).Update(""));
+  const Stubs busy(daemon.address());
+  const auto watch =
+      Watch(busy.topologies, &Stubs::Topologies::WatchTopology, "");
+  Next(watch);
+  while (idle.size() < 60) {
+    idle.emplace_back(daemon.address())
+        .channel->WaitForConnected(std::chrono::system_clock::now() +
+                                   std::chrono::minutes(1));
+  }
+  // A channel notices that it was closed only while somebody waits on it.
+  const auto is_open = [](const Stubs& each) {
+    return !each.channel->WaitForStateChange(
+        GRPC_CHANNEL_READY,
+        std::chrono::system_clock::now() + std::chrono::milliseconds(1));
+  };
+  EXPECT_TRUE(
+      Eventually([&] { return std::ranges::count_if(idle, is_open) <= 40; }));
+  ASSERT_OK(busy.Update("bridges { id: 'a' }"));
+  v1::WatchTopologyResponse update;
+  while (watch->Read(&update) && update.bridges().empty()) {
+  }
+  EXPECT_EQ(update.bridges_size(), 1);
 }
 
 TEST(Limits, EachCertificateHasItsOwnRate) {

@@ -1,3 +1,3 @@
 pontoon_library(pontoon_bench_service
-  SOURCES agents.cc bare_server.cc harness.cc keeping.cc routes.cc scale.cc
+  SOURCES agents.cc bare_server.cc harness.cc storage.cc routes.cc scale.cc
   USES pontoon_api pontoon_bench_support pontoon_wire)

@@ -152,7 +152,7 @@ void MeasureCluster(Results& results) {
         {"etcd: import of 10,000 bridges", WallSeconds() - start, "s"});
     AddWriteFigures("etcd, at the owner", trio.Sides().first.address(), large,
                     results);
-    AddWriteFigures("etcd, passed on", trio.Sides().second.address(), large,
+    AddWriteFigures("etcd, proxied", trio.Sides().second.address(), large,
                     results);
   }
   const Records small = RadioRecords(100);
