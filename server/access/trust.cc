@@ -38,7 +38,7 @@ absl::Status Refused(const X509* holder, const X509* at_fault,
 
 absl::StatusOr<std::shared_ptr<const Trust>> Trust::Create(
     const std::string& authorities, const std::string& revocation_lists) {
-  const auto trust = std::make_shared<Trust>();
+  auto trust = std::make_shared<Trust>();
   const std::vector<Certificate> all = ReadCertificates(authorities);
   for (const Certificate& each : all)
     X509_STORE_add_cert(trust->store_.get(), each.get());

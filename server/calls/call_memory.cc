@@ -16,7 +16,9 @@ bool MemoryPool::TryTake(const std::string& client, size_t bytes) {
 void MemoryPool::GiveBack(const std::string& client, size_t bytes) {
   MutexLock lock(mutex_);
   used_ -= bytes;
-  if ((held_.at(client) -= bytes) == 0) held_.erase(client);
+  size_t& held = held_.at(client);
+  held -= bytes;
+  if (held == 0) held_.erase(client);
 }
 
 }  // namespace pontoon::server

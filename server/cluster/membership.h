@@ -64,7 +64,8 @@ class Membership : public std::enable_shared_from_this<Membership> {
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Task ActionForRemote(const PendingCall& pending, InstanceId owner)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  Task ActionForAbsent(const PendingCall& pending);
+  Task ActionForAbsent(const PendingCall& pending)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void RetryWaiting(size_t fresh_count);
   // Returns those that have gone.
   std::vector<PeerInstance> FollowInstances()
