@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/base/status.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/topology/validate.h"
 

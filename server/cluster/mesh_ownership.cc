@@ -1,5 +1,6 @@
 #include "server/cluster/mesh_ownership.h"
 
+#include "server/calls/api.h"
 #include "server/log/log.h"
 
 namespace pontoon::server {

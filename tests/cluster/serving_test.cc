@@ -2,6 +2,7 @@
 #include <csignal>
 #include <future>
 
+#include "absl/strings/match.h"
 #include "pontoon/client.h"
 #include "server/etcd/etcd.h"
 #include "tests/cluster/instances.h"
