@@ -5,6 +5,7 @@
 #include <csignal>
 #include <future>
 
+#include "absl/strings/match.h"
 #include "grpc/health/v1/health.pb.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "server/os/memory.h"
