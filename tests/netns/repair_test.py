@@ -33,15 +33,17 @@ class Halves(RadioTest):
         mesh = self.mesh
         wait_for("the short way", lambda: set(mesh.next_hops("s", "t").values()) <= set("abc"))
         mesh.wait_for_agents()
-        pings = [self.ping(each, family, ends="st")
-                 for each, family in ((MAIN_TABLE, 4), ("EF", 4), ("default", 6))]
+        # babeld's routes of the two families recover at different times.
+        kinds = ((MAIN_TABLE, 4), ("EF", 4), (MAIN_TABLE, 6), ("default", 6))
+        pings = [self.ping(each, family, ends="st") for each, family in kinds]
         self.freeze_service()
         self.cut("a-x b-y c-z")
         cut_at = time.time()
         for ping in pings:
             wait_for("a reply", lambda: ping.replies()[-1][0] > cut_at + 0.5)
-        daemon, *ours = (min(at for at, _ in ping.replies() if at > cut_at + 0.5) for ping in pings)
-        self.assertLess(max(ours), daemon + 3)
+        resumed = [min(at for at, _ in ping.replies() if at > cut_at + 0.5) for ping in pings]
+        for daemon, ours in (resumed[:2], resumed[2:]):
+            self.assertLess(ours, daemon + 3)
         looped = self.looped()
         for ping in pings:
             ping.wait_for_replies(100)
