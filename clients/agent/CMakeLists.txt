@@ -1,5 +1,8 @@
 add_subdirectory(config)
 add_subdirectory(sensing)
+add_subdirectory(auth)
+add_subdirectory(linkstate)
+add_subdirectory(protocol)
 add_subdirectory(forwarding)
 add_subdirectory(linux)
 add_subdirectory(status)

@@ -1,6 +1,6 @@
 pontoon_library(pontoon_client
   SOURCES agent_routes.cc agent_session.cc agent_state.cc channel.cc client.cc
-          connection.cc instances.cc report_state.cc stream.cc tls.cc
+          connection.cc instances.cc prober.cc report_state.cc stream.cc tls.cc
   USES pontoon_api absl::status absl::statusor)
 target_link_libraries(pontoon_client PRIVATE pontoon_access absl::btree absl::inlined_vector)
 target_include_directories(pontoon_client PUBLIC

@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "clients/library/connection.h"
+#include "clients/library/prober.h"
 #include "clients/library/report_state.h"
 #include "clients/library/revision_assembler.h"
 #include "clients/library/stream.h"
@@ -62,6 +63,18 @@ class AgentSession::Attachment final
     WriteNext();
   }
 
+  void Probe(std::function<void()> on_answer) {
+    MutexLock lock(mutex_);
+    const std::shared_ptr<grpc::Channel> channel = call_.channel;
+    lock.Unlock();
+    if (channel) prober_.Start(channel, std::move(on_answer));
+  }
+
+  void SetGateways(v1::Gateways in_use) {
+    MutexLock lock(mutex_);
+    own_gateways_ = std::move(in_use);
+  }
+
   bool connected() const {
     MutexLock lock(mutex_);
     return call_.acknowledgeable_from.has_value();
@@ -75,7 +88,8 @@ class AgentSession::Attachment final
  private:
   // What is forgotten when a call ends.
   struct Call {
-    bool open = false;
+    // Null unless it is open.
+    std::shared_ptr<grpc::Channel> channel;
     bool writing = false;
     bool heartbeat_due = false;
     // Whether an acknowledgement may go ahead of a report.
@@ -88,14 +102,15 @@ class AgentSession::Attachment final
   void Open(const std::shared_ptr<grpc::Channel>& channel,
             grpc::ClientContext& context) override {
     MutexLock lock(mutex_);
-    call_ = {.open = true, .writing = true};
+    call_ = {.channel = channel, .writing = true};
     v1::Hello& hello = *request_.mutable_hello();
     hello.Clear();
     hello.set_mesh(mesh_);
     hello.set_bridge(options_.bridge);
     hello.set_reads_route_groups(true);
     hello.set_reads_dscp_marks(options_.reads_dscp_marks);
-    *hello.mutable_gateways() = state_.gateways.entries();
+    *hello.mutable_gateways() =
+        own_gateways_.value_or(state_.gateways).entries();
     hello.set_holds_routes(state_.revision == 0 ? options_.holds_routes
                                                 : state_.routes.size() > 0 ||
                                                       !state_.flows.empty());
@@ -118,7 +133,7 @@ class AgentSession::Attachment final
   // Reports and acknowledgements take turns, so that a flood of
   // one cannot starve the other.
   void WriteNext() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    if (!call_.open || call_.writing) return;
+    if (!call_.channel || call_.writing) return;
     std::optional<v1::Report> report;
     if (!call_.acknowledgement || !call_.last_wrote_report) {
       report = report_state_.TakeUnsent();
@@ -149,7 +164,7 @@ class AgentSession::Attachment final
 
   void OnHeartbeatDue() {
     MutexLock lock(mutex_);
-    if (!call_.open) return;
+    if (!call_.channel) return;
     call_.heartbeat_due = true;
     WriteNext();
     heartbeat_.Set(heartbeat_period_);
@@ -220,11 +235,13 @@ class AgentSession::Attachment final
   mutable Mutex mutex_;
   AgentState state_ ABSL_GUARDED_BY(mutex_);
   internal::ReportState report_state_ ABSL_GUARDED_BY(mutex_);
+  std::optional<v1::Gateways> own_gateways_ ABSL_GUARDED_BY(mutex_);
   Call call_ ABSL_GUARDED_BY(mutex_);
   v1::AttachRequest request_ ABSL_GUARDED_BY(mutex_);
   std::chrono::milliseconds heartbeat_period_ ABSL_GUARDED_BY(mutex_) =
       kFirstHeartbeatPeriod;
   internal::Timer heartbeat_;
+  internal::Prober prober_;
 };
 
 AgentSession::AgentSession(const Client& client, AgentOptions options)
@@ -246,6 +263,14 @@ void AgentSession::Report(const v1::Report& report) {
 void AgentSession::Acknowledge(
     uint64_t revision, const std::vector<v1::InstallFailure>& failures) {
   attachment_->Acknowledge(revision, failures);
+}
+
+void AgentSession::Probe(std::function<void()> on_answer) {
+  attachment_->Probe(std::move(on_answer));
+}
+
+void AgentSession::SetGateways(v1::Gateways in_use) {
+  attachment_->SetGateways(std::move(in_use));
 }
 
 bool AgentSession::connected() const { return attachment_->connected(); }

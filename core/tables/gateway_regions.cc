@@ -6,41 +6,85 @@
 #include "core/base/min_heap.h"
 
 namespace pontoon {
+namespace {
+
+TableRule RuleOf(const Graph& view, const Preference& preference) {
+  return {view,
+          preference.allow_best_effort ? preference.BestEffort() : preference};
+}
+
+}  // namespace
 
 void GatewayRegions::Update(const Graph& graph,
                             std::span<const BridgeIndex> gateways,
                             const Preference& preference, Instant now) {
   TakeGraph(graph);
+  const bool gained = TakeGateways(gateways);
+  const Graph view = graph.WithHeldLinks();
+  const TableRule rule = RuleOf(view, preference);
+  while (true) {
+    Grow(rule);
+    next_due_ = kNever;
+    std::vector<BridgeIndex> leaving;
+    for (uint32_t i = 0; i < members_.size(); ++i) {
+      if (ShouldLeave(rule, BridgeIndex{i}, gained, now))
+        leaving.push_back(BridgeIndex{i});
+    }
+    if (leaving.empty()) return;
+    Release(std::move(leaving));
+  }
+}
+
+void GatewayRegions::UpdateOwn(const Graph& graph,
+                               std::span<const BridgeIndex> gateways,
+                               const Preference& preference,
+                               const Choices& choices, Instant now) {
+  TakeGraph(graph);
+  const bool gained = TakeGateways(gateways);
+  const Graph view = graph.WithHeldLinks();
+  const TableRule rule = RuleOf(view, preference);
+  const auto grow = [&] {
+    for (uint32_t i = 0; i < members_.size(); ++i) {
+      const BridgeIndex told = choices.announced[BridgeIndex{i}];
+      if (BridgeIndex{i} != choices.own)
+        members_[BridgeIndex{i}] = {IsGateway(told) ? told : kNoBridge};
+    }
+    Grow(rule);
+    next_due_ = kNever;
+  };
+  Member& own = members_[choices.own];
+  // As Release does, for one whose path runs through a bridge that has left.
+  if (const std::optional<BridgeIndex> next = graph.FindBridge(own_next_);
+      next && IsGateway(choices.announced[*next]) &&
+      choices.announced[*next] != own.gateway)
+    own.Leave();
+  for (grow(); ShouldLeave(rule, choices.own, gained, now); grow()) own.Leave();
+
+  if (IsGateway(choices.advised) && !IsGateway(choices.own) &&
+      (choices.advised != own.gateway || now < own.newcomer_until)) {
+    const GatewayRegions unadvised = *this;
+    Resume(choices.own, choices.advised);
+    grow();
+    if (!own.rank.exists()) *this = unadvised;
+  }
+  const Member& chosen = members_[choices.own];
+  if (chosen.next != kNoBridge) own_next_ = graph.id(chosen.next);
+  if (chosen.gateway == kNoBridge || chosen.gateway == choices.own)
+    own_next_.clear();
+}
+
+bool GatewayRegions::TakeGateways(std::span<const BridgeIndex> gateways) {
   std::vector<BridgeIndex> sorted(gateways.begin(), gateways.end());
   std::ranges::sort(sorted);
   const bool gained = !std::ranges::includes(gateways_, sorted);
   gateways_ = std::move(sorted);
   for (uint32_t i = 0; i < members_.size(); ++i) {
     Member& member = members_[BridgeIndex{i}];
-    if (!graph.contains(BridgeIndex{i})) member = {};
-    if (!std::ranges::binary_search(gateways_, member.gateway))
+    if (!graph_.contains(BridgeIndex{i})) member = {};
+    if (!IsGateway(member.gateway))
       member = {.newcomer_until = member.newcomer_until};
   }
-  const Graph view = graph.WithHeldLinks();
-  const TableRule rule(view, preference.allow_best_effort
-                                 ? preference.BestEffort()
-                                 : preference);
-  while (true) {
-    Grow(rule);
-    next_due_ = kNever;
-    std::vector<BridgeIndex> leaving;
-    for (uint32_t i = 0; i < members_.size(); ++i) {
-      const BridgeIndex bridge{i};
-      if (gateway(bridge) == kNoBridge) continue;
-      // Those behind a new gateway cannot get past it, however long they wait.
-      if (ShouldLeave(rule, bridge, now) ||
-          (gained && !members_[bridge].rank.exists())) {
-        leaving.push_back(bridge);
-      }
-    }
-    if (leaving.empty()) return;
-    Release(std::move(leaving));
-  }
+  return gained;
 }
 
 void GatewayRegions::Resume(BridgeIndex bridge, BridgeIndex gateway) {
@@ -135,8 +179,9 @@ void GatewayRegions::Grow(const TableRule& rule) {
 }
 
 bool GatewayRegions::ShouldLeave(const TableRule& rule, BridgeIndex bridge,
-                                 Instant now) {
+                                 bool gained, Instant now) {
   Member& member = members_[bridge];
+  if (member.gateway == kNoBridge) return false;
   Rank offer;
   for (const Arc& arc : rule.graph().Out(bridge)) {
     const Member& other = members_[arc.neighbour];
@@ -161,7 +206,8 @@ bool GatewayRegions::ShouldLeave(const TableRule& rule, BridgeIndex bridge,
     member.best = offer;
     return true;
   }
-  return gone || beaten;
+  // Those behind a new gateway cannot get past it, however long they wait.
+  return gone || beaten || (gained && !reachable);
 }
 
 // With all those whose path runs through them.
@@ -169,8 +215,7 @@ void GatewayRegions::Release(std::vector<BridgeIndex> bridges) {
   while (!bridges.empty()) {
     const BridgeIndex bridge = bridges.back();
     bridges.pop_back();
-    Member& member = members_[bridge];
-    member = {.newcomer_until = member.newcomer_until, .best = member.best};
+    members_[bridge].Leave();
     for (const Arc& arc : graph_.AllArcs(bridge, kIn)) {
       if (members_[arc.neighbour].next != bridge) continue;
       members_[arc.neighbour].next = kNoBridge;

@@ -7,10 +7,12 @@
 // a while, or has long been far worse than a neighbour's.
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "core/base/time.h"
@@ -32,6 +34,21 @@ class GatewayRegions {
   // preference passes ValidateHopByHop.
   void Update(const Graph& graph, std::span<const BridgeIndex> gateways,
               const Preference& preference, Instant now);
+
+  // Without a service, each bridge chooses for itself and tells the others.
+  struct Choices {
+    BridgeIndex own;
+    // Of each other bridge, or kNoBridge where it has told of none.
+    PerBridge<BridgeIndex> announced;
+    // Is taken if its region is in reach.
+    BridgeIndex advised = kNoBridge;
+  };
+  // In place of Update, by the same rules, for one bridge. Bridges that know
+  // the same graph and choices come to the same regions.
+  void UpdateOwn(const Graph& graph, std::span<const BridgeIndex> gateways,
+                 const Preference& preference, const Choices& choices,
+                 Instant now);
+
   Instant NextDue() const { return next_due_; }
   // Takes up a choice that was made before a restart. Call Update next.
   void Resume(BridgeIndex bridge, BridgeIndex gateway);
@@ -64,6 +81,8 @@ class GatewayRegions {
     std::optional<Instant> newcomer_until;
     // The best that it has had, so that a fade does not move a newcomer.
     Rank best;
+
+    void Leave() { *this = {.newcomer_until = newcomer_until, .best = best}; }
   };
 
   static std::optional<Rank> Extend(const TableRule& rule, const Rank& rank,
@@ -71,14 +90,22 @@ class GatewayRegions {
   static bool IsFarBetter(const TableRule& rule, const Rank& offer,
                           const Rank& own);
   void TakeGraph(const Graph& graph);
+  // Returns whether any is new.
+  bool TakeGateways(std::span<const BridgeIndex> gateways);
+  bool IsGateway(BridgeIndex bridge) const {
+    return std::ranges::binary_search(gateways_, bridge);
+  }
   void Grow(const TableRule& rule);
-  bool ShouldLeave(const TableRule& rule, BridgeIndex bridge, Instant now);
+  bool ShouldLeave(const TableRule& rule, BridgeIndex bridge, bool gained,
+                   Instant now);
   void Release(std::vector<BridgeIndex> bridges);
 
   Graph graph_;
   std::vector<BridgeIndex> gateways_;
   PerBridge<Member> members_;
   Instant next_due_ = kNever;
+  // For UpdateOwn: the id of its next hop, when it last had one.
+  std::string own_next_;
 };
 
 }  // namespace pontoon

@@ -41,7 +41,7 @@ def tour(mesh: Mesh) -> None:
     mesh.start_service()
     for name in layout.BRIDGES:
         mesh.start_agent(name)
-    mesh.wait_for_babel()
+    mesh.wait_for_main_tables()
     mesh.wait_for_agents()
     print("\n$ on pier pontoon-agent status")
     print(mesh.bridges["pier"].run(AGENT, "--config", mesh.folder / "pier.conf", "status"))

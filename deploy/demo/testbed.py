@@ -1,4 +1,4 @@
-"""Runs babeld, the service and agents on bridges that are network namespaces."""
+"""Runs agents, the service and perhaps babeld on bridges that are network namespaces."""
 
 import json
 import os
@@ -26,6 +26,8 @@ class Testbed:
         self.bridges = {name: Namespace() for name in names}
         self.hosts: dict[str, Namespace] = {}
         self.agents: dict[str, subprocess.Popen[bytes]] = {}
+        # For every agent that starts from now on.
+        self.common_settings = ""
         for bridge in self.bridges.values():
             bridge.run("sysctl", "-w", "net.ipv4.ip_forward=1", "net.ipv6.conf.all.forwarding=1",
                        "net.ipv4.conf.all.rp_filter=0", "net.ipv4.conf.default.rp_filter=0",
@@ -63,15 +65,29 @@ class Testbed:
         self.bridges[name].start("babeld", "-c", stem, "-I", "", "-S", f"{stem}.state",
                                  log=stem.with_suffix(".log"))
 
-    def wait_for_babel(self) -> None:
-        def complete(name: str) -> bool:
-            routes = self.bridges[name].run("ip", "route", "show", "table", "all", "proto", "babel")
-            reached = {line.split()[0] for line in routes.splitlines() if " via " in line}
-            return all(self.prefix(other, family) in reached
-                       for other in self.bridges if other != name for family in (4, 6))
+    def stand_alone(self) -> None:
+        """Has the agents keep the main table, with one key."""
+        self.write_keys("mesh.key", new_key())
+        self.common_settings = "standalone = true\nkey_file = mesh.key\n"
 
+    def write_keys(self, name: str, *keys: str) -> None:
+        draft = self.folder / "draft.key"
+        draft.touch(0o600)
+        draft.write_text("".join(keys))
+        draft.rename(self.folder / name)
+
+    def reaches_all(self, name: str, protocol: str) -> bool:
+        """Whether the main table has that protocol's routes to every other bridge."""
+        routes = "".join(self.bridges[name].run("ip", family, "route", "show", "proto", protocol)
+                         for family in ("-4", "-6"))
+        reached = {line.split()[0] for line in routes.splitlines() if " via " in line}
+        return all(self.prefix(other, family) in reached
+                   for other in self.bridges if other != name for family in (4, 6))
+
+    def wait_for_main_tables(self) -> None:
+        protocol = "74" if "standalone" in self.common_settings else "babel"
         for name in self.bridges:
-            wait_for(f"babeld on {name}", lambda: complete(name), patience=300)
+            wait_for(f"{name}'s main table", lambda: self.reaches_all(name, protocol), patience=300)
 
     def start_service(self, *flags: str, programs: Path = BUILD / "bin") -> None:
         self.service = self.bridges[self.service_bridge].start(
@@ -81,7 +97,8 @@ class Testbed:
     def run_agent(self, name: str, settings: str, program: Path = AGENT) -> None:
         config = self.folder / f"{name}.conf"
         config.write_text(f"server = {self.server}\nbridge = {name}\n"
-                          f"prefixes = {self.prefix(name, 4)}, {self.prefix(name, 6)}\n{settings}")
+                          f"prefixes = {self.prefix(name, 4)}, {self.prefix(name, 6)}\n"
+                          f"{self.common_settings}{settings}")
         self.agents[name] = self.bridges[name].start(
             program, "--config", config, log=config.with_suffix(".log"))
 
@@ -119,6 +136,10 @@ class Testbed:
         """The bytes that each interface has received ("rx") or sent ("tx")."""
         links = json.loads(self.bridges[name].run("ip", "-json", "-stats", "link"))
         return {each["ifname"]: each["stats64"][way]["bytes"] for each in links}
+
+
+def new_key() -> str:
+    return subprocess.run([AGENT, "keygen"], capture_output=True, text=True, check=True).stdout
 
 
 def subnet_address(index: int, family: int, host: int) -> str:

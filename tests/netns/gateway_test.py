@@ -71,7 +71,7 @@ class Gateways(RadioTest):
             bridge.start(ROOT / "deploy/gateway/watch-uplink.sh", "uplink", modem, TARGET,
                          log=mesh.folder / f"uplink-{name}.log")
         mesh.start_babel(hello_seconds=1, settings=recipe("babeld").splitlines())
-        mesh.wait_for_babel()
+        mesh.wait_for_main_tables()
         mesh.start_service()
         for name in mesh.bridges:
             mesh.start_agent(name, recipe("ini"), "delay = 50ms" if name == "g" else "")

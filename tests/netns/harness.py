@@ -171,7 +171,7 @@ class RadioTest(NamespaceTest):
         for bridge in mesh.bridges.values():
             bridge.run("nft", "-f", "-", feed=WATCH)
         cls.start(mesh)
-        mesh.wait_for_babel()
+        mesh.wait_for_main_tables()
         mesh.wait_for_agents()
 
     @classmethod
@@ -222,7 +222,7 @@ class MeshTest(NamespaceTest):
             bridge.run("nft", "-f", "-", feed=WATCH)
             if name not in without_agent:
                 mesh.start_agent(name, cls.settings)
-        mesh.wait_for_babel()
+        mesh.wait_for_main_tables()
 
     def setUp(self):
         self.mesh.wait_for_agents()

@@ -45,7 +45,7 @@ class Setup:
 def settled(setup, links, service_bridge):
     with contextlib.closing(Radio(links, service_bridge)) as mesh:
         mesh.start_babel(setup.hello_seconds)
-        mesh.wait_for_babel()
+        mesh.wait_for_main_tables()
         if setup.pontoon:
             mesh.start_pontoon()
             mesh.wait_for_agents()

@@ -120,7 +120,7 @@ def replies(scenario, pontoon):
         mesh.start_babel()
         if pontoon:
             mesh.start_pontoon()
-        mesh.wait_for_babel()
+        mesh.wait_for_main_tables()
         time.sleep(WARM_UP)
         logs = [new_log(mesh) for _ in scenario.pairs]
         kinds = itertools.cycle(itertools.product((4, 6), TOS.values()))

@@ -14,11 +14,22 @@ def pairs(text):
     return [tuple(each.split("-")) for each in text.split()]
 
 
+def grid(side):
+    """Its bridges are n00 to n66, for a side of 7, and hear those above, below and beside."""
+    return [(f"n{x}{y}", f"n{x + dx}{y + dy}") for x in range(side) for y in range(side)
+            for dx, dy in ((0, 1), (1, 0)) if max(x + dx, y + dy) < side]
+
+
+def line(length):
+    return [(f"n{i:02}", f"n{i + 1:02}") for i in range(length - 1)]
+
+
 class Radio(Testbed):
     interface_settings = ""
 
-    def __init__(self, links, service_bridge):
-        names = sorted({name for link in links for name in link})
+    def __init__(self, links, service_bridge, others=()):
+        """`others` are bridges that may have no link yet."""
+        names = sorted({*others, *(name for link in links for name in link)})
         super().__init__(names, service_bridge,
                          f"{subnet_address(names.index(service_bridge), 4, 1)}:7460")
         # The share of multicast and of unicast frames that each link loses, both ways.
@@ -47,19 +58,27 @@ class Radio(Testbed):
     def mend(self, links):
         self.lose(links, 0)
 
+    def move(self, links):
+        """All at once, these become the only links, and lose nothing."""
+        self.loss = {frozenset(link): (0, 0) for link in links}
+        self._rewire()
+
     def _rewire(self):
-        rules = []
+        in_range, rules = [], []
         for link, shares in self.loss.items():
             for source, target in (sorted(link), sorted(link, reverse=True)):
-                way = f'iifname "to-{source}" oifname "to-{target}"'
                 for group_bit, share in zip(("01", "00"), shares):
                     if 0 < (lost := round(share * RESOLUTION)) < RESOLUTION:
-                        rules.append(f"{way} @ll,0,8 & 1 == 0x{group_bit} "
+                        rules.append(f'iifname "to-{source}" oifname "to-{target}" '
+                                     f"@ll,0,8 & 1 == 0x{group_bit} "
                                      f"numgen random mod {RESOLUTION} < {lost} drop")
-                rules += [f"{way} accept"] if max(shares) < 1 else []
+                in_range += [f'"to-{source}" . "to-{target}"'] if max(shares) < 1 else []
+        elements = f"elements = {{ {', '.join(in_range)} }}" if in_range else ""
         self.switch.run("nft", "-f", "-", feed="\n".join([
-            "flush ruleset", "table bridge air {", "chain forward {",
-            "type filter hook forward priority 0; policy drop;", *rules, "}", "}", ""]))
+            "flush ruleset", "table bridge air {",
+            f"set in_range {{ type ifname . ifname; {elements} }}",
+            "chain forward {", "type filter hook forward priority 0;",
+            "iifname . oifname != @in_range drop", *rules, "}", "}", ""]))
 
     def start_babel(self, hello_seconds=None, settings=(), bridges=None):
         timers = "" if hello_seconds is None else f" hello-interval {hello_seconds}"

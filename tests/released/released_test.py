@@ -29,7 +29,7 @@ class ReleasedTest(NamespaceTest):
             # So that the fastest path is the shortest, however busy the machine.
             mesh.start_agent(name, interface_settings="delay = 20ms",
                              program=RELEASED / AGENT.name if name in released else AGENT)
-        mesh.wait_for_babel()
+        mesh.wait_for_main_tables()
         mesh.wait_for_agents()
         return mesh
 
@@ -77,7 +77,7 @@ class Marks(ReleasedTest):
         mesh.start_service()
         for name in mesh.bridges:
             mesh.start_agent(name, program=RELEASED / AGENT.name if name == "old" else AGENT)
-        mesh.wait_for_babel()
+        mesh.wait_for_main_tables()
         mesh.wait_for_agents()
         mesh.pontoon("link", "down", "old", "t")
         mesh.bridges["a"].ip("route add 10.77.5.0/25 via inet6 fe80::2 dev radio")

@@ -10,15 +10,16 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "clients/agent/config/lines.h"
 #include "clients/agent/config/names.h"
 #include "clients/agent/config/route_names.h"
 #include "core/base/sorted.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/graph/graph.h"
 #include "core/quantities/quantities.h"
 #include "core/topology/validate.h"
 
@@ -145,6 +146,8 @@ absl::Status SetServer(const std::string& text, Config& config) {
   const std::vector<std::string> addresses = Words(text);
   if (addresses.empty()) return HostAndPort(text).status();
   config.control.clear();
+  config.server.clear();
+  if (text == "none") return absl::OkStatus();
   for (const std::string& address : addresses) {
     ASSIGN_OR_RETURN(config.control.emplace_back(), HostAndPort(address));
     if (config.control.back().port == 0) return Invalid("the port cannot be 0");
@@ -156,6 +159,11 @@ absl::Status SetServer(const std::string& text, Config& config) {
 absl::StatusOr<std::string> Directory(const std::string& text) {
   if (!text.empty()) return text;
   return Invalid("name a directory, or leave the line out for plain text");
+}
+
+absl::StatusOr<std::string> FileName(const std::string& text) {
+  if (!text.empty()) return text;
+  return Invalid("name a file, or leave the line out");
 }
 
 absl::StatusOr<std::string> ListenAddress(const std::string& text) {
@@ -173,6 +181,9 @@ Setters SettersOf(Config& c) {
   return {
       {"server", [&c](const std::string& text) { return SetServer(text, c); }},
       {"tls", Into(c.tls, Directory)},
+      {"standalone", Into(c.standalone, Switch)},
+      {"key_file", Into(c.key_file, FileName)},
+      {"accept_unsigned", Into(c.accept_unsigned, Switch)},
       {"failover_time", Into(c.failover_time, Duration(kLongestHold))},
       {"mesh", Into(c.mesh, Id)},
       {"bridge", Into(c.bridge, Id)},
@@ -193,6 +204,7 @@ Setters SettersOf(Config& c) {
       {"first_table", Into(c.first_table, WholeNumber(256, INT32_MAX))},
       {"rule_priority", Into(c.rule_priority, WholeNumber(1, 32765))},
       {"route_protocol", Into(c.route_protocol, WholeNumber(5, 255))},
+      {"route_metric", Into(c.route_metric, WholeNumber(1, UINT32_MAX))},
       {"metrics_listen", Into(c.metrics_listen, ListenAddress)},
       {"status_socket", Into(c.status_socket, SocketName)}};
 }
@@ -204,19 +216,6 @@ Setters SettersOf(InterfaceConfig& i) {
           {"cost", Into(i.cost, Cost)},
           {"delay", Into(i.delay_us, ParseLinkDelay)},
           {"quick_checks", Into(i.quick_checks, Switch)}};
-}
-
-// A comment starts at a # that begins a word and is outside quotes.
-absl::string_view WithoutComment(absl::string_view line) {
-  bool quoted = false;
-  for (size_t i = 0; i < line.size(); ++i) {
-    if (line[i] == '"') quoted = !quoted;
-    if (line[i] == '#' && !quoted &&
-        (i == 0 || absl::ascii_isspace(line[i - 1]))) {
-      return line.substr(0, i);
-    }
-  }
-  return line;
 }
 
 std::string Unquoted(absl::string_view text) {
@@ -232,8 +231,6 @@ class ConfigReader {
       : config_(config), setters_(SettersOf(config)) {}
 
   absl::Status Read(absl::string_view line) {
-    line = absl::StripAsciiWhitespace(WithoutComment(line));
-    if (line.empty()) return absl::OkStatus();
     if (line.front() == '[') return OpenInterface(line);
     const size_t equals = line.find('=');
     if (equals == absl::string_view::npos) {
@@ -298,6 +295,10 @@ absl::Status CheckWhole(const Config& config) {
       timers.hold < 2 * timers.interval) {
     return Invalid("dead_interval must be at least twice hello_interval");
   }
+  if (config.server.empty() && !config.standalone)
+    return Invalid("server can be none only with standalone = true");
+  if (config.accept_unsigned && config.key_file.empty())
+    return Invalid("accept_unsigned needs a key_file");
   if (config.OwnsTable(config.daemon_table))
     return Invalid("daemon_table is one of the agent's own; see first_table");
   for (const Redistribution& each : config.redistribute) {
@@ -332,6 +333,10 @@ bool Config::OwnsTable(uint32_t table) const {
   return table - first_table < uint32_t{1} << std::popcount(mark_mask);
 }
 
+uint8_t WillingnessOf(const Config& config, bool forwards) {
+  return forwards ? config.willingness.value_or(kWillDefault) : kWillNever;
+}
+
 HelloTimers HelloTimersOf(const Config& config, bool alone) {
   constexpr int kHellosPerHold = 6;
   // Two hellos may go missing. Checks then have the time to tell why.
@@ -350,17 +355,10 @@ HelloTimers HelloTimersOf(const Config& config, bool alone) {
 
 absl::StatusOr<Config> ParseConfig(const std::string& text,
                                    const std::string& host_name) {
-  if (absl::StrContains(text, '\0')) {
-    return Invalid("this is not plain text; save it as UTF-8");
-  }
   Config config{.bridge = host_name};
   ConfigReader reader(config);
-  int number = 0;
-  const std::string lines = absl::StrReplaceAll(
-      absl::StripPrefix(text, "\xef\xbb\xbf"), {{"\r\n", "\n"}, {"\r", "\n"}});
-  for (const absl::string_view line : absl::StrSplit(lines, '\n')) {
-    RETURN_IF_ERROR(Within(absl::StrCat("line ", ++number), reader.Read(line)));
-  }
+  RETURN_IF_ERROR(ForEachLine(
+      text, [&](absl::string_view line) { return reader.Read(line); }));
   RETURN_IF_ERROR(CheckWhole(config));
   return config;
 }

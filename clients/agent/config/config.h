@@ -48,11 +48,16 @@ struct Endpoint {
 };
 
 struct Config {
-  // As ClientOptions::address, with an endpoint for each HOST:PORT.
+  // As ClientOptions::address, with an endpoint for each HOST:PORT. Empty if
+  // there is to be no service.
   std::string server = "127.0.0.1:7460";
   std::vector<Endpoint> control = {{.port = 7460}};
   // Empty means plain text.
   std::string tls;
+  bool standalone = false;
+  // Empty means that packets between agents are not authenticated.
+  std::string key_file;
+  bool accept_unsigned = false;
   Micros failover_time = std::chrono::seconds(4);
   std::string mesh = "default";
   std::string bridge;
@@ -78,6 +83,9 @@ struct Config {
   uint32_t daemon_table = kMainTable;
   uint32_t rule_priority = 20000;
   uint8_t route_protocol = 74;
+  // Of a standalone agent's routes in `daemon_table`. It is above those of DHCP
+  // and router advertisements, so that a gateway keeps to its own uplink.
+  uint32_t route_metric = 32'000;
 
   std::string metrics_listen = "127.0.0.1:7463";
   std::string status_socket = "pontoon-agent";
@@ -85,6 +93,9 @@ struct Config {
   const InterfaceConfig* InterfaceOn(const std::string& network) const;
   bool OwnsTable(uint32_t table) const;
 };
+
+// A bridge that does not forward, as in a dry run, must draw no transit.
+uint8_t WillingnessOf(const Config& config, bool forwards);
 
 inline constexpr Micros kQuickHelloInterval = std::chrono::milliseconds(100);
 

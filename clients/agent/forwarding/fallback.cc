@@ -41,4 +41,23 @@ Instant GatewayTimers::NextDue(Instant now) const {
   return due;
 }
 
+void Freshness::OnDisturbed(Instant now) {
+  // For the main tables to settle, and for instructions to come unasked.
+  constexpr Micros kSettling = std::chrono::milliseconds(500);
+  probe_at_ =
+      std::min(probe_at_, std::max(now + kSettling, last_probe_ + kProbeGap));
+}
+
+bool Freshness::TakeProbe(Instant now) {
+  if (now < probe_at_) return false;
+  last_probe_ = now;
+  probe_at_ = now + kProbeGap;
+  stale_at_ = std::min(stale_at_, now + kPatience);
+  return true;
+}
+
+Instant Freshness::NextDue(Instant now) const {
+  return std::min(probe_at_, stale(now) ? kNever : stale_at_);
+}
+
 }  // namespace pontoon::agent

@@ -1,5 +1,6 @@
 // What the agent stops trusting when the service does not act: a next hop that
-// has turned lossy, and a gateway that stays out of reach.
+// has turned lossy, a gateway that stays out of reach, and instructions that
+// the link-state database has overtaken.
 #pragma once
 
 #include <map>
@@ -31,6 +32,32 @@ class GatewayTimers {
 
  private:
   std::map<Prefix, Instant> abandon_at_;
+};
+
+// A standalone agent learns of changes that the service should answer. But the
+// change may also have stalled the connection, so silence proves nothing: the
+// agent probes, and trusts its instructions only while it is answered.
+class Freshness {
+ public:
+  static constexpr Micros kPatience = std::chrono::seconds(2);
+  // In a large mesh something is always changing.
+  static constexpr Micros kProbeGap = std::chrono::seconds(5);
+
+  // See Decision::TakeDisturbed.
+  void OnDisturbed(Instant now);
+  // Instructions have come, or a probe's answer.
+  void OnHeard() { probe_at_ = stale_at_ = kNever; }
+
+  // Whether to probe now.
+  bool TakeProbe(Instant now);
+  bool stale(Instant now) const { return stale_at_ <= now; }
+  // When either next changes by itself.
+  Instant NextDue(Instant now) const;
+
+ private:
+  Instant probe_at_ = kNever;
+  Instant last_probe_ = kLongAgo;
+  Instant stale_at_ = kNever;
 };
 
 }  // namespace pontoon::agent

@@ -1,6 +1,6 @@
-// A copy of the kernel's routes that are not the agent's. It is kept current
+// A copy of the kernel's routes outside the agent's tables. It is kept current
 // from notices, since a mesh daemon's table is too large to read at each
-// change.
+// change. A standalone agent's main routes are in it, as a daemon's would be.
 #pragma once
 
 #include <compare>

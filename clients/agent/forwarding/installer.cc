@@ -86,9 +86,21 @@ void Installer::ChooseSources(const std::vector<Prefix>& own_prefixes) {
   }
 }
 
+Via Installer::ViaOf(const Prefix& prefix, int device,
+                     const Prefix& gateway) const {
+  return {device, gateway, prefix.ipv6 ? ipv6_source_ : ipv4_source_};
+}
+
 Via Installer::ViaOf(const PlannedRoute& route) const {
-  return {route.chosen->device, *route.chosen->GatewayFor(route.prefix),
-          route.prefix.ipv6 ? ipv6_source_ : ipv4_source_};
+  return ViaOf(route.prefix, route.chosen->device,
+               *route.chosen->GatewayFor(route.prefix));
+}
+
+size_t Installer::main_route_count() const {
+  const auto& routes = installed_.routes;
+  const uint32_t table = config_.daemon_table;
+  return std::distance(routes.lower_bound({table, {}}),
+                       routes.upper_bound({table, LastWithin({.ipv6 = true})}));
 }
 
 Rule Installer::RuleOf(uint32_t slot, bool ipv6) const {
@@ -107,12 +119,29 @@ bool Installer::Has(uint32_t slot, const PlannedRoute& route) const {
          installed_.rules.contains(RuleOf(slot, route.prefix.ipv6));
 }
 
-std::vector<Failure> Installer::Install(const Plan& plan, Instant now) {
+// The main routes go first, since all else falls back on them.
+void Installer::Begin(const std::vector<Prefix>& own_prefixes, Instant now) {
   now_ = now;
   earlier_retries_ = std::exchange(retries_, {});
   wanted_routes_.clear();
   wanted_rules_.clear();
-  ChooseSources(plan.own_prefixes);
+  ChooseSources(own_prefixes);
+  if (!main_routes_) return;
+  for (const auto& [prefix, peer] : *main_routes_) {
+    PutRoute({config_.daemon_table, prefix},
+             ViaOf(prefix, peer.device, peer.address));
+  }
+}
+
+std::vector<Failure> Installer::InstallMain(
+    const std::vector<Prefix>& own_prefixes, Instant now) {
+  Begin(own_prefixes, now);
+  RemoveUnwanted(/*of_classes=*/false);
+  return ListFailures({}, /*ruleset_loaded=*/false);
+}
+
+std::vector<Failure> Installer::Install(const Plan& plan, Instant now) {
+  Begin(plan.own_prefixes, now);
   std::set<Prefix> carried;
   if (!plan.classes.empty()) {
     for (const PlannedRoute& route : plan.classes.front().routes)
@@ -132,27 +161,28 @@ std::vector<Failure> Installer::Install(const Plan& plan, Instant now) {
     }
   }
   const bool ruleset_loaded = PutRuleset(plan);
-  RemoveUnwanted();
+  RemoveUnwanted(/*of_classes=*/true);
   return ListFailures(plan, ruleset_loaded);
+}
+
+void Installer::PutRoute(const RouteKey& key, const Via& via) {
+  wanted_routes_.push_back(key);
+  const auto installed = installed_.routes.find(key);
+  const bool is_new = installed == installed_.routes.end();
+  if (!is_new && installed->second == via) return;
+  const auto put = [&] {
+    return is_new ? kernel_.AddRoute(key, via) : kernel_.ReplaceRoute(key, via);
+  };
+  if (!Try(Describe(key), Describe(via), put)) return;
+  installed_.routes[key] = via;
+  ++(is_new ? counts_.routes_added : counts_.routes_replaced);
 }
 
 void Installer::PutRoutes(uint32_t slot,
                           const std::vector<PlannedRoute>& routes) {
   for (const PlannedRoute& route : routes) {
-    if (route.chosen == nullptr) continue;
-    const RouteKey key{TableOf(config_, slot), route.prefix};
-    const Via via = ViaOf(route);
-    wanted_routes_.push_back(key);
-    const auto installed = installed_.routes.find(key);
-    const bool is_new = installed == installed_.routes.end();
-    if (!is_new && installed->second == via) continue;
-    const auto put = [&] {
-      return is_new ? kernel_.AddRoute(key, via)
-                    : kernel_.ReplaceRoute(key, via);
-    };
-    if (!Try(Describe(key), Describe(via), put)) continue;
-    installed_.routes[key] = via;
-    ++(is_new ? counts_.routes_added : counts_.routes_replaced);
+    if (route.chosen != nullptr)
+      PutRoute({TableOf(config_, slot), route.prefix}, ViaOf(route));
   }
 }
 
@@ -214,17 +244,20 @@ bool Installer::PutRuleset(const Plan& plan) {
   return true;
 }
 
-void Installer::RemoveUnwanted() {
+void Installer::RemoveUnwanted(bool of_classes) {
   std::erase_if(installed_.rules, [&](const Rule& rule) {
-    return !wanted_rules_.contains(rule) && Try(Describe(rule), "remove", [&] {
-      return kernel_.RemoveRule(rule);
-    });
+    return of_classes && !wanted_rules_.contains(rule) &&
+           Try(Describe(rule), "remove",
+               [&] { return kernel_.RemoveRule(rule); });
   });
   std::ranges::sort(wanted_routes_);
   counts_.routes_removed +=
       std::erase_if(installed_.routes, [&](const auto& route) {
         const RouteKey& key = route.first;
-        return !std::ranges::binary_search(wanted_routes_, key) &&
+        const bool known = key.table == config_.daemon_table
+                               ? main_routes_.has_value()
+                               : of_classes;
+        return known && !std::ranges::binary_search(wanted_routes_, key) &&
                Try(Describe(key), "remove",
                    [&] { return kernel_.RemoveRoute(key); });
       });
@@ -292,7 +325,8 @@ absl::Status Installer::RemoveAll() {
   wanted_rules_.clear();
   retries_.clear();
   earlier_retries_.clear();
-  RemoveUnwanted();
+  main_routes_.emplace();
+  RemoveUnwanted(/*of_classes=*/true);
   for (const auto& [subject, retry] : retries_) {
     result.Update(Within(subject, absl::InternalError(retry.error)));
   }

@@ -41,7 +41,9 @@ class Installer {
   Installer(const Config& config, Kernel& kernel)
       : config_(config),
         kernel_(kernel),
-        main_(config, kernel.foreign_routes()) {}
+        main_(config, kernel.foreign_routes()) {
+    if (!config.standalone) main_routes_.emplace();
+  }
 
   // Reads the kernel afresh, and returns whether others have changed it.
   absl::StatusOr<bool> Resync();
@@ -53,6 +55,15 @@ class Installer {
 
   // Returns what is missing, the plan's own failures included.
   std::vector<Failure> Install(const Plan& plan, Instant now);
+  // The same for the main routes alone. An earlier run's classes and flows stay
+  // as they are.
+  std::vector<Failure> InstallMain(const std::vector<Prefix>& own_prefixes,
+                                   Instant now);
+  // A standalone agent's routes, for the next Install. Until the first call, an
+  // earlier run's stay.
+  void SetMainRoutes(std::map<Prefix, PeerAddress> routes) {
+    main_routes_ = std::move(routes);
+  }
   // When Install should be called again, though nothing has changed.
   Instant NextRetry() const;
   // Call it well within each LeaseTime. If it fails, call Install.
@@ -64,6 +75,8 @@ class Installer {
   // What each flow has sent since the last call.
   FlowBytes TakeFlowBytes();
   size_t route_count() const { return installed_.routes.size(); }
+  size_t main_route_count() const;
+  bool has_class_routes() const { return route_count() > main_route_count(); }
   const KernelState& installed() const { return installed_; }
   const InstallCounts& counts() const { return counts_; }
 
@@ -81,11 +94,14 @@ class Installer {
     bool operator==(const CountedFlow&) const = default;
   };
 
+  Via ViaOf(const Prefix& prefix, int device, const Prefix& gateway) const;
   Via ViaOf(const PlannedRoute& route) const;
   Rule RuleOf(uint32_t slot, bool ipv6) const;
   bool Has(uint32_t slot, const PlannedRoute& route) const;
   void ChooseSources(const std::vector<Prefix>& own_prefixes);
 
+  void Begin(const std::vector<Prefix>& own_prefixes, Instant now);
+  void PutRoute(const RouteKey& key, const Via& via);
   void PutRoutes(uint32_t slot, const std::vector<PlannedRoute>& routes);
   void AdmitLocalPackets(const PlannedClass& fallback);
   void PutRule(const Rule& rule);
@@ -93,7 +109,7 @@ class Installer {
   void NoteTurned(const std::vector<Prefix>& prefixes);
   std::string TakeOverridingScript();
   absl::Status RunWithOverriding(std::string script);
-  void RemoveUnwanted();
+  void RemoveUnwanted(bool of_classes);
   // Makes a change, unless the same one failed too lately.
   bool Try(const std::string& subject, const std::string& change,
            const std::function<absl::Status()>& make);
@@ -105,6 +121,7 @@ class Installer {
   Kernel& kernel_;
   KernelState installed_;
   MainTable main_;
+  std::optional<std::map<Prefix, PeerAddress>> main_routes_;
   // Absent unless it is known to be in the kernel.
   std::optional<NftTable> ruleset_;
   // Those that have a set in it. None is given up while the table lasts.

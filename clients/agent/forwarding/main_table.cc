@@ -16,7 +16,9 @@ bool SetMember(std::set<Prefix>& set, const Prefix& prefix, bool member) {
 }  // namespace
 
 MainTable::MainTable(const Config& config, const ForeignRoutes& routes)
-    : routes_(routes), tables_{kMainTable} {
+    : routes_(routes),
+      own_protocol_(config.route_protocol),
+      tables_{kMainTable} {
   if (config.daemon_table != kMainTable) tables_.push_back(config.daemon_table);
 }
 
@@ -48,7 +50,8 @@ std::vector<Prefix> MainTable::Follow(const std::set<RouteKey>& changed) {
     reshaped_ |= SetMember(attached_, prefix, attached);
     reshaped_ |= SetMember(learnt_defaults_, prefix,
                            prefix.length == 0 && route != nullptr &&
-                               IsMeshProtocol(route->protocol));
+                               (IsMeshProtocol(route->protocol) ||
+                                route->protocol == own_protocol_));
     const std::vector<Prefix> around = CarriedAround(prefix);
     if (SetMember(overriding_, prefix,
                   route != nullptr && !around.empty() &&

@@ -26,7 +26,7 @@ class MainTable {
   const std::set<Prefix>& attached() const { return attached_; }
   // The carried prefixes for which it has nothing but a route that rejects.
   const std::set<Prefix>& rejected() const { return rejected_; }
-  // The default routes that it has from a mesh daemon.
+  // The default routes that it has from a mesh daemon, or from this agent.
   const std::set<Prefix>& learnt_defaults() const { return learnt_defaults_; }
   // Whether any of those three has changed since the last call.
   bool TakeReshaped() { return std::exchange(reshaped_, false); }
@@ -37,6 +37,7 @@ class MainTable {
   bool RejectsAllOf(const Prefix& prefix) const;
 
   const ForeignRoutes& routes_;
+  const uint8_t own_protocol_;
   std::vector<uint32_t> tables_;
   std::set<Prefix> carried_;
   std::set<Prefix> overriding_;

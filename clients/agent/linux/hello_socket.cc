@@ -13,6 +13,36 @@
 #include "core/base/status.h"
 
 namespace pontoon::agent {
+namespace {
+
+sockaddr_in6 SocketAddress(const Prefix& address, uint16_t port, int device) {
+  sockaddr_in6 socket_address{.sin6_family = AF_INET6,
+                              .sin6_port = htons(port),
+                              .sin6_scope_id = static_cast<uint32_t>(device)};
+  std::memcpy(&socket_address.sin6_addr, address.bytes.data(),
+              sizeof(in6_addr));
+  return socket_address;
+}
+
+Prefix AddressOf(const in6_addr& raw) {
+  Prefix address{.ipv6 = true, .length = 128};
+  std::memcpy(address.bytes.data(), &raw, sizeof raw);
+  return address;
+}
+
+}  // namespace
+
+std::optional<Prefix> SourceAddressOn(int device) {
+  // Connecting sends nothing.
+  const Descriptor probe(socket(AF_INET6, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  sockaddr_in6 address = SocketAddress(kAllNodes, 9, device);
+  auto* generic = reinterpret_cast<sockaddr*>(&address);
+  socklen_t size = sizeof address;
+  if (connect(probe.get(), generic, size) != 0 ||
+      getsockname(probe.get(), generic, &size) != 0)
+    return std::nullopt;
+  return AddressOf(address.sin6_addr);
+}
 
 absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port) {
   struct Option {
@@ -20,9 +50,10 @@ absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port) {
     int name;
     int value;
   };
-  constexpr std::array<Option, 9> kOptions = {{
+  constexpr std::array<Option, 10> kOptions = {{
       {IPPROTO_IPV6, IPV6_V6ONLY, 1},
       {IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1},
+      {IPPROTO_IPV6, IPV6_RECVPKTINFO, 1},
       {IPPROTO_IPV6, IPV6_MULTICAST_HOPS, 255},
       {IPPROTO_IPV6, IPV6_UNICAST_HOPS, 255},
       {IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0},
@@ -51,18 +82,26 @@ absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port) {
 }
 
 bool HelloSocket::Send(const Datagram& datagram) const {
-  static const Prefix all_nodes = *Prefix::ParseAddress("ff02::1");
-  sockaddr_in6 to{.sin6_family = AF_INET6,
-                  .sin6_port = htons(port_),
-                  .sin6_scope_id = static_cast<uint32_t>(datagram.device)};
-  std::memcpy(&to.sin6_addr, datagram.peer.value_or(all_nodes).bytes.data(),
-              sizeof(in6_addr));
+  sockaddr_in6 to =
+      SocketAddress(datagram.peer.value_or(kAllNodes), port_, datagram.device);
+  iovec data{const_cast<char*>(datagram.bytes.data()), datagram.bytes.size()};
+  msghdr message{.msg_name = &to,
+                 .msg_namelen = sizeof to,
+                 .msg_iov = &data,
+                 .msg_iovlen = 1};
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(in6_pktinfo))> control{};
+  if (datagram.local) {
+    const in6_pktinfo from{SocketAddress(*datagram.local, 0, 0).sin6_addr,
+                           to.sin6_scope_id};
+    const cmsghdr header{CMSG_LEN(sizeof from), IPPROTO_IPV6, IPV6_PKTINFO};
+    std::memcpy(control.data(), &header, sizeof header);
+    std::memcpy(&control[CMSG_LEN(0)], &from, sizeof from);
+    message.msg_control = control.data();
+    message.msg_controllen = control.size();
+  }
   const auto send = [&] {
-    return sendto(socket_.get(), datagram.bytes.data(), datagram.bytes.size(),
-                  datagram.peer_answers ? MSG_CONFIRM : 0,
-                  reinterpret_cast<const sockaddr*>(&to), sizeof to) >= 0
-               ? 0
-               : errno;
+    const int flags = datagram.peer_answers ? MSG_CONFIRM : 0;
+    return sendmsg(socket_.get(), &message, flags) >= 0 ? 0 : errno;
   };
   int error = send();
   // These are about an earlier packet, and are told only once.
@@ -74,7 +113,9 @@ bool HelloSocket::Send(const Datagram& datagram) const {
 std::optional<Datagram> HelloSocket::Receive() const {
   // More than the largest hello.
   std::array<char, 8192> bytes;
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control;
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int)) +
+                                        CMSG_SPACE(sizeof(in6_pktinfo))>
+      control;
   sockaddr_in6 from{};
   iovec data{bytes.data(), bytes.size()};
   msghdr message{.msg_name = &from,
@@ -95,12 +136,17 @@ std::optional<Datagram> HelloSocket::Receive() const {
   // The scope is the interface for a link-local source, and 0 for any other.
   Datagram datagram{.device = static_cast<int>(from.sin6_scope_id),
                     .bytes = std::string(bytes.data(), size),
-                    .peer = Prefix{.ipv6 = true, .length = 128},
+                    .peer = AddressOf(from.sin6_addr),
                     .hop_limit = 0};
-  std::memcpy(datagram.peer->bytes.data(), &from.sin6_addr, sizeof(in6_addr));
-  if (const cmsghdr* header = CMSG_FIRSTHDR(&message);
-      header != nullptr && header->cmsg_type == IPV6_HOPLIMIT) {
-    std::memcpy(&datagram.hop_limit, CMSG_DATA(header), sizeof(int));
+  for (cmsghdr* header = CMSG_FIRSTHDR(&message); header != nullptr;
+       header = CMSG_NXTHDR(&message, header)) {
+    if (header->cmsg_type == IPV6_HOPLIMIT) {
+      std::memcpy(&datagram.hop_limit, CMSG_DATA(header), sizeof(int));
+    } else if (header->cmsg_type == IPV6_PKTINFO) {
+      in6_pktinfo to{};
+      std::memcpy(&to, CMSG_DATA(header), sizeof to);
+      datagram.local = AddressOf(to.ipi6_addr);
+    }
   }
   return datagram;
 }

@@ -1,4 +1,5 @@
-// Carries hellos and checks, as link-local UDP. It needs no privileges.
+// Carries all packets between agents, as link-local UDP. It needs no
+// privileges.
 #pragma once
 
 #include <cstdint>
@@ -10,6 +11,9 @@
 #include "clients/agent/sensing/packet.h"
 
 namespace pontoon::agent {
+
+// The address that the kernel would send hellos from, if it has one.
+std::optional<Prefix> SourceAddressOn(int device);
 
 class HelloSocket {
  public:

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "clients/agent/linux/route_messages.h"
+#include "clients/agent/sensing/packet.h"
 #include "core/base/sorted.h"
 #include "core/base/status.h"
 
@@ -17,9 +18,12 @@ namespace {
 
 uint8_t FamilyOf(bool ipv6) { return ipv6 ? AF_INET6 : AF_INET; }
 
-std::string_view BytesOf(const Prefix& prefix) {
-  return {reinterpret_cast<const char*>(prefix.bytes.data()),
-          prefix.ipv6 ? 16U : 4U};
+bool IsOwn(const Config& config, const RouteMessage& route) {
+  const ForeignRoute& hop = route.hops.front();
+  return hop.protocol == config.route_protocol &&
+         (config.OwnsTable(route.key.table) ||
+          (route.key.table == config.daemon_table &&
+           hop.metric == config.route_metric));
 }
 
 absl::Status ReadOnly() {
@@ -48,9 +52,7 @@ absl::StatusOr<KernelState> LinuxKernel::Read() {
   KernelState state;
   const auto read_route = [&](const nlmsghdr& message) {
     const std::optional<RouteMessage> route = ReadRoute(message);
-    if (route && config_.OwnsTable(route->key.table) &&
-        route->hops.front().protocol == config_.route_protocol)
-      state.routes[route->key] = route->via;
+    if (route && IsOwn(config_, *route)) state.routes[route->key] = route->via;
   };
   RETURN_IF_ERROR(requests_.Dump(
       RTM_GETROUTE, rtmsg{.rtm_protocol = config_.route_protocol}, read_route));
@@ -92,6 +94,8 @@ Request LinuxKernel::RouteRequest(uint16_t type, uint16_t flags,
   Request request(type, flags, route);
   request.PutNumber(RTA_TABLE, key.table);
   request.Put(RTA_DST, BytesOf(key.prefix));
+  if (key.table == config_.daemon_table)
+    request.PutNumber(RTA_PRIORITY, config_.route_metric);
   return request;
 }
 
@@ -170,9 +174,11 @@ void LinuxKernel::TakeNotice(const nlmsghdr& message, KernelEvents& events) {
   if (type == RTM_NEWROUTE || type == RTM_DELROUTE) {
     const std::optional<RouteMessage> route = ReadRoute(message);
     if (!route) return;
-    if (config_.OwnsTable(route->key.table)) {
+    const bool in_own_table = config_.OwnsTable(route->key.table);
+    if (in_own_table || IsOwn(config_, *route))
       events.routing |= message.nlmsg_pid != requests_.port();
-    } else if (type == RTM_NEWROUTE) {
+    if (in_own_table) return;
+    if (type == RTM_NEWROUTE) {
       const bool replacing = (message.nlmsg_flags & NLM_F_REPLACE) != 0;
       // The notice does not say which of several was replaced.
       events.foreign_routes |=

@@ -1,6 +1,6 @@
 // The real kernel: routes and rules through netlink, the rest through nftables.
-// It sees as the agent's only what has both its protocol number and one of its
-// tables.
+// It sees as the agent's only what has its protocol number, and either one of
+// its tables or, in the daemon's table, its metric.
 #pragma once
 
 #include <map>

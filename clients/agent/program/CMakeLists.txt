@@ -1,5 +1,6 @@
 pontoon_library(pontoon_agent
-  SOURCES agent.cc commands.cc link_monitor.cc hello_thread.cc sysctls.cc service_session.cc warnings.cc
+  SOURCES agent.cc agent_host.cc agent_service.cc commands.cc files.cc hello_thread.cc
+          link_monitor.cc service_session.cc sysctls.cc warnings.cc
   USES pontoon_agent_status)
 target_link_libraries(pontoon_agent PRIVATE pontoon_access spdlog::spdlog)
 

@@ -1,6 +1,7 @@
 // The agent's main loop. Each turn gathers what has changed in the kernel,
 // among the neighbours and at the service; makes a new plan if need be;
-// installs it; and only then tells the service.
+// installs it; and only then tells the service. A standalone agent also
+// computes the main table's routes, from its link-state database.
 #pragma once
 
 #include <map>
@@ -12,6 +13,7 @@
 #include "clients/agent/forwarding/announcements.h"
 #include "clients/agent/forwarding/fallback.h"
 #include "clients/agent/forwarding/installer.h"
+#include "clients/agent/linkstate/decision.h"
 #include "clients/agent/linux/linux_kernel.h"
 #include "clients/agent/program/hello_thread.h"
 #include "clients/agent/program/link_monitor.h"
@@ -27,12 +29,14 @@ namespace pontoon::agent {
 class Agent {
  public:
   // Changes go to `target`, which is `kernel` unless this is a dry run. All the
-  // references must outlive the agent.
-  Agent(const Config& config, LinuxKernel& kernel, Kernel& target,
-        HelloSocket socket, client::Client client);
+  // references must outlive the agent. Only a standalone one may have no
+  // client.
+  Agent(const Config& config, std::vector<Key> keys, LinuxKernel& kernel,
+        Kernel& target, HelloSocket socket,
+        std::optional<client::Client> client);
 
-  // Runs until the descriptor `stop` is readable, or the service refuses this
-  // agent. The routes stay, for a restart to take over.
+  // Runs until the descriptor `stop` is readable, or the service refuses an
+  // agent that is not standalone. The routes stay, for a restart to take over.
   absl::Status Run(int stop);
 
   // Thread-safe.
@@ -49,25 +53,36 @@ class Agent {
   };
 
   absl::Status Turn(Instant now);
-  void FollowKernel(Instant now);
-  void FollowDevices(bool noticed, Instant now);
-  void FollowForeignRoutes(bool unnoticed, Instant now);
-  void FollowCertificate();
   void FollowDisrupted();
   void FollowNeighbours(Instant now);
+  void FollowLinkState(const HelloThread::News& news, Instant now);
+  void Replan(Instant now);
+  void Install(bool main_only, Instant now);
+  void Publish();
+  Instant NextDue(Instant now) const;
+
+  // In agent_host.cc.
+  void FollowKernel(Instant now);
+  void FollowDevices(bool noticed, Instant now);
+  void FollowAddresses();
+  void FollowForeignRoutes(bool unnoticed, Instant now);
+  void FollowCertificate();
+  void FollowKeys();
+  void CheckRouting();
+
+  // In agent_service.cc.
   absl::Status FollowService(Instant now);
+  absl::Status FollowSession(Instant now);
+  void TakeInstructions();
+  void Yield(const char* cause);
   bool InheritedRoutesFail(Instant now) const;
   void SetMode(Mode mode);
-  void Replan(Instant now);
-  void Install(Instant now);
-  void CheckRouting();
-  void Publish();
-  Instant NextDue() const;
 
   const Config& config_;
   LinuxKernel& kernel_;
   const bool dry_run_;
-  const client::Client client_;
+  const std::optional<client::Client> client_;
+  std::vector<Key> keys_;
   Notifier notifier_;
   HelloThread hello_thread_;
   LinkMonitor monitor_;
@@ -76,8 +91,10 @@ class Agent {
   GatewayTimers gateway_timers_;
   Meter meter_;
   Reporter reporter_;
-  // From when the neighbours have been found.
+  std::optional<Decision> decision_;
+  Freshness freshness_;
   std::string service_trouble_;
+  // From when the neighbours have been found.
   std::optional<ServiceSession> session_;
 
   Work work_;
@@ -94,7 +111,10 @@ class Agent {
   Instant next_full_read_ = kLongAgo;
   Instant next_gateway_timeout_ = kNever;
   Instant next_renewal_ = kLongAgo;
+  Instant connect_at_ = kNever;
   Instant yield_at_ = kNever;
+  // When the first main routes take the place of an earlier run's.
+  Instant main_routes_at_ = kNever;
 
   mutable Mutex published_mutex_;
   AgentStatus published_ ABSL_GUARDED_BY(published_mutex_);

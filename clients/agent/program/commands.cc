@@ -1,18 +1,14 @@
 #include "clients/agent/program/commands.h"
 
-#include <fcntl.h>
 #include <malloc.h>
 #include <sys/signalfd.h>
-#include <sys/utsname.h>
-#include <unistd.h>
 
-#include <array>
 #include <csignal>
-#include <filesystem>
 #include <iostream>
 
 #include "clients/agent/forwarding/dry_run.h"
 #include "clients/agent/program/agent.h"
+#include "clients/agent/program/files.h"
 #include "clients/agent/status/metrics.h"
 #include "clients/agent/status/status_socket.h"
 #include "clients/library/grpc_log.h"
@@ -25,34 +21,11 @@
 namespace pontoon::agent {
 namespace {
 
-absl::StatusOr<std::string> ReadSmallFile(const std::string& path) {
-  constexpr size_t kMostBytes = 4 << 20;
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file.valid()) return SystemError("open " + Quoted(path));
-  std::string text;
-  std::array<char, 4096> chunk;
-  while (const ssize_t size = read(file.get(), chunk.data(), chunk.size())) {
-    if (size < 0) return SystemError("read " + Quoted(path));
-    text.append(chunk.data(), size);
-    if (text.size() > kMostBytes)
-      return Invalid(Quoted(path), " is over 4 MiB");
-  }
-  return text;
-}
-
 absl::StatusOr<Config> LoadConfig(const Invocation& invocation, bool required) {
   const bool named = !invocation.config_path.empty();
-  const std::string path = named ? invocation.config_path : kDefaultConfigPath;
-  const absl::StatusOr<std::string> text = ReadSmallFile(path);
-  if (!named && !required && absl::IsNotFound(text.status())) return Config();
-  RETURN_IF_ERROR(text.status());
-  utsname host{};
-  uname(&host);
-  absl::StatusOr<Config> config = ParseConfig(*text, host.nodename);
-  RETURN_IF_ERROR(Within(Printable(path), config.status()));
-  if (!config->tls.empty()) {
-    config->tls = std::filesystem::path(path).parent_path() / config->tls;
-  }
+  absl::StatusOr<Config> config =
+      ReadConfig(named ? invocation.config_path : kDefaultConfigPath);
+  if (!named && !required && absl::IsNotFound(config.status())) return Config();
   return config;
 }
 
@@ -84,14 +57,18 @@ absl::Status RunAgent(const Invocation& invocation) {
   const Descriptor stop = CatchStopSignals();
   spdlog::set_default_logger(spdlog::stderr_color_mt("pontoon-agent"));
 
-  ASSIGN_OR_RETURN(client::Client client, MakeClient(config));
+  ASSIGN_OR_RETURN(std::vector<Key> keys, ReadKeys(config));
+  std::optional<client::Client> client;
+  if (!config.server.empty()) {
+    ASSIGN_OR_RETURN(client, MakeClient(config));
+  }
   ASSIGN_OR_RETURN(const auto kernel,
                    LinuxKernel::Open(config, invocation.dry_run));
   DryRunKernel pretence(*kernel, std::cout);
   ASSIGN_OR_RETURN(const Descriptor claim,
                    ClaimStatusSocket(config.status_socket));
   ASSIGN_OR_RETURN(HelloSocket socket, HelloSocket::Open(config.hello_port));
-  Agent agent(config, *kernel,
+  Agent agent(config, std::move(keys), *kernel,
               invocation.dry_run ? static_cast<Kernel&>(pretence) : *kernel,
               std::move(socket), std::move(client));
 
@@ -118,6 +95,11 @@ absl::Status ShowStatus(const Invocation& invocation) {
   }
   std::cout << answer;
   return absl::OkStatus();
+}
+
+absl::Status MakeKey(const Invocation& /*invocation*/) {
+  if (std::cout << NewKeyLine() << std::flush) return absl::OkStatus();
+  return SystemError("write the key");
 }
 
 absl::Status RemoveAll(const Invocation& invocation) {

@@ -19,6 +19,7 @@ struct Invocation {
 // Runs until SIGINT or SIGTERM.
 absl::Status RunAgent(const Invocation& invocation);
 absl::Status ShowStatus(const Invocation& invocation);
+absl::Status MakeKey(const Invocation& invocation);
 absl::Status RemoveAll(const Invocation& invocation);
 
 }  // namespace pontoon::agent

@@ -1,17 +1,16 @@
 #include "clients/agent/program/hello_thread.h"
 
-#include <random>
 #include <utility>
 
 namespace pontoon::agent {
 
-HelloThread::HelloThread(const Config& config, HelloSocket socket, bool steers,
-                         const Notifier& on_change)
-    : config_(config),
-      socket_(std::move(socket)),
-      on_change_(on_change),
-      table_(
-          config, steers, std::random_device()(), Now(),
+HelloThread::HelloThread(const Config& config, const std::vector<Key>& keys,
+                         HelloSocket socket, bool forwards,
+                         const Notifier& on_news)
+    : socket_(std::move(socket)),
+      on_news_(on_news),
+      protocol_(
+          config, keys, forwards, SecureRandom, Now(),
           [this](const Datagram& datagram) { return socket_.Send(datagram); }),
       thread_(&HelloThread::Run, this) {}
 
@@ -24,57 +23,88 @@ HelloThread::~HelloThread() {
   thread_.join();
   // Repeated, since radios lose multicast.
   for (int i = 0; i < 8; ++i) {
-    table_.AnnounceRestart(Now());
+    protocol_.neighbours().AnnounceRestart(Now());
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
 }
 
-void HelloThread::SetDevices(const std::map<std::string, int>& devices) {
+void HelloThread::SetDevices(const Protocol::Devices& devices) {
   MutexLock lock(mutex_);
-  for (const InterfaceConfig& each : config_.interfaces) {
-    table_.SetDevice(each.name,
-                     devices.contains(each.name) ? devices.at(each.name) : 0,
-                     Now());
-  }
+  protocol_.SetDevices(devices, Now());
   notifier_.Notify();
+}
+
+void HelloThread::SetKeys(const std::vector<Key>& keys) {
+  MutexLock lock(mutex_);
+  protocol_.authenticator().SetKeys(keys);
 }
 
 void HelloThread::SetForwarding(bool steers,
                                 const std::vector<uint32_t>& broken_paths) {
   MutexLock lock(mutex_);
-  table_.SetForwarding(steers, broken_paths, Now());
+  protocol_.neighbours().SetForwarding(steers, broken_paths, Now());
   notifier_.Notify();
 }
 
 void HelloThread::SetCheckNeeds(const CheckNeeds& needs) {
   MutexLock lock(mutex_);
-  table_.SetCheckNeeds(needs);
+  protocol_.neighbours().SetCheckNeeds(needs);
   notifier_.Notify();
 }
 
-bool HelloThread::TakeChanged() {
+void HelloThread::SetOwnRecord(const Record& record) {
   MutexLock lock(mutex_);
-  return std::exchange(changed_, false);
+  protocol_.flooder()->SetOwnRecord(record, Now());
+  notifier_.Notify();
+}
+
+HelloThread::News HelloThread::TakeNews() {
+  MutexLock lock(mutex_);
+  News news{std::exchange(neighbours_changed_, false)};
+  if (Flooder* flooder = protocol_.flooder()) {
+    news.records = flooder->TakeChanges();
+    news.synchronised = told_synchronised_ = flooder->synchronised();
+  }
+  return news;
+}
+
+bool HelloThread::HasNews() {
+  neighbours_changed_ |= protocol_.neighbours().TakeChanged();
+  const Flooder* flooder = protocol_.flooder();
+  return neighbours_changed_ ||
+         (flooder != nullptr &&
+          (flooder->database().changed() ||
+           flooder->synchronised() != told_synchronised_));
 }
 
 std::vector<Neighbour> HelloThread::List() const {
   MutexLock lock(mutex_);
-  return table_.List();
+  return protocol_.neighbours().List();
 }
 
 std::vector<std::string> HelloThread::Warnings() const {
   MutexLock lock(mutex_);
-  return table_.Warnings();
+  return protocol_.Warnings(Now());
 }
 
-SensingCounts HelloThread::counts() const {
+void HelloThread::Describe(AgentStatus& status) const {
   MutexLock lock(mutex_);
-  return table_.counts();
+  status.counts = protocol_.counts();
+  const Flooder* flooder = protocol_.flooder();
+  if (flooder == nullptr) return;
+  status.database = {.digest = flooder->database().digest(),
+                     .relays = protocol_.relays().relays,
+                     .selectors = protocol_.relays().selectors};
+  const Instant now = Now();
+  for (const auto& [key, entry] : flooder->database().entries()) {
+    status.database->records.push_back(
+        {entry.record, entry.version.number, now - entry.originated()});
+  }
 }
 
 Instant HelloThread::discovered_at() const {
   MutexLock lock(mutex_);
-  return table_.discovered_at();
+  return protocol_.neighbours().discovered_at();
 }
 
 void HelloThread::Run() {
@@ -85,16 +115,13 @@ void HelloThread::Run() {
     // After a stall, what has arrived must be read before anything expires.
     const Instant woke = Now();
     for (int i = 0; i < kMostAtOnce; ++i) {
-      const std::optional<Datagram> datagram = socket_.Receive();
+      std::optional<Datagram> datagram = socket_.Receive();
       if (!datagram) break;
-      table_.Receive(*datagram, Now());
+      protocol_.Receive(*std::move(datagram), Now());
     }
-    if (table_.NextDue() <= woke) table_.Advance(Now());
-    if (table_.TakeChanged()) {
-      changed_ = true;
-      on_change_.Notify();
-    }
-    const Instant due = table_.NextDue();
+    if (protocol_.NextDue() <= woke) protocol_.Advance(Now());
+    if (HasNews()) on_news_.Notify();
+    const Instant due = protocol_.NextDue();
     lock.Unlock();
     WaitToRead({socket_.descriptor(), notifier_.descriptor()}, due);
     notifier_.Reset();

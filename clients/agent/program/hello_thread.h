@@ -1,15 +1,16 @@
-// Runs hellos and checks on a thread of their own, so that a long update of the
-// kernel cannot make the neighbours think that this bridge has died.
+// Runs the protocol between agents on a thread of its own, so that a long
+// update of the kernel cannot make the neighbours think that this bridge has
+// died.
 #pragma once
 
-#include <map>
 #include <string>
 #include <thread>
 #include <vector>
 
 #include "clients/agent/linux/descriptor.h"
 #include "clients/agent/linux/hello_socket.h"
-#include "clients/agent/sensing/neighbours.h"
+#include "clients/agent/protocol/protocol.h"
+#include "clients/agent/status/status.h"
 #include "core/base/mutex.h"
 
 namespace pontoon::agent {
@@ -17,35 +18,47 @@ namespace pontoon::agent {
 // Thread-safe.
 class HelloThread {
  public:
-  // `on_change` is notified when TakeChanged would be true. Both references
-  // must outlive this.
-  HelloThread(const Config& config, HelloSocket socket, bool steers,
-              const Notifier& on_change);
+  struct News {
+    // See NeighbourTable::TakeChanged.
+    bool neighbours = false;
+    // These two are for a standalone agent. See Flooder.
+    RecordChanges records;
+    bool synchronised = false;
+  };
+
+  // `on_news` is notified when TakeNews has any. Both references must outlive
+  // this.
+  HelloThread(const Config& config, const std::vector<Key>& keys,
+              HelloSocket socket, bool forwards, const Notifier& on_news);
   // Asks the neighbours to wait for a restart.
   ~HelloThread();
 
-  // The index of each interface that is up, by name.
-  void SetDevices(const std::map<std::string, int>& devices);
+  void SetDevices(const Protocol::Devices& devices);
+  void SetKeys(const std::vector<Key>& keys);
   void SetForwarding(bool steers, const std::vector<uint32_t>& broken_paths);
   void SetCheckNeeds(const CheckNeeds& needs);
+  // Only for a standalone agent.
+  void SetOwnRecord(const Record& record);
 
-  bool TakeChanged();
+  News TakeNews();
   std::vector<Neighbour> List() const;
   std::vector<std::string> Warnings() const;
-  SensingCounts counts() const;
+  // Fills in the counts, the database and the flooding relays.
+  void Describe(AgentStatus& status) const;
   Instant discovered_at() const;
 
  private:
   void Run();
+  bool HasNews() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  const Config& config_;
   const HelloSocket socket_;
-  const Notifier& on_change_;
+  const Notifier& on_news_;
   Notifier notifier_;
 
   mutable Mutex mutex_;
-  NeighbourTable table_ ABSL_GUARDED_BY(mutex_);
-  bool changed_ ABSL_GUARDED_BY(mutex_) = false;
+  Protocol protocol_ ABSL_GUARDED_BY(mutex_);
+  bool neighbours_changed_ ABSL_GUARDED_BY(mutex_) = false;
+  bool told_synchronised_ ABSL_GUARDED_BY(mutex_) = false;
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 
   std::thread thread_;

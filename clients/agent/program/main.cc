@@ -24,6 +24,8 @@ int main(int argc, char** argv) {
   status->add_flag("--json", invocation.json, "Print JSON, for scripts");
   const CLI::App* remove =
       app.add_subcommand("remove", "Remove all that the agent has installed");
+  const CLI::App* keygen =
+      app.add_subcommand("keygen", "Print a new key, as a line for key_file");
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -33,6 +35,7 @@ int main(int argc, char** argv) {
   auto* command = agent::RunAgent;
   if (status->parsed()) command = agent::ShowStatus;
   if (remove->parsed()) command = agent::RemoveAll;
+  if (keygen->parsed()) command = agent::MakeKey;
   const absl::Status result = command(invocation);
   if (result.ok()) return 0;
   std::cerr << "pontoon-agent: " << result.message() << '\n';

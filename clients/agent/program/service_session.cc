@@ -43,6 +43,25 @@ void ServiceSession::Acknowledge(uint64_t revision,
   session_.Acknowledge(revision, sent);
 }
 
+void ServiceSession::Probe() {
+  session_.Probe([this] {
+    MutexLock lock(mutex_);
+    events_.answered = true;
+    on_event_.Notify();
+  });
+}
+
+void ServiceSession::SetGateways(
+    const std::map<Prefix, std::string>& gateways) {
+  v1::Gateways in_use;
+  for (const auto& [prefix, bridge] : gateways) {
+    v1::Gateway& entry = *in_use.add_entries();
+    entry.set_prefix(prefix.ToString());
+    entry.set_bridge(bridge);
+  }
+  session_.SetGateways(std::move(in_use));
+}
+
 ServiceSession::Events ServiceSession::TakeEvents() {
   MutexLock lock(mutex_);
   return std::exchange(

@@ -1,6 +1,7 @@
 // The session with the service, brought from gRPC's threads to the agent's.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <set>
@@ -19,6 +20,8 @@ class ServiceSession {
  public:
   struct Events {
     bool instructions = false;
+    // To Probe.
+    bool answered = false;
     // Whether the latest stream has delivered its snapshot and is still open.
     bool connected = false;
     // Why the session has stopped for good.
@@ -33,6 +36,10 @@ class ServiceSession {
 
   void Report(const v1::Report& report);
   void Acknowledge(uint64_t revision, std::vector<Failure> failures);
+
+  // See AgentSession for both.
+  void Probe();
+  void SetGateways(const std::map<Prefix, std::string>& gateways);
 
   Events TakeEvents();
   client::AgentState instructions() const { return session_.state(); }

@@ -10,7 +10,15 @@ namespace pontoon::agent {
 class Warnings {
  public:
   // Each is checked at its own pace.
-  enum class Source { kInterfaces, kNeighbours, kPrefixes, kRules, kAddresses };
+  enum class Source {
+    kInterfaces,
+    kNeighbours,
+    kPrefixes,
+    kRules,
+    kAddresses,
+    kKeys,
+    kRecord
+  };
 
   // Replaces what that source said before.
   void Set(Source source, std::vector<std::string> warnings);

@@ -187,6 +187,7 @@ Neighbour Adjacency::Describe() const {
           .delay_us =
               static_cast<uint32_t>(std::min<int64_t>(delay_us, UINT32_MAX)),
           .steers = hello_.steers,
+          .floods = hello_.flooding.has_value(),
           .broken_paths = hello_.broken_paths};
 }
 

@@ -3,6 +3,7 @@
 #include "clients/agent/config/config.h"
 #include "clients/agent/config/names.h"
 #include "clients/agent/sensing/packet.h"
+#include "core/graph/graph.h"
 
 namespace pontoon::agent {
 namespace {
@@ -16,9 +17,31 @@ constexpr uint8_t kChecksFlag = 4;
 constexpr uint8_t kFirmFlag = 8;
 constexpr uint8_t kNoQuickChecksFlag = 16;
 constexpr uint8_t kLeavingFlag = 32;
+constexpr uint8_t kFloodingFlag = 64;
 
 bool IsTimer(uint32_t ms) {
   return ms > 0 && std::chrono::milliseconds(ms) <= kLongestHold;
+}
+
+void PutFlooding(const Hello::Flooding& flooding, std::string& packet) {
+  Put(flooding.willingness, packet);
+  Put(flooding.digest, packet);
+  Put<uint16_t>(flooding.links.size(), packet);
+  for (const auto& [bridge, relay] : flooding.links) {
+    Put(bridge, packet);
+    Put<uint8_t>(relay ? 1 : 0, packet);
+  }
+}
+
+bool TakeFlooding(PacketReader& in, Hello::Flooding& flooding) {
+  flooding = {in.Take<uint8_t>(), in.Take<uint64_t>()};
+  const size_t count = in.Take<uint16_t>();
+  if (flooding.willingness > kWillAlways || count > Hello::kMostHeard)
+    return false;
+  flooding.links.resize(count);
+  for (Hello::Flooding::Link& link : flooding.links)
+    link = {in.Take<uint32_t>(), (in.Take<uint8_t>() & 1) != 0};
+  return true;
 }
 
 }  // namespace
@@ -29,7 +52,8 @@ std::string EncodeHello(const Hello& hello) {
       (hello.starting ? kStartingFlag : 0) | (hello.steers ? kSteersFlag : 0) |
           (hello.interval_ms ? kChecksFlag : 0) | (hello.firm ? kFirmFlag : 0) |
           (hello.quick_checks ? 0 : kNoQuickChecksFlag) |
-          (hello.leaving ? kLeavingFlag : 0),
+          (hello.leaving ? kLeavingFlag : 0) |
+          (hello.flooding ? kFloodingFlag : 0),
       packet);
   for (const uint32_t field : {hello.scope, hello.sender, hello.sequence,
                                hello.sent_us, hello.hold_ms}) {
@@ -48,6 +72,7 @@ std::string EncodeHello(const Hello& hello) {
   for (const uint32_t broken_path : hello.broken_paths)
     Put(broken_path, packet);
   if (hello.interval_ms) Put(*hello.interval_ms, packet);
+  if (hello.flooding) PutFlooding(*hello.flooding, packet);
   return packet;
 }
 
@@ -80,6 +105,9 @@ std::optional<Hello> ParseHello(std::string_view packet) {
   for (uint32_t& broken_path : hello.broken_paths)
     broken_path = in.Take<uint32_t>();
   if ((flags & kChecksFlag) != 0) hello.interval_ms = in.Take<uint32_t>();
+  if ((flags & kFloodingFlag) != 0 &&
+      !TakeFlooding(in, hello.flooding.emplace()))
+    return std::nullopt;
 
   // An id that the service refuses would end the agent's session.
   if (in.overran() || !IsId(hello.bridge) || !IsTimer(hello.hold_ms) ||

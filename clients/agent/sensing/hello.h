@@ -1,6 +1,7 @@
 // What an agent says to all on a link. docs/links.md gives its layout.
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -24,6 +25,27 @@ struct Hello {
     uint16_t loss = 0;
 
     bool operator==(const Heard&) const = default;
+  };
+
+  // What a standalone agent adds.
+  struct Flooding {
+    // To a neighbour that floods and is up, on any interface.
+    struct Link {
+      // The Tag of its id.
+      uint32_t bridge = 0;
+      // The sender has chosen it as a multipoint relay.
+      bool relay = false;
+
+      auto operator<=>(const Link&) const = default;
+    };
+
+    uint8_t willingness = 0;
+    // Of its link-state database.
+    uint64_t digest = 0;
+    // At most kMostHeard.
+    std::vector<Link> links;
+
+    bool operator==(const Flooding&) const = default;
   };
 
   // The agent has just started, so `heard` is not yet complete.
@@ -50,6 +72,7 @@ struct Hello {
   std::vector<uint32_t> broken_paths;
   // The longest time between hellos. Absent if the sender knows no checks.
   std::optional<uint32_t> interval_ms;
+  std::optional<Flooding> flooding;
 
   bool operator==(const Hello&) const = default;
 };

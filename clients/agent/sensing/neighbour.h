@@ -47,6 +47,7 @@ struct Neighbour {
   Bandwidth bandwidth;
   // From its latest hello. The broken paths are sorted.
   bool steers = true;
+  bool floods = false;
   std::vector<uint32_t> broken_paths;
 };
 
@@ -71,6 +72,15 @@ inline std::map<HopId, const Neighbour*> ByHop(
     if (held == nullptr || held->state < neighbour.state) held = &neighbour;
   }
   return best;
+}
+
+// Sorted.
+inline std::vector<HopId> LinksUp(const std::vector<Neighbour>& neighbours) {
+  std::vector<HopId> links;
+  for (const auto& [hop, neighbour] : ByHop(neighbours)) {
+    if (neighbour->state == Neighbour::State::kUp) links.push_back(hop);
+  }
+  return links;
 }
 
 }  // namespace pontoon::agent

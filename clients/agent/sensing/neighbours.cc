@@ -12,13 +12,6 @@ using State = Neighbour::State;
 constexpr Micros kRememberLost = std::chrono::minutes(10);
 constexpr Micros kRepeatUpdates = std::chrono::seconds(1);
 
-// Nothing that a router has forwarded passes this (RFC 5082).
-bool IsFromTheLink(const Datagram& datagram) {
-  static const Prefix link_local = *Prefix::Parse("fe80::/10");
-  return datagram.hop_limit == 255 && datagram.peer &&
-         link_local.Contains(*datagram.peer);
-}
-
 // Neighbours hurry to answer a new bridge's hellos, so it is ours that count.
 Micros DiscoveryTime(const Config& config) {
   if (!config.hello_interval) return kRepeatUpdates;
@@ -26,7 +19,11 @@ Micros DiscoveryTime(const Config& config) {
   return timers.hold + 2 * timers.interval;
 }
 
-uint32_t InMs(Micros time) { return time / std::chrono::milliseconds(1); }
+bool SameForRelays(const Hello& a, const Hello& b) {
+  if (!a.flooding || !b.flooding) return !a.flooding && !b.flooding;
+  return a.leaving == b.leaving && a.flooding->links == b.flooding->links &&
+         a.flooding->willingness == b.flooding->willingness;
+}
 
 }  // namespace
 
@@ -51,7 +48,7 @@ void NeighbourTable::Track(Port& port, const Adjacency& peer, Change change) {
   change();
   if (peer.state() == before) return;
   if (before == State::kUp) ++counts_.neighbours_lost;
-  changed_ = true;
+  changed_ = two_hop_changed_ = true;
   // Where only one direction has failed, this is how the other end learns.
   TriggerHello(port);
 }
@@ -89,10 +86,35 @@ void NeighbourTable::SetCheckNeeds(const CheckNeeds& needs) {
   }
 }
 
-void NeighbourTable::Receive(const Datagram& datagram, Instant now) {
+void NeighbourTable::SetFlooding(const Hello::Flooding& flooding) {
+  const bool news = flooding_ && flooding_->links != flooding.links;
+  flooding_ = flooding;
+  if (!news) return;
+  for (Port& port : ports_) TriggerHello(port);
+}
+
+void NeighbourTable::TriggerHello(int device) {
+  const auto port = std::ranges::find(ports_, device, &Port::device);
+  if (port != ports_.end()) TriggerHello(*port);
+}
+
+const InterfaceConfig* NeighbourTable::InterfaceAt(int device) const {
+  const auto port = std::ranges::find(ports_, device, &Port::device);
+  return device != 0 && port != ports_.end() ? port->config : nullptr;
+}
+
+const Adjacency* NeighbourTable::Find(const PeerAddress& peer) const {
+  const auto port = std::ranges::find(ports_, peer.device, &Port::device);
+  if (port == ports_.end()) return nullptr;
+  const auto found = port->peers.find(peer.address);
+  return found == port->peers.end() ? nullptr : &found->second;
+}
+
+bool NeighbourTable::Receive(const Datagram& datagram, Instant now) {
   const auto port = std::ranges::find(ports_, datagram.device, &Port::device);
   const auto count = [](PacketCounts& counts, bool accepted) {
     ++(accepted ? counts.accepted : counts.ignored);
+    return accepted;
   };
   const bool ours =
       datagram.device != 0 && port != ports_.end() && IsFromTheLink(datagram);
@@ -101,11 +123,12 @@ void NeighbourTable::Receive(const Datagram& datagram, Instant now) {
   } else if (!ours) {
     count(counts_.hellos, false);
   } else if (std::optional<Hello> hello = ParseHello(datagram.bytes)) {
-    count(counts_.hellos,
-          Accept(*port, *datagram.peer, *std::move(hello), now));
+    return count(counts_.hellos,
+                 Accept(*port, *datagram.peer, *std::move(hello), now));
   } else {
     ++counts_.malformed;
   }
+  return false;
 }
 
 bool NeighbourTable::Accept(Port& port, const Prefix& source, Hello hello,
@@ -131,7 +154,9 @@ bool NeighbourTable::Accept(Port& port, const Prefix& source, Hello hello,
   bool accepted = false;
   Track(port, peer, [&] { accepted = peer.Receive(std::move(hello), now); });
   changed_ |= peer.hello().broken_paths != before.broken_paths ||
-              peer.hello().steers != before.steers;
+              peer.hello().steers != before.steers ||
+              peer.hello().flooding.has_value() != before.flooding.has_value();
+  two_hop_changed_ |= !SameForRelays(peer.hello(), before);
   return accepted;
 }
 
@@ -256,7 +281,8 @@ void NeighbourTable::SendHello(Port& port, bool leaving, Instant now) {
               .sequence = port.sequence + 1,
               .sent_us = Stamp(now),
               .bridge = config_.bridge,
-              .broken_paths = broken_paths_};
+              .broken_paths = broken_paths_,
+              .flooding = flooding_};
   bool hellos_alone = false;
   for (const auto& [address, peer] : port.peers) {
     if (peer.state() == State::kLost) continue;

@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -47,7 +48,13 @@ class NeighbourTable {
   void SetForwarding(bool steers, const std::vector<uint32_t>& broken_paths,
                      Instant now);
   void SetCheckNeeds(const CheckNeeds& needs);
-  void Receive(const Datagram& datagram, Instant now);
+  // What hellos say of flooding. New links go out at once, and a new digest
+  // with the next hello.
+  void SetFlooding(const Hello::Flooding& flooding);
+  // For when someone on that device is waiting to hear this bridge.
+  void TriggerHello(int device);
+  // Returns whether it was a hello, and was accepted.
+  bool Receive(const Datagram& datagram, Instant now);
 
   // Sends what is due, and loses the neighbours that are overdue.
   void Advance(Instant now);
@@ -59,6 +66,21 @@ class NeighbourTable {
   Instant discovered_at() const { return discovered_at_; }
   // Whether anything that routes depend on has changed since the last call.
   bool TakeChanged() { return std::exchange(changed_, false); }
+  // The same, for what the choice of flooding relays depends on.
+  bool TakeTwoHopChanged() { return std::exchange(two_hop_changed_, false); }
+  // Null if no configured interface is that device.
+  const InterfaceConfig* InterfaceAt(int device) const;
+  // Null if it is not known. Valid until the table next changes.
+  const Adjacency* Find(const PeerAddress& peer) const;
+  // Calls visit(device, adjacency) for each link that is up.
+  template <typename Visit>
+  void ForEachUp(Visit visit) const {
+    for (const Port& port : ports_) {
+      for (const auto& [address, peer] : port.peers) {
+        if (peer.state() == Neighbour::State::kUp) visit(port.device, peer);
+      }
+    }
+  }
   // Those that were lost stay listed for a while. None has a bandwidth.
   std::vector<Neighbour> List() const;
   // Of addresses that several neighbours have.
@@ -106,8 +128,10 @@ class NeighbourTable {
   std::vector<Port> ports_;
   bool steers_;
   std::vector<uint32_t> broken_paths_;
+  std::optional<Hello::Flooding> flooding_;
   SensingCounts counts_;
   bool changed_ = false;
+  bool two_hop_changed_ = false;
 };
 
 }  // namespace pontoon::agent

@@ -1,6 +1,7 @@
 // What agents send each other: datagrams of numbers in network order.
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -13,6 +14,18 @@
 
 namespace pontoon::agent {
 
+// ff02::1, where hellos and floods go.
+inline constexpr Prefix kAllNodes = {
+    true, {0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1}, 128};
+
+// A neighbour, as packets name it.
+struct PeerAddress {
+  int device = 0;
+  Prefix address;
+
+  auto operator<=>(const PeerAddress&) const = default;
+};
+
 struct Datagram {
   int device = 0;
   std::string bytes;
@@ -23,7 +36,17 @@ struct Datagram {
   // Of one to send: the peer has just answered, so the kernel need not probe
   // it.
   bool peer_answers = false;
+  // The address that it came to, or must go from. Absent leaves the source to
+  // the kernel.
+  std::optional<Prefix> local;
 };
+
+// Nothing that a router has forwarded passes this (RFC 5082).
+inline bool IsFromTheLink(const Datagram& datagram) {
+  constexpr Prefix kLinkLocal = {true, {0xfe, 0x80}, 10};
+  return datagram.hop_limit == 255 && datagram.peer &&
+         kLinkLocal.Contains(*datagram.peer);
+}
 
 // Returns false if this bridge's own queue had no room. That is load and not
 // loss, so the packet is tried again after kQueueRetry.
@@ -32,6 +55,15 @@ inline constexpr Micros kQueueRetry = std::chrono::milliseconds(3);
 
 // A clock in µs, which wraps around.
 inline uint32_t Stamp(Instant now) { return now.time_since_epoch().count(); }
+
+inline uint32_t InMs(Micros time) {
+  return time / std::chrono::milliseconds(1);
+}
+
+inline std::string_view BytesOf(const Prefix& prefix) {
+  return {reinterpret_cast<const char*>(prefix.bytes.data()),
+          prefix.ipv6 ? 16U : 4U};
+}
 
 template <typename Number>
 void Put(Number number, std::string& packet) {
@@ -61,6 +93,7 @@ class PacketReader {
     return number;
   }
 
+  bool empty() const { return rest_.empty(); }
   bool overran() const { return overran_; }
 
  private:

@@ -26,6 +26,11 @@ class Reporter {
       const std::map<std::string, Bandwidth>& interfaces,
       const std::vector<Neighbour>& neighbours,
       const std::map<HopId, Traffic>& traffic, Instant now);
+  // The next report is the first of a new session.
+  void Restart() {
+    told_interfaces_.reset();
+    told_.clear();
+  }
 
  private:
   struct LastReported {

@@ -40,13 +40,59 @@ uint64_t RoutesOnAlternates(const Plan& plan) {
   return count;
 }
 
+void AddAuthentication(const AgentStatus& s, std::vector<MetricFamily>& all) {
+  const AuthCounts& counts = s.counts.auth;
+  all.insert(
+      all.end(),
+      {Family("keys", "Keys that sign this agent's packets.", s.keys.size()),
+       Family("packets_refused_total", "Packets that failed authentication.",
+              "reason",
+              {{"unsigned", counts.unsigned_refused},
+               {"wrong_key", counts.wrong_key},
+               {"replayed", counts.replayed},
+               {"unproven", counts.unproven}}),
+       Family("unsigned_accepted_total", "Packets let in by accept_unsigned.",
+              counts.unsigned_accepted)});
+}
+
+void AddLinkState(const AgentStatus& s, std::vector<MetricFamily>& all) {
+  const FloodCounts& counts = s.counts.flooding;
+  all.insert(
+      all.end(),
+      {Family("records", "Records in the link-state database.",
+              s.database->records.size()),
+       Family("bridges_reachable", "Other bridges that the database leads to.",
+              s.routes ? s.routes->to_bridge.size() : 0),
+       Family("main_routes", "Routes that the database gives.",
+              s.routes ? s.routes->to_prefix.size() : 0),
+       Family("flooding_relays", "Neighbours that relay this bridge's floods.",
+              s.database->relays.size()),
+       Family("flooding_selectors",
+              "Neighbours whose floods this bridge relays.",
+              s.database->selectors.size()),
+       Family("record_events_total", "What became of new records.", "event",
+              {{"originated", counts.originated},
+               {"flooded", counts.flooded},
+               {"repaired", counts.repaired},
+               {"relayed", counts.relayed},
+               {"malformed", counts.malformed},
+               {"no_room", counts.no_room}}),
+       Family("link_state_packets_sent_total", "Floods and repairs sent.",
+              counts.packets_sent),
+       Family("link_state_packets_received_total",
+              "Floods and repairs received.", "result",
+              {{"accepted", s.counts.messages_accepted},
+               {"malformed", s.counts.messages_malformed},
+               {"ignored", s.counts.messages_ignored}})});
+}
+
 class StatusCollector final : public prometheus::Collectable {
  public:
   explicit StatusCollector(StatusSource source) : source_(std::move(source)) {}
 
   std::vector<MetricFamily> Collect() const override {
     const AgentStatus s = source_();
-    return {
+    std::vector<MetricFamily> all = {
         Family("connected", "Whether the service's instructions are current.",
                s.mode == Mode::kConnected),
         Family("yielded", "Whether all is left to the main table.",
@@ -57,17 +103,18 @@ class StatusCollector final : public prometheus::Collectable {
                std::ranges::count(s.neighbours, Neighbour::State::kUp,
                                   &Neighbour::state)),
         Family("neighbours_lost_total", "Times that a neighbour was lost.",
-               s.sensing.neighbours_lost),
-        Family("hellos_sent_total", "Hellos sent.", s.sensing.hellos.sent),
+               s.counts.sensing.neighbours_lost),
+        Family("hellos_sent_total", "Hellos sent.",
+               s.counts.sensing.hellos.sent),
         Family("hellos_received_total", "Hellos received.", "result",
-               {{"accepted", s.sensing.hellos.accepted},
-                {"malformed", s.sensing.malformed},
-                {"ignored", s.sensing.hellos.ignored}}),
+               {{"accepted", s.counts.sensing.hellos.accepted},
+                {"malformed", s.counts.sensing.malformed},
+                {"ignored", s.counts.sensing.hellos.ignored}}),
         Family("checks_sent_total", "Unicast checks sent.",
-               s.sensing.checks.sent),
+               s.counts.sensing.checks.sent),
         Family("checks_received_total", "Unicast checks received.", "result",
-               {{"accepted", s.sensing.checks.accepted},
-                {"ignored", s.sensing.checks.ignored}}),
+               {{"accepted", s.counts.sensing.checks.accepted},
+                {"ignored", s.counts.sensing.checks.ignored}}),
         Family("neighbours_checked_quickly",
                "Neighbours whose links carry traffic.",
                std::ranges::count(s.neighbours, Neighbour::Checks::kQuick,
@@ -89,6 +136,9 @@ class StatusCollector final : public prometheus::Collectable {
                s.installs.errors),
         Family("install_failures", "Instructions that are not in force.",
                s.failures.size())};
+    AddAuthentication(s, all);
+    if (s.database) AddLinkState(s, all);
+    return all;
   }
 
  private:

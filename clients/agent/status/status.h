@@ -4,13 +4,15 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "clients/agent/forwarding/installer.h"
 #include "clients/agent/forwarding/plan.h"
-#include "clients/agent/sensing/neighbours.h"
+#include "clients/agent/linkstate/decision.h"
+#include "clients/agent/protocol/protocol.h"
 
 namespace pontoon::agent {
 
@@ -29,6 +31,19 @@ struct RelayRole {
   std::vector<std::string> selectors;
 };
 
+struct DatabaseStatus {
+  struct Entry {
+    std::shared_ptr<const Record> record;
+    uint32_t version = 0;
+    Micros age;
+  };
+
+  uint64_t digest = 0;
+  std::vector<Entry> records;
+  std::vector<std::string> relays;
+  std::vector<std::string> selectors;
+};
+
 struct AgentStatus {
   Mode mode = Mode::kStarting;
   uint64_t revision = 0;
@@ -43,7 +58,12 @@ struct AgentStatus {
   // Settings that would replace a guess.
   std::vector<std::string> hints;
   size_t kernel_routes = 0;
-  SensingCounts sensing;
+  // A standalone agent's. It has routes from its first decision on.
+  std::optional<DatabaseStatus> database;
+  std::shared_ptr<const LinkStateRoutes> routes;
+  // Their fingerprints.
+  std::vector<std::string> keys;
+  ProtocolCounts counts;
   InstallCounts installs;
 };
 

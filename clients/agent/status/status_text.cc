@@ -1,11 +1,10 @@
+// The status for people. It is made from the JSON, so both say the same.
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "clients/agent/forwarding/slots.h"
 #include "clients/agent/status/status.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -16,90 +15,9 @@ namespace {
 
 using Json = nlohmann::json;
 
-std::string Dump(const Json& json) {
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-Json HopJson(const Hop* hop) {
-  if (hop == nullptr) return nullptr;
-  return {{"bridge", hop->id.bridge}, {"network", hop->id.network}};
-}
-
-Json RouteJson(const PlannedRoute& route, uint32_t table) {
-  const char* in_use = route.chosen == route.primary ? "next_hop" : "alternate";
-  if (route.chosen == nullptr)
-    in_use = route.action == Action::kDrop ? "nothing" : "main_table";
-  return {{"prefix", route.prefix.ToString()},
-          {"table", table},
-          {"next_hop", HopJson(route.primary)},
-          {"alternate", HopJson(route.alternate)},
-          {"using", in_use}};
-}
-
-Json NeighbourJson(const Neighbour& neighbour) {
-  constexpr std::array kStates = {"lost", "one_way", "up"};
-  constexpr std::array kChecks = {"none", "slow", "quick"};
-  constexpr std::array kSources = {"default", "capacity", "ethtool", "nl80211"};
-  const auto [source, bps] = neighbour.bandwidth;
-  return {{"bridge", neighbour.hop.bridge},
-          {"network", neighbour.hop.network},
-          {"interface", neighbour.id.interface},
-          {"address", AddressText(neighbour.id.address)},
-          {"state", kStates.at(static_cast<size_t>(neighbour.state))},
-          {"delay_us", neighbour.delay_us},
-          {"loss", neighbour.loss},
-          {"loss_source",
-           neighbour.checks == Neighbour::Checks::kNone ? "hellos" : "checks"},
-          {"multicast_loss", neighbour.multicast_loss},
-          {"bandwidth_bps",
-           source == Bandwidth::Source::kUnknown ? Json() : Json(bps)},
-          {"bandwidth_source", kSources.at(static_cast<size_t>(source))},
-          {"checks", kChecks.at(static_cast<size_t>(neighbour.checks))}};
-}
-
-Json AllButRoutes(const Config& config, const AgentStatus& status) {
-  constexpr std::array kModes = {"starting", "connected", "holding", "yielded"};
-  Json all = {{"bridge", config.bridge},
-              {"mesh", config.mesh},
-              {"server", config.server},
-              {"state", kModes.at(static_cast<size_t>(status.mode))},
-              {"revision", status.revision},
-              {"in_backbone", status.in_backbone},
-              {"warnings", status.warnings},
-              {"hints", status.hints}};
-  for (const char* list : {"neighbours", "relay_roles", "prefixes", "gateways",
-                           "flows", "failures"}) {
-    all[list] = Json::array();
-  }
-  for (const Neighbour& each : status.neighbours) {
-    all["neighbours"].push_back(NeighbourJson(each));
-  }
-  for (const auto& [algorithm, relays, selectors] : status.relay_roles) {
-    all["relay_roles"].push_back({{"algorithm", algorithm},
-                                  {"relays", relays},
-                                  {"selectors", selectors}});
-  }
-  for (const Prefix& each : status.plan->own_prefixes)
-    all["prefixes"].push_back(each.ToString());
-  for (const auto& [prefix, bridge] : status.plan->gateways)
-    all["gateways"].push_back(
-        {{"prefix", prefix.ToString()}, {"bridge", bridge}});
-  for (const PlannedFlow& flow : status.plan->flows) {
-    for (const PlannedRoute& route : flow.routes) {
-      all["flows"].push_back(RouteJson(route, TableOf(config, flow.slot)));
-      all["flows"].back()["flow"] = flow.id;
-    }
-  }
-  for (const Failure& each : status.failures) {
-    all["failures"].push_back(
-        {{"subject", each.subject}, {"error", each.error}});
-  }
-  return all;
-}
-
 std::string Cell(const Json& value) {
   if (value.is_string()) return Printable(value.get<std::string>());
-  if (value.is_number()) return Dump(value);
+  if (value.is_number()) return value.dump();
   if (value.empty()) return "-";
   if (value.is_object()) {
     return Cell(value.at("bridge")) + " on " + Cell(value.at("network"));
@@ -158,12 +76,55 @@ std::string Table(
   return absl::StrCat("\n", absl::StrJoin(lines, "\n"), "\n");
 }
 
+std::string RenderAuthentication(const Json& auth) {
+  if (auth.is_null()) return "";
+  const Json& refused = auth.at("refused");
+  return absl::StrFormat(
+      "Signs with %s\nRefused packets: %s unsigned, %s with a wrong key, %s "
+      "replayed, %s before a challenge's answer\n",
+      Cell(auth, "keys"), Cell(refused, "unsigned"), Cell(refused, "wrong_key"),
+      Cell(refused, "replayed"), Cell(refused, "unproven"));
+}
+
+std::string RenderStandalone(const Json& standalone) {
+  if (standalone.is_null()) return "";
+  Json records = standalone.at("records");
+  for (Json& record : records) {
+    for (Json& link : record.at("links")) {
+      const std::string hold = link.at("hold");
+      link = link.at("bridge").get<std::string>() +
+             (hold == "none" ? "" : " (held: " + hold + ")");
+    }
+    record["prefixes"] = record.at("prefixes").size();
+    record["age_s"] = Cell(record, "age_s") + "s";
+  }
+  return absl::StrFormat(
+             "\nDatabase %s\nFloods through %s\nRelays floods for %s\n",
+             Cell(standalone, "digest"), Cell(standalone, "relays"),
+             Cell(standalone, "selectors")) +
+         Table(records, {{"RECORD", "bridge"},
+                         {"VERSION", "version"},
+                         {"AGE", "age_s"},
+                         {"NEXT HOP", "next_hop"},
+                         {"PREFIXES", "prefixes"},
+                         {"LINKS", "links"}}) +
+         Table(standalone.at("routes"), {{"MAIN TABLE", "prefix"},
+                                         {"NEXT HOP", "next_hop"},
+                                         {"GATEWAY", "gateway"}});
+}
+
 std::string Render(const Json& all) {
+  const Json standalone = all.value("standalone", Json());
   std::string text = absl::StrFormat(
-      "Bridge %s of mesh %s, %s the backbone\nService %s: %s, revision %s\n",
-      Cell(all, "bridge"), Cell(all, "mesh"),
-      all.at("in_backbone").get<bool>() ? "in" : "not in", Cell(all, "server"),
-      Cell(all, "state"), Cell(all, "revision"));
+      "Bridge %s of mesh %s, %s%s the backbone\n", Cell(all, "bridge"),
+      Cell(all, "mesh"), standalone.is_null() ? "" : "standalone, ",
+      all.at("in_backbone").get<bool>() ? "in" : "not in");
+  text += Cell(all, "server").empty()
+              ? "No service\n"
+              : absl::StrFormat("Service %s: %s, revision %s\n",
+                                Cell(all, "server"), Cell(all, "state"),
+                                Cell(all, "revision"));
+  text += RenderAuthentication(all.value("authentication", Json()));
   if (all.contains("prefixes"))
     absl::StrAppend(&text, "Announces ", Cell(all, "prefixes"), "\n");
   for (const Json& each : all.at("warnings")) {
@@ -183,6 +144,7 @@ std::string Render(const Json& all) {
                                        {"HELLO LOSS", "multicast_loss"},
                                        {"BANDWIDTH", "bandwidth_bps"},
                                        {"CHECKS", "checks"}});
+  text += RenderStandalone(standalone);
   text += Table(all.at("relay_roles"), {{"RELAY SET", "algorithm"},
                                         {"RELAYS", "relays"},
                                         {"CHOSEN BY", "selectors"}});
@@ -204,24 +166,6 @@ std::string Render(const Json& all) {
 }
 
 }  // namespace
-
-std::string StatusJson(const Config& config, const AgentStatus& status) {
-  // Routes are written one by one: a tree of them all would take more memory
-  // than the rest of the agent's state.
-  std::string text = Dump(AllButRoutes(config, status));
-  text.pop_back();
-  text += R"(,"routes":[)";
-  const char* separator = "";
-  for (const PlannedClass& each : status.plan->classes) {
-    for (const PlannedRoute& route : each.routes) {
-      Json json = RouteJson(route, TableOf(config, each.slot));
-      json["class"] = each.name;
-      absl::StrAppend(&text, std::exchange(separator, ","), Dump(json));
-    }
-  }
-  text += "]}\n";
-  return text;
-}
 
 absl::StatusOr<std::string> StatusText(const std::string& json) {
   try {

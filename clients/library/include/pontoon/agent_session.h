@@ -72,6 +72,17 @@ class AgentSession {
   void Acknowledge(uint64_t revision,
                    const std::vector<v1::InstallFailure>& failures = {});
 
+  // Calls `on_answer` once the service has answered over the stream's
+  // connection, which shows that no instructions are held up in it. TCP backs
+  // off while a path is broken, and can stay silent for long after. It does
+  // nothing while there is no stream, or while an earlier probe waits.
+  void Probe(std::function<void()> on_answer);
+
+  // For a bridge that chooses gateways itself when it has no instructions. Each
+  // later stream asks the service to keep these, in place of those that it last
+  // gave.
+  void SetGateways(v1::Gateways in_use);
+
   // Whether the stream is open and has delivered its snapshot.
   bool connected() const;
   // A copy of the latest whole revision, which outlasts a disconnection.

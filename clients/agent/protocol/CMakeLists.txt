@@ -1,0 +1,2 @@
+pontoon_library(pontoon_agent_protocol SOURCES protocol.cc
+  USES pontoon_agent_auth pontoon_agent_linkstate)
