@@ -42,13 +42,15 @@ add_subdirectory(soak)
 add_subdirectory(flows)
 add_subdirectory(study)
 add_subdirectory(agent)
+add_subdirectory(standalone)
 add_subdirectory(access)
 add_subdirectory(netns)
 add_subdirectory(deploy)
 
 # Nothing is measured in a sanitizer's build.
 if(PONTOON_SANITIZE)
-  set_target_properties(backbone_figures flow_figures PROPERTIES EXCLUDE_FROM_ALL ON)
+  set_target_properties(backbone_figures flow_figures standalone_figures
+    PROPERTIES EXCLUDE_FROM_ALL ON)
 else()
   add_subdirectory(bench)
 endif()

@@ -33,6 +33,10 @@ class Testbed:
                        "net.ipv4.conf.all.rp_filter=0", "net.ipv4.conf.default.rp_filter=0",
                        "net.ipv6.conf.default.accept_dad=0")
 
+    @property
+    def has_service(self) -> bool:
+        return self.server != "none"
+
     def close(self) -> None:
         for each in (*self.hosts.values(), *self.bridges.values(), self.switch):
             each.close()
@@ -65,8 +69,9 @@ class Testbed:
         self.bridges[name].start("babeld", "-c", stem, "-I", "", "-S", f"{stem}.state",
                                  log=stem.with_suffix(".log"))
 
-    def stand_alone(self) -> None:
+    def stand_alone(self, with_service: bool = True) -> None:
         """Has the agents keep the main table, with one key."""
+        self.server = self.server if with_service else "none"
         self.write_keys("mesh.key", new_key())
         self.common_settings = "standalone = true\nkey_file = mesh.key\n"
 

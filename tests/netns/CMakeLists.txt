@@ -2,7 +2,10 @@ foreach(suite IN ITEMS forwarding:Classes forwarding:MainTable forwarding:Flows
                        forwarding:Sensing forwarding:Scale faults:Links faults:Bridges
                        faults:Restarts faults:Yielding faults:Upkeep radio:Loss radio:Checks
                        repair:Halves repair:Unattended repair:Inherited gateway:Gateways
-                       dscp:Dscp dscp:DscpAfterwards host:Warnings host:OthersRoutes host:Secrets)
+                       dscp:Dscp dscp:DscpAfterwards host:Warnings host:OthersRoutes host:Secrets
+                       gateway:StandaloneGateways gateway:SteeredGateways standalone:Standalone
+                       standalone:NoService auth:KeysBesideBabeld auth:KeysStandalone
+                       auth:Intruders)
   string(REPLACE ":" ";" parts ${suite})
   list(GET parts 0 file)
   list(GET parts 1 class)
@@ -20,4 +23,5 @@ set_tests_properties(${netns_tests} Netns.Demo PROPERTIES
 set_tests_properties(Netns.Bridges Netns.Checks Netns.Classes Netns.Flows Netns.Halves Netns.Links
   PROPERTIES RUN_SERIAL ON)
 # The longest start first, even with no earlier run to go by.
-set_tests_properties(Netns.Gateways Netns.Unattended Netns.Loss PROPERTIES COST 100)
+set_tests_properties(Netns.Gateways Netns.SteeredGateways Netns.Unattended Netns.Loss
+  PROPERTIES COST 100)

@@ -45,7 +45,7 @@ def recipe(language):
     return block
 
 
-class Gateways(RadioTest):
+class GatewayTest(RadioTest):
     r"""From a, the default class finds g nearer, and EF finds h faster.
 
         g --- a --- s --- h
@@ -56,7 +56,7 @@ class Gateways(RadioTest):
     links = "g-a a-s s-h a-c"
 
     @classmethod
-    def start(cls, mesh):
+    def add_uplinks(cls, mesh):
         cls.internet = internet = Namespace()
         cls.addClassCleanup(internet.close)
         internet.ip(*(f"address add {each} dev lo" for each in (SERVER, TARGET)))
@@ -70,14 +70,15 @@ class Gateways(RadioTest):
             bridge.run("nft", "-f", ROOT / "deploy/gateway/nat.nft")
             bridge.start(ROOT / "deploy/gateway/watch-uplink.sh", "uplink", modem, TARGET,
                          log=mesh.folder / f"uplink-{name}.log")
-        mesh.start_babel(hello_seconds=1, settings=recipe("babeld").splitlines())
-        mesh.wait_for_main_tables()
-        mesh.start_service()
+
+    @staticmethod
+    def start_agents(mesh):
         for name in mesh.bridges:
             mesh.start_agent(name, recipe("ini"), "delay = 50ms" if name == "g" else "")
 
     def setUp(self):
-        self.mesh.wait_for_agents()
+        if self.mesh.has_service:
+            self.mesh.wait_for_agents()
         self.wait_for_gateway("g")
 
     def wait_for_gateway(self, name, patience=90):
@@ -103,16 +104,44 @@ class Gateways(RadioTest):
         goes_on()
         return goes_on
 
+    def fade(self):
+        self.cut("g-a")
+        time.sleep(1)
+        self.mesh.mend(pairs("g-a"))
+
+    def check_dead_uplinks(self, protocol):
+        """`protocol` is that of the main table's routes."""
+        # The first keeps its carrier, and only the recipe's check can tell.
+        for fault, cure in ((f"route add blackhole {PUBLIC['g']}",
+                             f"route del blackhole {PUBLIC['g']}"),
+                            ("link set to-g down", "link set to-g up")):
+            self.internet.ip(fault)
+            wait_for("the withdrawal", lambda: not self.announces("g"), 20)
+            self.wait_for_gateway("h", 5)
+            # The mesh has given it a default route by now, or soon will.
+            wait_for("a default route", lambda: f"proto {protocol}" in self.mesh.bridges["g"].run(
+                "ip", "route", "show", "default"))
+            self.assertFalse(self.announces("g"))
+            self.internet.ip(cure)
+            wait_for("the announcement", lambda: self.announces("g"))
+
+
+class Gateways(GatewayTest):
+    @classmethod
+    def start(cls, mesh):
+        cls.add_uplinks(mesh)
+        mesh.start_babel(hello_seconds=1, settings=recipe("babeld").splitlines())
+        mesh.wait_for_main_tables()
+        mesh.start_service()
+        cls.start_agents(mesh)
+
     def test_a_connection_outlasts_changes_of_class_a_fade_and_a_restart(self):
         mesh = self.mesh
         wait_for("both gateways", lambda: mesh.status("c")["gateways"])
         goes_on = self.talk()
         for service in (signal.SIGCONT, signal.SIGSTOP, signal.SIGKILL):
             mesh.service.send_signal(service)
-            self.cut("g-a")
-            # The length of the fade.
-            time.sleep(1)
-            mesh.mend(pairs("g-a"))
+            self.fade()
             goes_on()
         mesh.service.wait()
         mesh.start_service()
@@ -132,19 +161,56 @@ class Gateways(RadioTest):
         self.assertNotEqual(self.mesh.status("a")["state"], "yielded")
 
     def test_a_dead_uplink_is_withdrawn(self):
-        # The first keeps its carrier, and only the recipe's check can tell.
-        for fault, cure in ((f"route add blackhole {PUBLIC['g']}",
-                             f"route del blackhole {PUBLIC['g']}"),
-                            ("link set to-g down", "link set to-g up")):
-            self.internet.ip(fault)
-            wait_for("the withdrawal", lambda: not self.announces("g"), 20)
-            self.wait_for_gateway("h", 5)
-            # babeld has given it a default route by now, or soon will.
-            wait_for("babeld", lambda: "babel" in self.mesh.bridges["g"].run(
-                "ip", "route", "show", "default"))
-            self.assertFalse(self.announces("g"))
-            self.internet.ip(cure)
-            wait_for("the announcement", lambda: self.announces("g"))
+        self.check_dead_uplinks("babel")
+
+
+class StandaloneGateways(GatewayTest):
+    @classmethod
+    def start(cls, mesh):
+        cls.add_uplinks(mesh)
+        mesh.stand_alone(with_service=False)
+        cls.start_agents(mesh)
+
+    def test_a_connection_outlasts_a_fade_and_a_restart(self):
+        goes_on = self.talk()
+        before = self.metric("a", "neighbours_lost_total")
+        wait_for("quick checks", lambda: self.mesh.neighbour("a", "g")["checks"] == "quick")
+        self.fade()
+        goes_on()
+        self.assertGreater(self.metric("a", "neighbours_lost_total"), before)
+        self.restart_agent("a", recipe("ini"))
+        wait_for("its routes", lambda: self.mesh.status("a")["standalone"]["routes"])
+        goes_on()
+
+    def test_a_dead_uplink_is_left(self):
+        self.check_dead_uplinks(74)
+
+
+class SteeredGateways(GatewayTest):
+    @classmethod
+    def start(cls, mesh):
+        cls.add_uplinks(mesh)
+        mesh.stand_alone()
+        cls.start_agents(mesh)
+        mesh.wait_for_main_tables()
+        mesh.start_service()
+
+    def test_the_main_table_and_the_classes_keep_to_one_gateway(self):
+        mesh = self.mesh
+
+        def main_gateway():
+            return [each["gateway"] for each in mesh.status("c")["standalone"]["routes"]
+                    if each["prefix"] == "0.0.0.0/0"]
+
+        goes_on = self.talk()
+        self.freeze_service()
+        self.fade()
+        wait_for("c to yield", lambda: mesh.status("c")["state"] == "yielded")
+        goes_on()
+        self.doCleanups()
+        mesh.pontoon("class", "set", "default", "--objective", "min-delay")
+        self.wait_for_gateway("h")
+        wait_for("the main table to follow", lambda: main_gateway() == ["h"])
 
 
 if __name__ == "__main__":

@@ -15,6 +15,8 @@ from namespace import can_make_namespaces, wait_for
 from radio import CLASSES, Radio, pairs
 
 SKIPPED = 77
+# The reserved DSCP, whose packets show what the main table alone would do.
+MAIN_TABLE = 3 << 2
 # Long enough that a loaded machine does not lose neighbours.
 PATIENT = "dead_interval = 2s\n"
 
@@ -105,7 +107,7 @@ class RouteMonitor:
     """Sees every change to the agents' routes, as the kernel announces it."""
 
     def __init__(self, mesh):
-        self._logs = {name: new_log(mesh) for name in BRIDGES}
+        self._logs = {name: new_log(mesh) for name in mesh.bridges}
         self._mesh = mesh
         self._processes = [mesh.bridges[name].start("ip", "monitor", "route", log=log)
                            for name, log in self._logs.items()]
@@ -150,6 +152,11 @@ class NamespaceTest(unittest.TestCase):
         self.addCleanup(ping.stop)
         return ping
 
+    def monitor(self):
+        monitor = RouteMonitor(self.mesh)
+        self.addCleanup(monitor.stop)
+        return monitor
+
     def metric(self, bridge, name):
         text = self.mesh.bridges[bridge].run(
             "curl", "-sS", "--noproxy", "*", "http://127.0.0.1:7463/metrics")
@@ -172,7 +179,8 @@ class RadioTest(NamespaceTest):
             bridge.run("nft", "-f", "-", feed=WATCH)
         cls.start(mesh)
         mesh.wait_for_main_tables()
-        mesh.wait_for_agents()
+        if mesh.has_service:
+            mesh.wait_for_agents()
 
     @classmethod
     def start(cls, mesh):
@@ -196,7 +204,8 @@ class RadioTest(NamespaceTest):
         self.mesh.agents[name].terminate()
         self.mesh.agents[name].wait()
         self.mesh.start_agent(name, settings)
-        wait_for("the new agent", lambda: self.mesh.status(name)["state"] == "connected")
+        ready = "connected" if self.mesh.has_service else "yielded"
+        wait_for("the new agent", lambda: self.mesh.status(name)["state"] == ready)
 
     def looped(self):
         return sum(counter(each, "watch", "looped") for each in self.mesh.bridges.values())
@@ -226,11 +235,6 @@ class MeshTest(NamespaceTest):
 
     def setUp(self):
         self.mesh.wait_for_agents()
-
-    def monitor(self):
-        monitor = RouteMonitor(self.mesh)
-        self.addCleanup(monitor.stop)
-        return monitor
 
     def count(self, name, bridges=BRIDGES):
         return sum(counter(self.mesh.bridges[each], "watch", name) for each in bridges)

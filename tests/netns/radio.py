@@ -1,5 +1,6 @@
 """A mesh on one shared medium, where each bridge has one interface and hears only some others."""
 
+import json
 import re
 import time
 
@@ -91,7 +92,8 @@ class Radio(Testbed):
                        program)
 
     def start_pontoon(self, *flags):
-        self.start_service(*flags)
+        if self.has_service:
+            self.start_service(*flags)
         for name in self.bridges:
             self.start_agent(name)
 
@@ -113,12 +115,23 @@ class Radio(Testbed):
                 for each in self.status(bridge)["routes"]
                 if each["prefix"] == self.prefix(destination)}
 
+    def main_hop(self, bridge, destination):
+        """Whom the kernel's main table sends to, or None."""
+        route = self.bridges[bridge].run("ip", "route", "show", self.prefix(destination))
+        found = re.search(r"via inet6 fe80::(\d+)", route)
+        return found and list(self.bridges)[int(found[1]) - 1]
+
     def delivery(self, source, target, count=200, interval=0.01, tos=0):
         """The share of pings that return."""
         report = self.hosts[source].attempt(
             "ping", "-q", "-n", "-c", count, "-i", interval, "-W", 1, "-Q", tos,
             self.address(target)).stdout
         return int(re.search(r"(\d+) received", report)[1]) / count
+
+    def bytes_sent(self):
+        """By all the bridges together, with Ethernet's headers."""
+        ports = json.loads(self.switch.run("ip", "-json", "-stats", "link", "show", "master", "air"))
+        return sum(each["stats64"]["rx"]["bytes"] for each in ports)
 
     def kbits_sent(self, seconds):
         """By each bridge in a second, with Ethernet's headers."""

@@ -4,12 +4,9 @@ import json
 import time
 
 import harness
-from harness import RadioTest
+from harness import MAIN_TABLE, RadioTest
 from namespace import wait_for
 from radio import pairs
-
-# The reserved DSCP, whose packets show what the daemon alone would do.
-MAIN_TABLE = 3 << 2
 
 
 class Halves(RadioTest):

@@ -11,10 +11,12 @@ namespace pontoon::agent {
 namespace {
 
 // Every change costs a flood, so it must be larger and last longer than one
-// that is only reported to the service.
-constexpr DampingOptions kDamping = {.jitter = 0.25,
-                                     .loss_jitter = 0.05,
-                                     .adopt_after = std::chrono::seconds(3)};
+// that is only reported to the service. SteadyLoss takes out loss's jitter.
+constexpr DampingOptions kDamping = {
+    .jitter = 0.25,
+    .loss_jitter = 0,
+    .adopt_after = std::chrono::seconds(3),
+    .adopt_small_after = std::chrono::minutes(10)};
 // For the links that this bridge had before it restarted.
 constexpr Micros kWaitForLinks = std::chrono::seconds(2);
 
@@ -34,12 +36,28 @@ HopId NameOf(const Graph& graph, const NextHop& hop) {
 
 uint16_t Permille(double loss) { return std::lround(loss * 1000); }
 
+// An estimate of loss wanders by several points, so a small change counts only
+// if it may start a hold. A loss that would end one counts as none.
+double SteadyLoss(double steady, double latest) {
+  constexpr double kHold = kDamping.hold_loss;
+  if (latest <= (steady >= kHold ? kHold / 2 : kHold / 5)) return 0;
+  const bool counts = std::abs(latest - steady) > 0.08 + 0.2 * steady ||
+                      (steady < kHold && latest >= kHold);
+  if (!counts) return steady;
+  return steady >= kHold ? std::max(latest, kHold) : latest;
+}
+
+const Record::Link* FindLink(const Record& record, const HopId& hop) {
+  const auto network = record.networks.find(hop.network);
+  if (network == record.networks.end()) return nullptr;
+  const auto link = network->second.links.find(hop.bridge);
+  return link == network->second.links.end() ? nullptr : &link->second;
+}
+
 bool HasLinksOf(const Record& record, const Record& earlier) {
   for (const auto& [name, network] : earlier.networks) {
-    const auto found = record.networks.find(name);
-    if (found == record.networks.end()) continue;
     for (const auto& [neighbour, link] : network.links) {
-      if (!found->second.links.contains(neighbour)) return false;
+      if (FindLink(record, {neighbour, name}) == nullptr) return false;
     }
   }
   return true;
@@ -93,7 +111,10 @@ void Decision::SetLocal(const std::vector<Prefix>& prefixes,
     if (neighbour->state != Neighbour::State::kUp || !neighbour->floods)
       continue;
     Record::Link& link = measured.networks[hop.network].links[hop.bridge];
-    link.loss_permille = Permille(neighbour->loss);
+    const Record::Link* before = FindLink(measured_, hop);
+    link.loss_permille = Permille(
+        SteadyLoss(before != nullptr ? before->loss_permille / 1000.0 : 0,
+                   neighbour->loss));
     if (neighbour->bandwidth.source == Bandwidth::Source::kRadio)
       link.bandwidth_bps = offered(hop.network, neighbour->bandwidth);
   }
