@@ -8,8 +8,7 @@ r"""Six bridges on three networks, in network namespaces, for the demo and the t
            '------ buoy ------ barge         cheap:  5 Mbit/s, 20 ms, cost 1
 
 Pier's cable also reaches tower and mast. Bridge N has 10.77.N.1 and fd77:N::1,
-and a host behind it has 10.77.N.2 and fd77:N::2. The service runs on buoy, and
-babeld, which prefers the fast path, carries the control connections.
+and a host behind it has 10.77.N.2 and fd77:N::2. The service runs on buoy.
 """
 
 from dataclasses import dataclass
@@ -99,7 +98,7 @@ class Mesh(Testbed):
         self.switch.ip(f"link set {name}-{network} master segment{number} up")
 
     def start_babel(self, hello_seconds: float | None = 1, smoothing: bool = False) -> None:
-        """With its own defaults, babeld takes a minute to settle on the best paths."""
+        """It prefers the fast path. With its own defaults, it takes a minute to settle on that."""
         timers = "" if hello_seconds is None else f" hello-interval {hello_seconds}"
         for name in BRIDGES:
             lines = [] if smoothing else ["smoothing-half-life 0"]

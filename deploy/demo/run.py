@@ -35,9 +35,13 @@ def show_paths(mesh: Mesh) -> None:
         print(f"  {name:5} packets from pier reach island from {hops}")
 
 
-def tour(mesh: Mesh) -> None:
-    print("Starting babeld, the service and six agents...", flush=True)
-    mesh.start_babel()
+def tour(mesh: Mesh, beside_babeld: bool) -> None:
+    if beside_babeld:
+        print("Starting babeld, the service and six agents...", flush=True)
+        mesh.start_babel()
+    else:
+        print("Starting the service and six standalone agents...", flush=True)
+        mesh.stand_alone()
     mesh.start_service()
     for name in layout.BRIDGES:
         mesh.start_agent(name)
@@ -73,10 +77,12 @@ def open_shell(mesh: Mesh) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--no-shell", action="store_true", help="end after the tour")
+    parser.add_argument("--babeld", action="store_true",
+                        help="let babeld keep the main table, in place of the agents")
     arguments = parser.parse_args()
     if os.geteuid() != 0:
         sys.exit("The demo makes network namespaces, so run it as root.")
-    for tool in ("babeld", "ip", "ping", "sysctl"):
+    for tool in ["ip", "ping", "sysctl"] + ["babeld"] * arguments.babeld:
         if shutil.which(tool) is None:
             sys.exit(f"There is no {tool}: run deploy/install-deps.sh test")
     if not AGENT.exists():
@@ -86,7 +92,7 @@ def main() -> None:
     print(layout.__doc__)
     mesh = Mesh()
     try:
-        tour(mesh)
+        tour(mesh, arguments.babeld)
         if not arguments.no_shell:
             open_shell(mesh)
     except KeyboardInterrupt:

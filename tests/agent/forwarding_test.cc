@@ -132,6 +132,52 @@ class Forwarding : public testing::Test {
   std::vector<Failure> failures;
 };
 
+TEST_F(Forwarding, MainRoutesAndClassesAreEachInheritedUntilTheyAreKnown) {
+  const PeerAddress peer{7, b.id.address};
+  const Prefix prefix = *Prefix::Parse("10.2.0.0/16");
+  config.standalone = true;
+  installer->SetMainRoutes({{prefix, peer}});
+  EXPECT_THAT(Install(),
+              ElementsAre(HasSubstr("add route 10.2.0.0/16 table 254")));
+
+  installer.emplace(config, kernel);
+  EXPECT_THAT(Install(), ElementsAre("nft"));
+  installer.emplace(config, kernel);
+  EXPECT_OK(installer->Resync());
+  installer->SetMainRoutes({{prefix, {7, c.id.address}}});
+  const std::set<Rule> rules = kernel.state.rules;
+  EXPECT_THAT(installer->InstallMain({}, {}), IsEmpty());
+  EXPECT_THAT(std::exchange(kernel.log, {}),
+              ElementsAre(HasSubstr("table 254 via fe80::c")));
+  EXPECT_EQ(kernel.state.rules, rules);
+
+  config.standalone = false;
+  installer.emplace(config, kernel);
+  EXPECT_THAT(Install(),
+              ElementsAre("nft", "remove route 10.2.0.0/16 table 254"));
+}
+
+TEST(Freshness, ProbesAfterAChangeAndDoubtsUntilItIsAnswered) {
+  const auto at = [](int ms) { return Instant(std::chrono::milliseconds(ms)); };
+  Freshness freshness;
+  freshness.OnDisturbed(at(0));
+  freshness.OnHeard();
+  EXPECT_EQ(freshness.NextDue(at(0)), kNever);
+
+  freshness.OnDisturbed(at(1000));
+  EXPECT_FALSE(freshness.TakeProbe(at(1499)));
+  EXPECT_TRUE(freshness.TakeProbe(at(1500)));
+  EXPECT_FALSE(freshness.stale(at(3499)));
+  EXPECT_TRUE(freshness.stale(at(3500)));
+  EXPECT_EQ(freshness.NextDue(at(3500)), at(6500));
+  EXPECT_TRUE(freshness.TakeProbe(at(6500)));
+  EXPECT_TRUE(freshness.stale(at(6500)));
+  freshness.OnHeard();
+  EXPECT_FALSE(freshness.stale(at(6600)));
+  freshness.OnDisturbed(at(6600));
+  EXPECT_EQ(freshness.NextDue(at(6600)), at(11'500));
+}
+
 TEST_F(Forwarding, ChangesNothingTwiceEvenAfterARestart) {
   Instruct(Flow(1, "c"));
   Install();

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <filesystem>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
@@ -107,11 +108,46 @@ TEST(AgentProgram, SaysWhyItIsRefusedAndTakesUpANewCertificate) {
               testing::HasSubstr("refuses this agent's certificate"));
 }
 
+TEST(AgentProgram, AStandaloneAgentOutlivesTheServicesRefusal) {
+  if (FreeUdpPort() == 0) GTEST_SKIP() << "this kernel has no IPv6";
+  const test::Daemon service;
+  const test::ScratchDir dir;
+  const std::string program = test::Program("pontoon-agent");
+  const std::string key =
+      dir.Write("mesh.key", test::RunProgram({program, "keygen"}).out);
+  std::filesystem::permissions(key, std::filesystem::perms::all);
+  const auto config = [&](const std::string& name) {
+    return dir.Write(
+        name,
+        absl::StrCat("server = ", service.address(),
+                     "\nstandalone = true\nkey_file = mesh.key\nbridge = a",
+                     "\nhello_port = ", FreeUdpPort(),
+                     "\nmetrics_listen =\nstatus_socket = ", name, getpid(),
+                     "\n[interface lo]\nnetwork = n\n"));
+  };
+  const std::string first = config("first");
+  const auto comes_to_say = [&](const std::string& text) {
+    return test::Eventually([&] {
+      return absl::StrContains(
+          test::RunProgram({program, "status", "-c", first}).out, text);
+    });
+  };
+  const test::Process agent({program, "--dry-run", "-c", first});
+  ASSERT_TRUE(comes_to_say(": connected")) << agent.err();
+  EXPECT_TRUE(comes_to_say("every user can read"));
+  const test::Process twin({program, "--dry-run", "-c", config("second")});
+  EXPECT_TRUE(comes_to_say("the service has refused this agent"))
+      << agent.err();
+}
+
 TEST(AgentProgram, NamesTheFileThatIsWrong) {
   const test::ScratchDir dir;
   const std::string program = test::Program("pontoon-agent");
   for (const auto& [path, cause] : std::map<std::string, std::string>{
            {dir.Write("bad.conf", "\ncost = 1"), "bad.conf: line 2"},
+           {dir.Write("keyed.conf",
+                      "key_file = bad.conf\n[interface lo]\nnetwork = n"),
+            "bad.conf: line 2: a key is"},
            {dir.path() / "absent.conf", "No such file"},
            {dir.path(), "Is a directory"}}) {
     const test::Finished done =

@@ -1,6 +1,6 @@
 pontoon_library(pontoon_fuzz_readers
-  SOURCES readers.cc
-  USES pontoon_agent_sensing pontoon_formats)
+  SOURCES packets.cc readers.cc
+  USES pontoon_formats pontoon_mesh_simulation)
 pontoon_library(pontoon_fuzz_service
   SOURCES agent_stream.cc image.cc script.cc stage.cc
   USES pontoon_storage)
@@ -24,5 +24,8 @@ endfunction()
 pontoon_fuzzer(mesh_file MeshFile pontoon_fuzz_readers)
 pontoon_fuzzer(agent_config AgentConfig pontoon_fuzz_readers)
 pontoon_fuzzer(hello Hello pontoon_fuzz_readers)
+pontoon_fuzzer(key_file KeyFile pontoon_fuzz_readers)
+pontoon_fuzzer(record Record pontoon_fuzz_readers)
+pontoon_fuzzer(packets Packets pontoon_fuzz_readers)
 pontoon_fuzzer(agent_stream AgentStream pontoon_fuzz_service MutateAgentStream)
 pontoon_fuzzer(image Image pontoon_fuzz_service MutateImage)

@@ -2,8 +2,10 @@
 #include <algorithm>
 
 #include "absl/strings/match.h"
+#include "clients/agent/auth/keys.h"
 #include "clients/agent/config/config.h"
 #include "clients/agent/config/names.h"
+#include "clients/agent/linkstate/record.h"
 #include "clients/agent/sensing/check.h"
 #include "clients/agent/sensing/hello.h"
 #include "clients/cli/tools/formats/mesh_file.h"
@@ -91,8 +93,28 @@ bool Hello(std::string_view bytes) {
   PONTOON_CHECK(agent::IsId(hello->bridge));
   const std::string again = agent::EncodeHello(*hello);
   PONTOON_CHECK(agent::ParseHello(again) == hello);
-  // Only unknown flags, in the fourth byte, and trailing bytes may be dropped.
-  PONTOON_CHECK(bytes.substr(4).starts_with(again.substr(4)));
+  // Only unknown flags, in the fourth byte and in the links that come last, and
+  // trailing bytes may be dropped.
+  const size_t links = hello->flooding ? 5 * hello->flooding->links.size() : 0;
+  PONTOON_CHECK(
+      bytes.substr(4).starts_with(again.substr(4, again.size() - 4 - links)));
+  return true;
+}
+
+bool KeyFile(std::string_view bytes) {
+  const auto keys = agent::ParseKeys(bytes);
+  if (!keys.ok()) return Refusal(keys.status());
+  PONTOON_CHECK(!keys->empty() && keys->size() <= agent::kMostKeys);
+  return true;
+}
+
+bool Record(std::string_view bytes) {
+  const auto record = agent::ParseRecord(bytes);
+  if (!record) return false;
+  PONTOON_CHECK(agent::ParseRecord(EncodeRecord(*record)) == record);
+  PONTOON_CHECK(Topology().ApplyReport(record->bridge, ToReport(*record)).ok());
+  for (const Prefix& prefix : record->prefixes)
+    PONTOON_CHECK(Prefix::Parse(prefix.ToString()).value() == prefix);
   return true;
 }
 

@@ -64,7 +64,8 @@ INSTANTIATE_TEST_SUITE_P(
     Each, Fuzzer,
     ::testing::Values(Target{"mesh_file", MeshFile},
                       Target{"agent_config", AgentConfig},
-                      Target{"hello", Hello},
+                      Target{"hello", Hello}, Target{"key_file", KeyFile},
+                      Target{"record", Record}, Target{"packets", Packets},
                       Target{"agent_stream", AgentStream, MutateAgentStream},
                       Target{"image", Image, MutateImage}));
 

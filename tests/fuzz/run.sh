@@ -11,7 +11,7 @@ cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../.."
 
 seconds=${1:-90}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(mesh_file agent_config hello agent_stream image)
+((${#targets[@]} > 0)) || targets=(mesh_file agent_config hello key_file record packets agent_stream image)
 
 deploy/install-deps.sh fuzz
 cmake -S . -B build-fuzz -G Ninja --log-level=WARNING \

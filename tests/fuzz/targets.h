@@ -14,6 +14,10 @@ bool MeshFile(std::string_view bytes);
 bool AgentConfig(std::string_view bytes);
 // Or a check, which comes by the same socket.
 bool Hello(std::string_view bytes);
+bool KeyFile(std::string_view bytes);
+bool Record(std::string_view bytes);
+// Several, to running agents.
+bool Packets(std::string_view bytes);
 
 // These two take a script (script.h). Blind changes would seldom leave its
 // messages readable, so each has a mutator of its own.

@@ -2,6 +2,7 @@
 #include "pontoon/client.h"
 
 #include <atomic>
+#include <csignal>
 #include <set>
 
 #include "pontoon/agent_session.h"
@@ -191,6 +192,7 @@ TEST_F(ClientTest, StreamsCanBeDestroyedAtAnyMoment) {
     agent.Start();
     ASSERT_TRUE(Eventually([&] { return *calls >= round % 3; }));
     agent.Report({});
+    agent.Probe(count);
   }
 }
 
@@ -218,6 +220,39 @@ TEST_F(ClientTest, AnAgentGetsRoutesForWhatItReportsAndAcknowledgesThem) {
   EXPECT_TRUE(Eventually([&] { return OnlyAgent().in_step(); }));
   agent.Report(Parse("lost_links { source: 'a' target: 'b' }"));
   EXPECT_TRUE(Eventually([&] { return agent.state().routes.size() == 0; }));
+}
+
+TEST(AgentProbes, AreAnsweredOnlyWhileTheServiceRuns) {
+  test::Daemon service;
+  std::atomic<int> answers = 0;
+  AgentSession agent(Client::Create({.address = service.address()}).value(),
+                     {.bridge = "a"});
+  agent.Probe([&] { answers += 100; });
+  agent.Start();
+  ASSERT_TRUE(Eventually([&] { return agent.connected(); }));
+  service.Signal(SIGSTOP);
+  // This one times out, so the service has stopped.
+  const Client other = Client::Create({.address = service.address(),
+                                       .deadline = milliseconds(200)})
+                           .value();
+  ASSERT_TRUE(Eventually([&] { return !other.ListAgents().ok(); }));
+  agent.Probe([&] { ++answers; });
+  agent.Probe([&] { answers += 100; });
+  EXPECT_FALSE(other.ListAgents().ok());
+  EXPECT_EQ(answers, 0);
+  service.Signal(SIGCONT);
+  EXPECT_TRUE(Eventually([&] { return answers == 1; }));
+}
+
+TEST_F(ClientTest, AnAgentKeepsTheGatewayThatItChoseAlone) {
+  ASSERT_OK(client.UpdateTopology(Parse(absl::StrCat(kLine, R"(
+      bridges { id: "a" prefixes: "::/0" } bridges { id: "c" prefixes: "::/0" })"))));
+  AgentSession agent(client, {.bridge = "b", .holds_routes = true});
+  agent.SetGateways(Parse("entries { prefix: '::/0' bridge: 'c' }"));
+  agent.Start();
+  ASSERT_TRUE(Eventually([&] { return agent.connected(); }));
+  // By itself the service would take the lesser id.
+  EXPECT_EQ(agent.state().gateways.entries().at(0).bridge(), "c");
 }
 
 TEST_F(ClientTest, AnAgentAcknowledgesByHandWithFailures) {

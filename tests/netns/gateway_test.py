@@ -46,7 +46,7 @@ def recipe(language):
 
 
 class GatewayTest(RadioTest):
-    r"""From a, the default class finds g nearer, and EF finds h faster.
+    r"""From a, the default class finds g nearer, and CS1 finds h cheaper.
 
         g --- a --- s --- h
               |
@@ -74,7 +74,7 @@ class GatewayTest(RadioTest):
     @staticmethod
     def start_agents(mesh):
         for name in mesh.bridges:
-            mesh.start_agent(name, recipe("ini"), "delay = 50ms" if name == "g" else "")
+            mesh.start_agent(name, recipe("ini"), "cost = 50" if name == "g" else "")
 
     def setUp(self):
         if self.mesh.has_service:
@@ -208,7 +208,7 @@ class SteeredGateways(GatewayTest):
         wait_for("c to yield", lambda: mesh.status("c")["state"] == "yielded")
         goes_on()
         self.doCleanups()
-        mesh.pontoon("class", "set", "default", "--objective", "min-delay")
+        mesh.pontoon("class", "set", "default", "--objective", "cheapest")
         self.wait_for_gateway("h")
         wait_for("the main table to follow", lambda: main_gateway() == ["h"])
 

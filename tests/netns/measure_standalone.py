@@ -7,19 +7,24 @@ docs/standalone.md gives the method and the results. Run it as root, on a quiet 
 import argparse
 import contextlib
 import itertools
+import math
 import random
+import re
 import statistics
 import sys
 import time
+from datetime import datetime
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "deploy/demo"))
 
+from harness import new_log  # noqa: E402
 from measure_mobility import Scenario, hops_from  # noqa: E402
 from mesh import TOS  # noqa: E402
-from namespace import wait_for  # noqa: E402
 from pinger import Pinger  # noqa: E402
-from radio import CLASSES, Radio, grid, line  # noqa: E402
+from radio import Radio, grid, line  # noqa: E402
+
+CLASS_TABLES = ["74009", "74035", "74047", "74065"]
 
 
 def wait_for_replies(pinger, pairs):
@@ -32,9 +37,33 @@ def wait_for_replies(pinger, pairs):
             raise TimeoutError(f"no reply to {waiting[0]}")
 
 
-def is_steered(mesh, name):
-    steered = sum(each["using"] == "next_hop" for each in mesh.status(name).get("routes", ()))
-    return steered == 2 * len(CLASSES) * (len(mesh.bridges) - 1)
+def time_start(mesh):
+    """Until every bridge has every route, by the kernel's notices. Asking would slow them."""
+    logs = {name: new_log(mesh) for name in mesh.bridges}
+    monitors = [mesh.bridges[name].start("ip", "-tshort", "monitor", "route", log=log)
+                for name, log in logs.items()]
+    time.sleep(1)
+    began = time.time()
+    mesh.start_pontoon()
+    time.sleep(began + 15 - time.time())
+    for monitor in monitors:
+        monitor.kill()
+
+    def complete(log, tables):
+        # A route counts from when it was last added, rather than replaced.
+        added = {}
+        for at, deleted, prefix, table in re.findall(
+                r"^\[(\S+)] (Deleted )?(\S+) via .*? (?:table (\d+) )?proto 74 ",
+                log.read_text(), re.M):
+            if deleted:
+                added.pop((prefix, table))
+            else:
+                added.setdefault((prefix, table), datetime.fromisoformat(at).timestamp())
+        times = [at for (_, table), at in added.items() if table in tables]
+        return max(times) if len(times) == 2 * len(tables) * (len(logs) - 1) else math.inf
+
+    return {f"every {what} is complete": max(complete(log, tables) for log in logs.values()) - began
+            for what, tables in (("main table", [""]), ("class's table", CLASS_TABLES))}
 
 
 def time_faults(links, cut_off):
@@ -42,14 +71,8 @@ def time_faults(links, cut_off):
     with contextlib.closing(Radio(links, "n00")) as mesh, \
             contextlib.closing(Pinger(mesh)) as pinger:
         mesh.stand_alone()
-        began = time.monotonic()
-        mesh.start_pontoon()
-        mesh.wait_for_main_tables()
+        times = time_start(mesh)
         wait_for_replies(pinger, itertools.combinations(mesh.bridges, 2))
-        times = {"every host reaches every other": time.monotonic() - began}
-        for name in mesh.bridges:
-            wait_for("the classes", lambda: is_steered(mesh, name))
-        times["every class is steered"] = time.monotonic() - began
 
         # So that any quick checks have stopped, and hellos alone must tell of the cut.
         time.sleep(8)

@@ -86,6 +86,24 @@ class Standalone(StandaloneTest):
         self.assertEqual(monitor.removals(), [])
 
 
+class Twins(StandaloneTest):
+    links = "s-a s-b"
+
+    def test_the_later_of_two_bridges_with_one_id_leaves_the_service_to_the_first(self):
+        mesh = self.mesh
+        mesh.agents["b"].kill()
+        mesh.agents["b"].wait()
+        wait_for("b to be gone", lambda: mesh.main_hop("s", "b") is None)
+        config = mesh.folder / "b.conf"
+        config.write_text(config.read_text().replace("bridge = b", "bridge = a"))
+        mesh.bridges["b"].start(AGENT, "--config", config, log=mesh.folder / "twin.log")
+        wait_for("the warning",
+                 lambda: "started first" in " ".join(mesh.status("b").get("warnings", ())))
+        self.wait_for_state("yielded", "b")
+        self.wait_for_state("connected", "a")
+        self.assertNotIn("connected to the service", (mesh.folder / "twin.log").read_text())
+
+
 class NoService(StandaloneTest):
     links = "a-b a-c c-d d-b b-s"
     with_service = False

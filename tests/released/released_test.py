@@ -56,6 +56,19 @@ class Agents(ReleasedTest):
     def test_with_the_released_service(self):
         self.try_neighbours(RELEASED)
 
+    def test_a_released_agent_reads_a_standalone_neighbours_signed_hellos(self):
+        mesh = self.start("new-old new-s old-s", {"old"})
+        ping = self.ping("EF", ends=("old", "new"))
+        mesh.stand_alone()
+        for name in ("new", "s"):
+            mesh.agents[name].terminate()
+            mesh.agents[name].wait()
+            mesh.start_agent(name, "accept_unsigned = true")
+            mesh.wait_for_agents()
+        wait_for("a standalone route", lambda: mesh.status("new")["standalone"]["routes"])
+        self.assertEqual(mesh.next_hops("old", "new"), dict.fromkeys(CLASSES, "new"))
+        self.assertEqual((ping.lost(), self.metric("old", "neighbours_lost_total")), (0, 0))
+
     def test_an_upgrade_in_place_loses_no_neighbour_and_no_packet(self):
         mesh = self.start("a-b b-s", "abs")
         ping = self.ping("EF", ends="as")

@@ -185,9 +185,12 @@ TEST_P(Authentication, AReplayOfAnEarlierRunDoesNotUnseatTheNeighbour) {
   mesh.Stop(0);
   mesh.tap = nullptr;
   mesh.Start(0);
-  for (int i = 0; i < 2000; ++i) {
-    mesh.Inject(0, 1, recorded[i % recorded.size()]);
-    mesh.Pass(milliseconds(7));
+  for (int ms = 0; ms < 1500; ++ms) {
+    for (const Datagram& each : recorded) mesh.Inject(0, 1, each);
+    mesh.Pass(milliseconds(1));
+    if (ms == 300) {
+      EXPECT_THAT(mesh.Neighbours(0), ElementsAre("n1"));
+    }
   }
   ExpectUndisturbed();
 }

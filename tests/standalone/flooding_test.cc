@@ -1,5 +1,4 @@
-// Whole meshes, in simulation.
-#include "absl/strings/str_cat.h"
+// Floods, repairs, restarts and expiry, in simulated meshes.
 #include "gmock/gmock.h"
 #include "tests/standalone/oracle.h"
 #include "tests/standalone/simulation.h"
@@ -17,87 +16,6 @@ void MakeLine(Simulation& mesh, int length, Simulation::Loss loss = {}) {
   for (int i = 0; i < length; ++i) mesh.Add();
   for (int i = 1; i < length; ++i) mesh.Join(i - 1, i, loss);
   ASSERT_TRUE(Converges(mesh, seconds(15))) << FindFault(mesh);
-}
-
-void Disturb(Simulation& mesh) {
-  Random& random = mesh.random();
-  const int a = static_cast<int>(random.Below(mesh.size()));
-  const int b =
-      (a + 1 + static_cast<int>(random.Below(mesh.size() - 1))) % mesh.size();
-  const Simulation::Loss loss{0.5 * random.Fraction(), 0.3 * random.Fraction()};
-  switch (random.Below(8)) {
-    case 0:
-      return mesh.Kill(a);
-    case 1:
-      if (mesh.runs(a)) mesh.Stop(a);
-      return;
-    case 2:
-    case 3:
-      return mesh.Start(a);
-    case 4:
-      return mesh.Join(a, b, loss, 1);
-    case 5:
-      // A split.
-      for (int i = 0; i < a; ++i) {
-        for (int k = a; k < mesh.size(); ++k) {
-          for (const int network : {0, 1}) mesh.Cut(i, k, network);
-        }
-      }
-      return;
-    case 6:
-      return mesh.SetPrefixes(a,
-                              {Simulation::PrefixOf(b),
-                               *Prefix::Parse(b % 2 ? "::/0" : "0.0.0.0/0")});
-    default:
-      mesh.Scatter(mesh.size() * random.Between(1, 3), loss);
-  }
-}
-
-// The last faults leave their losses and holds behind, and multicast stays
-// lossy.
-void ExpectOrderAfterChaos(uint64_t seed, int bridges, int faults) {
-  SCOPED_TRACE(absl::StrCat("seed ", seed));
-  Simulation mesh(seed);
-  Random& random = mesh.random();
-  mesh.jitter = milliseconds(40);
-  mesh.reaction_time = milliseconds(bridges);
-  for (int i = 0; i < bridges; ++i) {
-    mesh.Add({.settings = absl::StrCat("standalone = true\nwillingness = ",
-                                       random.Below(8)),
-              .interfaces = {
-                  absl::StrCat("capacity = ", random.Between(1, 50), "Mbit/s"),
-                  ""}});
-  }
-  mesh.Scatter(size_t{3} * bridges, {0.2, 0.05});
-  for (int i = 0; i < faults; ++i) {
-    mesh.Pass(milliseconds(random.Below(2000)));
-    Disturb(mesh);
-  }
-  for (int i = 0; i < bridges; ++i) {
-    for (const auto& [end, loss] : Simulation::Links(mesh.links(i)))
-      mesh.Join(i, end.first, {0.2, 0}, end.second);
-  }
-  mesh.jitter = {};
-  // Neighbours wait ten seconds for a bridge that was stopped.
-  EXPECT_TRUE(Converges(mesh, seconds(20))) << FindFault(mesh);
-  if (bridges > 100) return;
-  mesh.Pass(minutes(3));
-  const uint64_t originated = mesh.Total(&FloodCounts::originated);
-  mesh.Pass(seconds(40));
-  EXPECT_EQ(FindFault(mesh), "");
-  EXPECT_EQ(mesh.Total(&FloodCounts::originated), originated);
-}
-
-class Chaos : public testing::TestWithParam<int> {};
-
-TEST_P(Chaos, EndsInEqualDatabasesAndTheBestRoutes) {
-  ExpectOrderAfterChaos(GetParam(), 5 + 3 * (GetParam() % 8), 30);
-}
-
-INSTANTIATE_TEST_SUITE_P(Seeds, Chaos, testing::Range(0, 8));
-
-TEST(Flooding, TwoHundredBridgesComeToOrderToo) {
-  ExpectOrderAfterChaos(1, 200, 8);
 }
 
 TEST(Flooding, RelaysReachEveryoneInFewerTransmissions) {
@@ -153,6 +71,44 @@ TEST(Flooding, ARestartCostsOneRecordAndChangesNoRoute) {
     EXPECT_EQ(mesh.database(0).Find(KeyOf("n2"))->version.number, number + 1);
     EXPECT_THAT(mesh.protocol(2).Warnings(mesh.Clock(2)), testing::IsEmpty());
   }
+}
+
+TEST(Flooding, ARestartedLeafDecidesNothingOnHalfADatabase) {
+  for (const char* link : {"", "capacity = 32kbit/s"}) {
+    Simulation mesh(1);
+    for (int i = 0; i < 40; ++i) mesh.Add({.interfaces = {"", link}});
+    mesh.Scatter(240, {});
+    const int leaf = mesh.Add({.interfaces = {"", link}});
+    mesh.Join(0, leaf, {0.4, 0}, 1);
+    ASSERT_TRUE(Converges(mesh, seconds(30))) << FindFault(mesh);
+    for (int round = 0; round < 10; ++round) {
+      mesh.Stop(leaf);
+      mesh.Start(leaf);
+      ASSERT_TRUE(mesh.PassUntil(
+          [&] { return mesh.decision(leaf).routes() != nullptr; },
+          seconds(30)));
+      EXPECT_EQ(mesh.routes(leaf).to_prefix.size(), 40) << link << round;
+    }
+  }
+}
+
+TEST(Flooding, ARecordThatHasNoRoomIsNotFetchedOverAndOver) {
+  Simulation mesh(1);
+  MakeLine(mesh, 7);
+  for (int bridge = 0; bridge < 6; ++bridge) {
+    std::vector<Prefix> many(12'000, *Prefix::Parse("10.0.0.0/24"));
+    for (size_t i = 0; i < many.size(); ++i)
+      many[i].bytes = {static_cast<uint8_t>(20 + bridge),
+                       static_cast<uint8_t>(i >> 8), static_cast<uint8_t>(i)};
+    mesh.SetPrefixes(bridge, many);
+  }
+  mesh.reaction_time = seconds(1);
+  mesh.Pass(seconds(15));
+  const uint64_t refused = mesh.Total(&FloodCounts::no_room);
+  EXPECT_THAT(mesh.protocol(5).Warnings(mesh.Clock(5)),
+              Contains(HasSubstr("full")));
+  mesh.Pass(seconds(20));
+  EXPECT_EQ(mesh.Total(&FloodCounts::no_room), refused);
 }
 
 TEST(Flooding, ABridgeThatRestartedAloneJumpsPastItsRecordAtTheMerge) {

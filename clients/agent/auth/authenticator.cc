@@ -40,13 +40,13 @@ void Authenticator::SetAddresses(std::map<int, Prefix> by_device) {
 }
 
 bool Authenticator::Send(Datagram datagram) {
+  if (addresses_.contains(datagram.device))
+    datagram.local = addresses_.at(datagram.device);
   if (keys_.empty()) return transmit_(datagram);
-  const auto source = addresses_.find(datagram.device);
-  if (source == addresses_.end()) return true;
+  if (!datagram.local) return true;
   PacketCounter& next = counters_[datagram.device];
   if (next.counter++ == 0) next.index = entropy_();
-  datagram.local = source->second;
-  Sign({source->second, datagram.peer.value_or(kAllNodes)}, next, keys_,
+  Sign({*datagram.local, datagram.peer.value_or(kAllNodes)}, next, keys_,
        datagram.bytes);
   return transmit_(datagram);
 }
@@ -141,8 +141,14 @@ void Authenticator::SendChallenge(const PeerAddress& to, PeerState& peer,
 
 void Authenticator::SendReply(const PeerAddress& to, PeerState& peer,
                               uint64_t nonce, Instant now) {
-  if (now < peer.next_reply) return;
-  peer.next_reply = now + kReplyGap;
+  // By nonce, so that a replayed challenge cannot take a live one's turn.
+  constexpr size_t kMostAtOnce = 16;
+  std::erase_if(peer.answered, [&](const auto& each) {
+    return each.second + kReplyGap <= now;
+  });
+  if (peer.answered.size() == kMostAtOnce ||
+      !peer.answered.emplace(nonce, now).second)
+    return;
   Send({to.device, EncodeChallenge({.reply = true, .nonce = nonce}),
         to.address});
 }

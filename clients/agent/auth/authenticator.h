@@ -53,6 +53,7 @@ class Authenticator {
   Authenticator(const std::vector<Key>& keys, bool accept_unsigned,
                 Entropy entropy, Transmit transmit);
 
+  bool has_keys() const { return !keys_.empty(); }
   void SetKeys(const std::vector<Key>& keys);
   // The address to send from. Nothing can be signed on a device without one.
   void SetAddresses(std::map<int, Prefix> by_device);
@@ -77,7 +78,8 @@ class Authenticator {
     std::optional<uint64_t> nonce;
     Instant nonce_until = kLongAgo;
     Instant next_challenge = kLongAgo;
-    Instant next_reply = kLongAgo;
+    // The nonces that it has lately had an answer to, and when.
+    std::map<uint64_t, Instant> answered;
     Instant forget_at = kLongAgo;
   };
   // Keeps to one address while that goes on, or several would fill the log by

@@ -154,10 +154,10 @@ bool Decision::Advance(Instant now) {
   Record own = Damped();
   own.gateways = own_.gateways;
   if (!due && !outdated_ && change.empty() && own == own_) return false;
+  const auto is_gone = [](const LinkChange& link) { return !link.after; };
   disturbed_ |= change.renumbered ||
-                std::ranges::any_of(change.links, [](const LinkChange& link) {
-                  return !link.after;
-                });
+                std::ranges::any_of(change.links, is_gone) ||
+                std::ranges::any_of(change.held_links, is_gone);
   // The first decision has nothing to differ from.
   disturbed_ &= routes_ != nullptr;
   decided_ = topology_.graph();

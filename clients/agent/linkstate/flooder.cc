@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <span>
 
 namespace pontoon::agent {
 namespace {
@@ -14,7 +15,7 @@ constexpr Micros kFloodLasts = std::chrono::seconds(1);
 constexpr Micros kFirstPollDelay = std::chrono::milliseconds(100);
 constexpr Micros kPollGap = std::chrono::milliseconds(200);
 constexpr int kPollsForEachHello = 4;
-constexpr Micros kLongestCatchUp = std::chrono::seconds(5);
+constexpr Micros kRefusalLasts = std::chrono::minutes(1);
 
 }  // namespace
 
@@ -26,22 +27,32 @@ Flooder::Flooder(const std::string& bridge, uint64_t seed, Instant now,
       random_(seed),
       originator_(random_, now) {}
 
-void Flooder::SetPorts(const Ports& ports) {
-  std::erase_if(queues_,
-                [&](const auto& each) { return !ports.contains(each.first); });
-  for (const auto& [device, capacity_bps] : ports)
-    queues_.try_emplace(device, device, capacity_bps);
+void Flooder::SetPeers(const std::map<PeerAddress, Peer>& peers, Instant now) {
+  const std::set<PeerAddress> before = std::exchange(peers_, {});
+  std::set<int> devices;
+  for (const auto& [address, peer] : peers) {
+    peers_.insert(address);
+    devices.insert(address.device);
+    queues_.try_emplace(address.device, address.device, peer.capacity_bps);
+    if (!before.contains(address)) HearDigest(address, peer.digest, now);
+  }
+  std::erase_if(
+      queues_, [&](const auto& each) { return !devices.contains(each.first); });
+  std::erase_if(mismatches_,
+                [&](const auto& each) { return !peers_.contains(each.first); });
 }
 
 void Flooder::HearDigest(const PeerAddress& from, uint64_t digest,
                          Instant now) {
+  if (!peers_.contains(from)) return;
   if (std::ranges::count(digests_, digest) > 0) {
     mismatches_.erase(from);
     return;
   }
   Mismatch& mismatch = mismatches_[from];
-  mismatch = {digest, std::min(mismatch.poll_at, now + kFirstPollDelay),
-              kPollsForEachHello};
+  mismatch.digest = digest;
+  mismatch.poll_at = std::min(mismatch.poll_at, now + kFirstPollDelay);
+  mismatch.polls_left = kPollsForEachHello;
 }
 
 void Flooder::Receive(const PeerAddress& from, bool selector,
@@ -67,16 +78,17 @@ void Flooder::OnPart(const Part& part, bool selector, bool repair,
                      Instant now) {
   using Outcome = Database::Outcome;
   const RecordKey key = part.version.key;
+  const bool unknown = database_.Find(key) == nullptr;
   const Outcome outcome = database_.Add(part, now);
-  if (outcome == Outcome::kMalformed) ++counts_.malformed;
-  if (outcome == Outcome::kNoRoom) {
-    ++counts_.no_room;
-    last_refusal_ = now;
+  if (outcome == Outcome::kMalformed || outcome == Outcome::kNoRoom) {
+    ++(outcome == Outcome::kNoRoom ? counts_.no_room : counts_.malformed);
+    if (outcome == Outcome::kNoRoom) last_full_ = now;
+    Refuse(key, now);
   }
   if (repair && (outcome == Outcome::kNew || outcome == Outcome::kIncomplete)) {
     // More may follow, which no other neighbour need send.
-    last_repair_ = now;
     next_poll_ = now + kPollGap;
+    if (unknown) last_growth_ = now;
   }
   if (outcome == Outcome::kNew) {
     ++(repair ? counts_.repaired : counts_.flooded);
@@ -95,6 +107,14 @@ void Flooder::OnPart(const Part& part, bool selector, bool repair,
   }
 }
 
+void Flooder::Refuse(RecordKey key, Instant now) {
+  if (refused_until_ <= now) {
+    refused_.clear();
+    refused_until_ = now + kRefusalLasts;
+  }
+  if (refused_.size() < Database::kMost.records) refused_.insert(key);
+}
+
 void Flooder::Flood(RecordKey key, Instant due) {
   for (auto& [device, queue] : queues_) queue.AddRecord(std::nullopt, key, due);
 }
@@ -103,30 +123,33 @@ void Flooder::OnPoll(const PeerAddress& from, SendQueue& queue,
                      const Message& poll, Instant now) {
   if (queue.Owes(from.address)) return;
   const std::vector<Version> versions = database_.Differing(poll.digests, now);
-  // An empty listing is an answer too.
-  auto first = versions.begin();
-  do {
-    const auto last = first + std::min<ptrdiff_t>(Message::kMostVersions,
-                                                  versions.end() - first);
-    queue.AddMessage(
-        from.address,
-        {.kind = Message::Kind::kListing, .versions = {first, last}}, now);
-    first = last;
-  } while (first != versions.end());
+  // The last listing is never full, and may be empty.
+  for (size_t first = 0; first <= versions.size();
+       first += Message::kMostVersions) {
+    const auto some = std::span(versions).subspan(
+        first, std::min(Message::kMostVersions, versions.size() - first));
+    queue.AddMessage(from.address,
+                     {.kind = Message::Kind::kListing,
+                      .versions = {some.begin(), some.end()}},
+                     now);
+  }
 }
 
 void Flooder::OnListing(const PeerAddress& from, SendQueue& queue,
                         const Message& listing, Instant now) {
   Message request{Message::Kind::kRequest};
   for (const Version& each : listing.versions) {
-    if (database_.Wants(each)) request.versions.push_back(each);
+    if (database_.Wants(each) &&
+        (refused_until_ <= now || !refused_.contains(each.key)))
+      request.versions.push_back(each);
   }
-  if (request.versions.empty()) {
-    mismatches_.erase(from);
-  } else {
-    last_repair_ = now;
-    queue.AddMessage(from.address, request, now);
-  }
+  if (!request.versions.empty()) queue.AddMessage(from.address, request, now);
+  const auto mismatch = mismatches_.find(from);
+  if (mismatch == mismatches_.end()) return;
+  mismatch->second.has_news |= !request.versions.empty();
+  if (!mismatch->second.has_news &&
+      listing.versions.size() < Message::kMostVersions)
+    mismatches_.erase(mismatch);
 }
 
 void Flooder::NoteDigest() {
@@ -152,24 +175,26 @@ void Flooder::Poll(Instant now) {
   const auto first = std::ranges::min_element(
       mismatches_, {}, [](const auto& each) { return each.second.poll_at; });
   auto& [peer, mismatch] = *first;
-  if (const auto queue = queues_.find(peer.device); queue != queues_.end()) {
-    const size_t count = std::min(
-        std::bit_ceil(database_.entries().size() / kRecordsForEachDigest),
-        Message::kMostDigests);
-    queue->second.AddMessage(
-        peer.address,
-        {.kind = Message::Kind::kPoll, .digests = database_.Digests(count)},
-        now);
-  }
+  const size_t count = std::min(
+      std::bit_ceil(database_.entries().size() / kRecordsForEachDigest),
+      Message::kMostDigests);
+  queues_.at(peer.device)
+      .AddMessage(
+          peer.address,
+          {.kind = Message::Kind::kPoll, .digests = database_.Digests(count)},
+          now);
   mismatch.poll_at = next_poll_ = now + kPollGap;
-  if (--mismatch.polls_left == 0) mismatches_.erase(first);
+  mismatch.has_news = false;
+  if (--mismatch.polls_left <= 0 && synchronised_) mismatches_.erase(first);
 }
 
+// To decide on half a database would take out routes that work.
 Instant Flooder::SynchronisedAt() const {
-  const Instant deadline = discovered_at_ + kLongestCatchUp;
-  return mismatches_.empty()
-             ? std::clamp(last_repair_ + kPollGap, discovered_at_, deadline)
-             : deadline;
+  constexpr Micros kWaitForPeers = std::chrono::seconds(2);
+  constexpr Micros kWaitForRecords = std::chrono::seconds(5);
+  if (peers_.empty()) return discovered_at_ + kWaitForPeers;
+  if (mismatches_.empty()) return discovered_at_;
+  return std::max(discovered_at_, last_growth_) + kWaitForRecords;
 }
 
 void Flooder::Advance(Instant now) {
@@ -209,7 +234,7 @@ std::vector<std::string> Flooder::Warnings(Instant now) const {
   } else if (originator_.has_twin(now)) {
     warnings.emplace_back("another bridge has lately used this id");
   }
-  if (now < last_refusal_ + std::chrono::minutes(1) ||
+  if (now < last_full_ + 2 * kRefusalLasts ||
       database_.entries().size() >= Database::kMost.records) {
     warnings.emplace_back(
         "the link-state database is full, so some bridges may be missing");

@@ -38,8 +38,13 @@ struct FloodCounts {
 
 class Flooder {
  public:
-  // By device, the capacity of each interface with a neighbour that floods.
-  using Ports = std::map<int, std::optional<uint64_t>>;
+  // A neighbour that floods, and is up.
+  struct Peer {
+    // From its latest hello.
+    uint64_t digest = 0;
+    // Of the interface that it is on.
+    std::optional<uint64_t> capacity_bps;
+  };
 
   // Neighbours may be unknown until `discovered_at`.
   Flooder(const std::string& bridge, uint64_t seed, Instant now,
@@ -48,7 +53,7 @@ class Flooder {
   Flooder(const Flooder&) = delete;
   Flooder& operator=(const Flooder&) = delete;
 
-  void SetPorts(const Ports& ports);
+  void SetPeers(const std::map<PeerAddress, Peer>& peers, Instant now);
   void SetOwnRecord(Record record, Instant now) {
     originator_.Set(std::move(record), now);
   }
@@ -64,6 +69,8 @@ class Flooder {
   RecordChanges TakeChanges() { return database_.TakeChanges(); }
   // From when it has first caught up with its neighbours, or tried for long.
   bool synchronised() const { return synchronised_; }
+  // Whether another bridge with this id has the better claim to it.
+  bool silent(Instant now) const { return originator_.silent(now); }
   const FloodCounts& counts() const { return counts_; }
   std::vector<std::string> Warnings(Instant now) const;
 
@@ -73,6 +80,8 @@ class Flooder {
     uint64_t digest = 0;
     Instant poll_at = kNever;
     int polls_left = 0;
+    // The answer to the last poll has listed something.
+    bool has_news = false;
   };
 
   void OnPart(const Part& part, bool selector, bool repair, Instant now);
@@ -80,6 +89,7 @@ class Flooder {
               Instant now);
   void OnListing(const PeerAddress& from, SendQueue& queue,
                  const Message& listing, Instant now);
+  void Refuse(RecordKey key, Instant now);
   void Flood(RecordKey key, Instant due);
   void NoteDigest();
   void Poll(Instant now);
@@ -99,10 +109,16 @@ class Flooder {
 
   // This database's latest. A neighbour that has one of them is behind.
   std::deque<uint64_t> digests_ = {0};
+  std::set<PeerAddress> peers_;
+  // Only of those.
   std::map<PeerAddress, Mismatch> mismatches_;
   Instant next_poll_ = kLongAgo;
-  Instant last_repair_ = kLongAgo;
-  Instant last_refusal_ = kLongAgo;
+  // When a repair last brought a record of a bridge that was unknown.
+  Instant last_growth_ = kLongAgo;
+  // Records that are not asked for again until then.
+  std::set<RecordKey> refused_;
+  Instant refused_until_ = kLongAgo;
+  Instant last_full_ = kLongAgo;
   bool synchronised_ = false;
   FloodCounts counts_;
 };

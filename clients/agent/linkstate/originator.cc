@@ -10,7 +10,7 @@ constexpr Micros kGathering = std::chrono::milliseconds(30);
 constexpr Micros kLongestGap = std::chrono::seconds(1);
 constexpr Micros kRefresh = Database::kLifetime / 3;
 // A record's age leaves out its time in the air.
-constexpr Micros kAgeError = std::chrono::seconds(2);
+constexpr Micros kAgeError = std::chrono::milliseconds(500);
 constexpr Micros kLongestSilence = std::chrono::minutes(16);
 
 }  // namespace

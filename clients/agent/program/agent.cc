@@ -83,6 +83,7 @@ absl::Status Agent::Turn(Instant now) {
   const HelloThread::News news = hello_thread_.TakeNews();
   if (news.neighbours) work_.plan = work_.report = true;
   FollowNeighbours(now);
+  if (news.silent) LeaveServiceToTwin(now);
   RETURN_IF_ERROR(FollowService(now));
   if (decision_) FollowLinkState(news, now);
   // An earlier run's routes stay as they are until there are instructions.

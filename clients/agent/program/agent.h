@@ -73,6 +73,7 @@ class Agent {
   // In agent_service.cc.
   absl::Status FollowService(Instant now);
   absl::Status FollowSession(Instant now);
+  void LeaveServiceToTwin(Instant now);
   void TakeInstructions();
   void Yield(const char* cause);
   bool InheritedRoutesFail(Instant now) const;

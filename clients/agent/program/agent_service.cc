@@ -83,6 +83,15 @@ absl::Status Agent::FollowSession(Instant now) {
   return absl::OkStatus();
 }
 
+// Each session would end the other's.
+void Agent::LeaveServiceToTwin(Instant now) {
+  // Once this bridge speaks again, a twin that is still there soon answers.
+  constexpr Micros kTimeToAnswer = std::chrono::seconds(5);
+  session_.reset();
+  if (client_) connect_at_ = now + kTimeToAnswer;
+  if (state_.mode != Mode::kYielded) Yield("another bridge has this id");
+}
+
 void Agent::TakeInstructions() {
   instructions_ = session_->instructions();
   state_.revision = instructions_.revision;

@@ -64,6 +64,7 @@ HelloThread::News HelloThread::TakeNews() {
   if (Flooder* flooder = protocol_.flooder()) {
     news.records = flooder->TakeChanges();
     news.synchronised = told_synchronised_ = flooder->synchronised();
+    news.silent = flooder->silent(Now());
   }
   return news;
 }

@@ -21,9 +21,10 @@ class HelloThread {
   struct News {
     // See NeighbourTable::TakeChanged.
     bool neighbours = false;
-    // These two are for a standalone agent. See Flooder.
+    // These are for a standalone agent. See Flooder.
     RecordChanges records;
     bool synchronised = false;
+    bool silent = false;
   };
 
   // `on_news` is notified when TakeNews has any. Both references must outlive

@@ -29,7 +29,9 @@ void Protocol::SetDevices(const Devices& devices, Instant now) {
     neighbours_.SetDevice(each.name, device.index, now);
     if (device.address) addresses[device.index] = *device.address;
   }
-  authenticator_.SetAddresses(std::move(addresses));
+  // Both know a neighbour by the address of its hellos.
+  if (flooder_ || authenticator_.has_keys())
+    authenticator_.SetAddresses(std::move(addresses));
   NoteNeighbours(now);
 }
 
@@ -51,9 +53,8 @@ void Protocol::Receive(Datagram datagram, Instant now) {
   }
   if (neighbours_.Receive(datagram, now) && flooder_) {
     const PeerAddress from{datagram.device, *datagram.peer};
-    const Adjacency& peer = *neighbours_.Find(from);
-    if (peer.state() == Neighbour::State::kUp && peer.hello().flooding)
-      flooder_->HearDigest(from, peer.hello().flooding->digest, now);
+    if (const auto& flooding = neighbours_.Find(from)->hello().flooding)
+      flooder_->HearDigest(from, flooding->digest, now);
   }
   NoteNeighbours(now);
 }
@@ -84,14 +85,15 @@ void Protocol::NoteNeighbours(Instant now) {
 
 void Protocol::ChooseRelays(Instant now) {
   std::vector<const Hello*> hellos;
-  Flooder::Ports ports;
-  neighbours_.ForEachUp([&](int device, const Adjacency& peer) {
+  std::map<PeerAddress, Flooder::Peer> peers;
+  neighbours_.ForEachUp([&](const PeerAddress& address, const Adjacency& peer) {
     if (!peer.hello().flooding) return;
     hellos.push_back(&peer.hello());
-    ports[device] = neighbours_.InterfaceAt(device)->capacity_bps;
+    peers[address] = {peer.hello().flooding->digest,
+                      neighbours_.InterfaceAt(address.device)->capacity_bps};
   });
   relays_ = ChooseFloodingRelays(config_.bridge, hellos);
-  flooder_->SetPorts(ports);
+  flooder_->SetPeers(peers, now);
   relays_chosen_ = now;
   relays_due_ = kNever;
 }

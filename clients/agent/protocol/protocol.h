@@ -33,7 +33,7 @@ class Protocol {
  public:
   struct Device {
     int index = 0;
-    // Link-local, and needed only to sign.
+    // Link-local.
     std::optional<Prefix> address;
 
     bool operator==(const Device&) const = default;

@@ -72,12 +72,13 @@ class NeighbourTable {
   const InterfaceConfig* InterfaceAt(int device) const;
   // Null if it is not known. Valid until the table next changes.
   const Adjacency* Find(const PeerAddress& peer) const;
-  // Calls visit(device, adjacency) for each link that is up.
+  // Calls visit(address, adjacency) for each link that is up.
   template <typename Visit>
   void ForEachUp(Visit visit) const {
     for (const Port& port : ports_) {
       for (const auto& [address, peer] : port.peers) {
-        if (peer.state() == Neighbour::State::kUp) visit(port.device, peer);
+        if (peer.state() == Neighbour::State::kUp)
+          visit(PeerAddress{port.device, address}, peer);
       }
     }
   }

@@ -78,8 +78,8 @@ class AgentSession {
   // nothing while there is no stream, or while an earlier probe waits.
   void Probe(std::function<void()> on_answer);
 
-  // For a bridge that chooses gateways itself when it has no instructions. Each
-  // later stream asks the service to keep these, in place of those that it last
+  // For a bridge that chooses gateways itself when it has no instructions. A
+  // service that has restarted keeps these, in place of those that it last
   // gave.
   void SetGateways(v1::Gateways in_use);
 
