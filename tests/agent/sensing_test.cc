@@ -157,6 +157,23 @@ TEST(Meter, CountsAnInterfaceOnceAndEachFlowOnItsOwnLink) {
   EXPECT_EQ(traffic[b].used_bps, 0);
 }
 
+TEST(Reporter, AStandaloneAgentKeepsSchedulingNoiseToItself) {
+  const Config config{
+      .standalone = true, .bridge = "a", .interfaces = {{"wlan0", "wifi"}}};
+  Reporter reporter(config);
+  const auto next = [&](uint32_t delay_us, double loss, int at) {
+    const Neighbour b{.hop = {"b", "wifi"},
+                      .state = State::kUp,
+                      .loss = loss,
+                      .delay_us = delay_us};
+    return reporter.Next({}, {}, {b}, {}, Instant(seconds(at)));
+  };
+  EXPECT_TRUE(next(100, 0, 0));
+  EXPECT_FALSE(next(600, 0, 60));
+  EXPECT_EQ(next(600, 0.5, 61)->links(0).delay_us(), 100);
+  EXPECT_EQ(next(601, 0.5, 62)->links(0).delay_us(), 601);
+}
+
 TEST(Reporter, TellsAllAtFirstAndThenOnlyChanges) {
   const Config config{.bridge = "a", .interfaces = {{"wlan0", "wifi"}}};
   Reporter reporter(config);

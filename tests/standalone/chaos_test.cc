@@ -72,8 +72,8 @@ void ExpectOrderAfterChaos(uint64_t seed, int bridges, int faults) {
       mesh.Join(i, end.first, {0.2, 0}, end.second);
   }
   mesh.jitter = {};
-  // Neighbours wait ten seconds for a bridge that was stopped.
-  EXPECT_TRUE(Converges(mesh, seconds(20))) << FindFault(mesh);
+  // Records go on changing for the 30 s in which loss is forgotten.
+  EXPECT_TRUE(Converges(mesh, seconds(40))) << FindFault(mesh);
   if (bridges > 100) return;
   mesh.Pass(minutes(3));
   const uint64_t originated = mesh.Total(&FloodCounts::originated);

@@ -105,8 +105,11 @@ TEST(Flooding, ARecordThatHasNoRoomIsNotFetchedOverAndOver) {
   mesh.reaction_time = seconds(1);
   mesh.Pass(seconds(15));
   const uint64_t refused = mesh.Total(&FloodCounts::no_room);
-  EXPECT_THAT(mesh.protocol(5).Warnings(mesh.Clock(5)),
-              Contains(HasSubstr("full")));
+  EXPECT_GT(refused, 0);
+  for (int i = 0; i < mesh.size(); ++i) {
+    EXPECT_EQ(mesh.protocol(i).Warnings(mesh.Clock(i)).empty(),
+              mesh.protocol(i).counts().flooding.no_room == 0);
+  }
   mesh.Pass(seconds(20));
   EXPECT_EQ(mesh.Total(&FloodCounts::no_room), refused);
 }

@@ -53,28 +53,29 @@ bool Differ(double a, double b, double noise, double share = 0.02) {
 }
 
 // Measured figures never stand quite still, so small changes wait their turn.
-bool HasMoved(const v1::Link& told, const v1::Link& link, Micros since,
-              double delay_noise_us) {
+bool HasMoved(const v1::Link& told, const v1::Link& link, Micros since) {
   if (since >= std::chrono::seconds(30)) {
-    return Differ(told.delay_us(), link.delay_us(),
-                  std::max(delay_noise_us, 50.0)) ||
+    return Differ(told.delay_us(), link.delay_us(), 50) ||
            told.bandwidth_bps() != link.bandwidth_bps() ||
            told.loss() != link.loss() ||
            told.multicast_loss() != link.multicast_loss();
   }
-  return Differ(told.delay_us(), link.delay_us(),
-                std::max(delay_noise_us, 100.0), 0.05) ||
+  return Differ(told.delay_us(), link.delay_us(), 100, 0.05) ||
          Differ(told.bandwidth_bps(), link.bandwidth_bps(), 0, 0.1) ||
          Differ(told.loss(), link.loss(), 0.01, 0.1) ||
          Differ(told.multicast_loss(), link.multicast_loss(), 0.05, 0.1);
 }
 
-bool HasChanged(const Config& config, const v1::Link& told,
-                const v1::Link& link, Micros since) {
-  // Any new delay may change every bridge's tables, and a standalone mesh has
-  // only its own airtime to send them in. This much is the schedulers' noise.
-  const double delay_noise_us = config.standalone ? 500 : 0;
-  return HasMoved(told, link, since, delay_noise_us) ||
+// Any new delay may change every bridge's tables, and a standalone mesh has
+// only its own airtime to send them in.
+void KeepDelay(const v1::Link& told, v1::Link& link) {
+  constexpr double kSchedulingNoiseUs = 500;
+  if (!Differ(told.delay_us(), link.delay_us(), kSchedulingNoiseUs))
+    link.set_delay_us(told.delay_us());
+}
+
+bool HasChanged(const v1::Link& told, const v1::Link& link, Micros since) {
+  return HasMoved(told, link, since) ||
          Differ(told.used_bps(), link.used_bps(), 10'000) ||
          Differ(told.dropped_bps(), link.dropped_bps(), 0) ||
          !told.flow_rates().empty() || !link.flow_rates().empty();
@@ -109,8 +110,8 @@ std::optional<v1::Report> Reporter::Next(
     }
     if (traffic.contains(hop)) DescribeTraffic(traffic.at(hop), now, link);
     auto told = earlier.extract(hop);
-    if (told && !HasChanged(config_, told.mapped().link, link,
-                            now - told.mapped().at)) {
+    if (told && config_.standalone) KeepDelay(told.mapped().link, link);
+    if (told && !HasChanged(told.mapped().link, link, now - told.mapped().at)) {
       told_.insert(std::move(told));
     } else {
       told_[hop] = {link, now};
