@@ -1,5 +1,5 @@
-// What neighbours can send: to a standalone agent with no key, where every
-// packet reaches the parsers, and to one with a key, where none may.
+// What neighbours and hosts can send: to a standalone agent with no key, where
+// every packet reaches the parsers, and to one with a key, where none may.
 #include "clients/agent/config/names.h"
 #include "core/base/status.h"
 #include "tests/fuzz/targets.h"
@@ -24,6 +24,8 @@ void CheckParsers(std::string_view packet) {
   if (const auto challenge = agent::ParseChallenge(packet))
     PONTOON_CHECK(agent::ParseChallenge(EncodeChallenge(*challenge)) ==
                   challenge);
+  if (const auto data = agent::ParseData(packet))
+    PONTOON_CHECK(EncodeData(*data).substr(4) == packet.substr(4));
   if (const auto signature = agent::ParseSignature(packet)) {
     PONTOON_CHECK(packet.starts_with(signature->covered) &&
                   signature->covered.size() + 16 * signature->macs.size() + 1 ==
@@ -39,9 +41,17 @@ bool Packets(std::string_view bytes) {
   constexpr int kSender = 1;
   constexpr int kKeyed = 2;
   agent::Simulation mesh(1);
-  mesh.Add({.keys = {}});
-  mesh.Add({.keys = {}});
-  mesh.Add();
+  const std::string settings =
+      "standalone = true\nmulticast_groups = 239.0.0.0/8, ff05::/16\n"
+      "multicast_interfaces = lan";
+  mesh.Add({.settings = settings, .keys = {}});
+  mesh.Add({.settings = settings, .keys = {}});
+  mesh.Add({.settings = settings});
+  mesh.on_delivery = [&](int bridge, int, std::string_view packet) {
+    const uint8_t first =
+        agent::ParseIpPacket(packet).value().destination.bytes[0];
+    PONTOON_CHECK(bridge != kKeyed && (first == 239 || first == 0xff));
+  };
   mesh.Join(kOpen, kSender);
   mesh.SetPrefixes(kSender, {*Prefix::Parse("::/0")});
   mesh.Pass(milliseconds(1500));
@@ -56,6 +66,12 @@ bool Packets(std::string_view bytes) {
     agent::Datagram datagram{1, (options & 1) != 0 ? Flooded(packet, 100 - left)
                                                    : std::string(packet)};
     if ((options & 2) != 0) datagram.peer = *Prefix::ParseAddress("fe80::1");
+    if (agent::ParseBeacon(packet))
+      datagram.device = agent::Simulation::kLanDevice;
+    if (std::string host(packet); agent::ParseIpPacket(host)) {
+      agent::FinishUdpChecksum(host);
+      mesh.Capture(kSender, agent::Simulation::kLanDevice, host);
+    }
     for (const int to : {kOpen, kKeyed}) mesh.Inject(kSender, to, datagram);
     mesh.Pass(milliseconds(options >> 2 << 4));
   }

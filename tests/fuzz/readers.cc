@@ -93,11 +93,11 @@ bool Hello(std::string_view bytes) {
   PONTOON_CHECK(agent::IsId(hello->bridge));
   const std::string again = agent::EncodeHello(*hello);
   PONTOON_CHECK(agent::ParseHello(again) == hello);
-  // Only unknown flags, in the fourth byte and in the links that come last, and
-  // trailing bytes may be dropped.
-  const size_t links = hello->flooding ? 5 * hello->flooding->links.size() : 0;
-  PONTOON_CHECK(
-      bytes.substr(4).starts_with(again.substr(4, again.size() - 4 - links)));
+  // Only unknown flags, in the fourth byte and just before the multicast part,
+  // and trailing bytes may be dropped.
+  agent::Hello first_part = *hello;
+  first_part.multicast.reset();
+  PONTOON_CHECK(bytes.substr(4).starts_with(EncodeHello(first_part).substr(4)));
   return true;
 }
 

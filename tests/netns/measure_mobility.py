@@ -28,7 +28,8 @@ PINGS = 200
 LEAST_HOPS = 3
 # babeld's costs take 16 hellos to fall to those of a clean link.
 BABEL_WARM_UP_HELLOS = 17
-SETUPS = ("standalone", "no-service", "beside-babeld", "babeld", "quick-babeld")
+# A number is the seconds between babeld's hellos, which are 4 by default.
+SETUPS = ("standalone", "no-service", "beside-babeld", "babeld", "babeld-0.5", "babeld-0.2")
 
 
 def hops_from(source, links):
@@ -66,13 +67,13 @@ class Scenario:
                     x + length * math.cos(angle), y + length * math.sin(angle)))
 
 
-def start(mesh, setup, quick_hello):
-    hello = quick_hello if setup == "quick-babeld" else None
+def start(mesh, setup):
+    hello = float(setup.removeprefix("babeld-")) if setup.startswith("babeld-") else None
     if "babeld" in setup:
         mesh.start_babel(hello)
     else:
         mesh.stand_alone(with_service=setup == "standalone")
-    if setup not in ("babeld", "quick-babeld"):
+    if not setup.startswith("babeld"):
         mesh.start_pontoon()
     time.sleep(max(20, BABEL_WARM_UP_HELLOS * (hello or 4) if "babeld" in setup else 0))
 
@@ -81,7 +82,7 @@ def run(scenario, setup, arguments):
     """Returns the share of pings that return, and a bridge's mean kbit/s between the pings."""
     with contextlib.closing(Radio(scenario.links[0], scenario.service_bridge,
                                   scenario.names)) as mesh:
-        start(mesh, setup, arguments.quick_hello)
+        start(mesh, setup)
         with contextlib.closing(Pinger(mesh)) as pinger:
             lost = sent_bytes = 0
             for links, pings in zip(scenario.links[1:], scenario.pings[1:]):
@@ -106,7 +107,6 @@ def main():
     parser.add_argument("--metres", type=int, nargs="+", default=(10, 30, 60))
     parser.add_argument("--steps", type=int, default=30)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--quick-hello", type=float, default=0.5, help="in seconds")
     parser.add_argument("--explain", action="store_true")
     arguments = parser.parse_args()
     print("| Setup |", *(f"{metres} m |" for metres in arguments.metres))

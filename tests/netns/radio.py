@@ -15,10 +15,11 @@ def pairs(text):
     return [tuple(each.split("-")) for each in text.split()]
 
 
-def grid(side):
-    """Its bridges are n00 to n66, for a side of 7, and hear those above, below and beside."""
+def grid(side, diagonals=False):
+    """Its bridges are n00 to n66, for a side of 7."""
+    steps = [(0, 1), (1, 0)] + [(1, 1), (1, -1)] * diagonals
     return [(f"n{x}{y}", f"n{x + dx}{y + dy}") for x in range(side) for y in range(side)
-            for dx, dy in ((0, 1), (1, 0)) if max(x + dx, y + dy) < side]
+            for dx, dy in steps if x + dx < side and 0 <= y + dy < side]
 
 
 def line(length):
@@ -76,7 +77,7 @@ class Radio(Testbed):
                 in_range += [f'"to-{source}" . "to-{target}"'] if max(shares) < 1 else []
         elements = f"elements = {{ {', '.join(in_range)} }}" if in_range else ""
         self.switch.run("nft", "-f", "-", feed="\n".join([
-            "flush ruleset", "table bridge air {",
+            "table bridge air", "delete table bridge air", "table bridge air {",
             f"set in_range {{ type ifname . ifname; {elements} }}",
             "chain forward {", "type filter hook forward priority 0;",
             "iifname . oifname != @in_range drop", *rules, "}", "}", ""]))

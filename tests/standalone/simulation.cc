@@ -48,7 +48,7 @@ void Simulation::Start(int bridge) {
   Kill(bridge);
   Node& node = nodes_[bridge];
   std::string text = node.setup.settings;
-  Protocol::Devices devices;
+  Protocol::Devices devices = {{"lan", {kLanDevice, AddressOf(bridge)}}};
   for (int i = 0; i < std::ssize(node.setup.interfaces); ++i) {
     absl::StrAppend(&text, "\n[interface wlan", i, "]\nnetwork = ", i, "\n",
                     node.setup.interfaces[i]);
@@ -64,14 +64,17 @@ void Simulation::Start(int bridge) {
       [this, bridge](const Datagram& datagram) {
         Send(bridge, datagram);
         return true;
+      },
+      [this, bridge](int device, const IpPacket& packet) {
+        if (on_delivery) on_delivery(bridge, device, packet.bytes);
+        return true;
       });
   protocol(bridge).SetDevices(devices, Clock(bridge));
   Turn(bridge);
 }
 
 void Simulation::Stop(int bridge) {
-  for (int i = 0; i < 8; ++i)
-    protocol(bridge).neighbours().AnnounceRestart(Clock(bridge));
+  for (int i = 0; i < 8; ++i) protocol(bridge).AnnounceRestart(Clock(bridge));
   Kill(bridge);
 }
 
@@ -117,6 +120,11 @@ void Simulation::Scatter(size_t links, Loss loss, int network) {
 void Simulation::Inject(int from, int to, Datagram datagram) {
   events_.emplace(now_, Event{to, std::make_shared<Datagram>(
                                       Received(from, std::move(datagram)))});
+}
+
+void Simulation::Capture(int bridge, int device, const std::string& packet) {
+  protocol(bridge).multicast()->Capture(device, packet, Clock(bridge));
+  Turn(bridge);
 }
 
 void Simulation::Send(int from, const Datagram& datagram) {

@@ -39,6 +39,10 @@ class Simulation {
   // By the other end and the network.
   using Links = std::map<std::pair<int, int>, Loss>;
 
+  // Every bridge has an interface "lan", on this network.
+  static constexpr int kLan = 99;
+  static constexpr int kLanDevice = kLan + 1;
+
   explicit Simulation(uint64_t seed) : random_(seed) {}
 
   // Starts a bridge that announces PrefixOf its number, and returns that.
@@ -62,6 +66,9 @@ class Simulation {
   void Scatter(size_t links, Loss loss, int network = 0);
   // Delivers a frame as if `from` had sent it.
   void Inject(int from, int to, Datagram datagram);
+
+  // A multicast packet from a host of the LAN, or from kOwnPrograms.
+  void Capture(int bridge, int device, const std::string& packet);
 
   void Pass(Micros time);
   // Looks every 50 ms, and returns whether it came true.
@@ -106,12 +113,17 @@ class Simulation {
   Micros reaction_time = std::chrono::milliseconds(10);
   // Sees every frame that is sent.
   std::function<void(int from, const Datagram&)> tap;
+  // Sees every multicast packet that a bridge hands to hosts.
+  std::function<void(int bridge, int device, std::string_view packet)>
+      on_delivery;
 
  private:
   struct Agent {
     Agent(const Config& config, const std::vector<Key>& keys,
-          const Entropy& entropy, Instant now, Transmit transmit)
-        : protocol(config, keys, true, entropy, now, std::move(transmit)),
+          const Entropy& entropy, Instant now, Transmit transmit,
+          Deliver deliver)
+        : protocol(config, keys, true, entropy, now, std::move(transmit),
+                   std::move(deliver)),
           decision(config, true) {}
 
     Protocol protocol;

@@ -85,8 +85,10 @@ Authenticator::Verdict Authenticator::CheckCounter(const Datagram& datagram,
   }
   const bool unicast = datagram.local.value_or(kAllNodes) != kAllNodes;
   const bool live = peer->index == counter.index;
-  if (live &&
-      !(unicast ? peer->unicast : peer->multicast).Admit(counter.counter)) {
+  ReplayWindow& window = IsData(datagram.bytes) ? peer->data
+                         : unicast              ? peer->unicast
+                                                : peer->multicast;
+  if (live && !window.Admit(counter.counter)) {
     ++counts_.replayed;
     return Verdict::kDrop;
   }
@@ -100,7 +102,8 @@ Authenticator::Verdict Authenticator::CheckCounter(const Datagram& datagram,
     peer->nonce.reset();
     if (live) return Verdict::kDrop;
     peer->index = counter.index;
-    peer->unicast = peer->multicast = ReplayWindow(counter.counter);
+    peer->unicast = peer->multicast = peer->data =
+        ReplayWindow(counter.counter);
     peer->forget_at = now + kIndexLifetime;
     return Verdict::kProven;
   }

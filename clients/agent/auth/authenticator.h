@@ -75,6 +75,8 @@ class Authenticator {
     // Wi-Fi delays multicast, so each has its own (RFC 9467 section 3.1).
     ReplayWindow unicast;
     ReplayWindow multicast;
+    // Hosts' multicast waits in other queues than hellos do.
+    ReplayWindow data;
     std::optional<uint64_t> nonce;
     Instant nonce_until = kLongAgo;
     Instant next_challenge = kLongAgo;

@@ -7,24 +7,20 @@
 #include <set>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "clients/agent/config/lines.h"
-#include "clients/agent/config/names.h"
 #include "clients/agent/config/route_names.h"
-#include "core/base/sorted.h"
+#include "clients/agent/config/values.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
-#include "core/base/units.h"
 #include "core/graph/graph.h"
 #include "core/quantities/quantities.h"
-#include "core/topology/validate.h"
 
 namespace pontoon::agent {
 namespace {
+
+using namespace values;  // NOLINT(google-build-using-namespace)
 
 using Setter = std::function<absl::Status(const std::string&)>;
 using Setters = std::map<std::string, Setter>;
@@ -35,69 +31,6 @@ Setter Into(Field& field, Parse parse) {
     ASSIGN_OR_RETURN(field, parse(text));
     return absl::OkStatus();
   };
-}
-
-auto WholeNumber(uint32_t least, uint32_t most) {
-  return [=](const std::string& text) -> absl::StatusOr<uint32_t> {
-    uint32_t number = 0;
-    const bool read = absl::StartsWith(text, "0x")
-                          ? absl::SimpleHexAtoi(text, &number)
-                          : absl::SimpleAtoi(text, &number);
-    if (read && number >= least && number <= most) return number;
-    return Invalid(Quoted(text), " is not a whole number from ", least, " to ",
-                   most);
-  };
-}
-
-auto Duration(Micros most) {
-  return [=](const std::string& text) -> absl::StatusOr<Micros> {
-    ASSIGN_OR_RETURN(const Micros time, ParseDuration(text));
-    if (time >= std::chrono::milliseconds(10) && time <= most) return time;
-    return Invalid(Quoted(text), " is not from 10ms to ",
-                   FormatDelay(most.count()));
-  };
-}
-
-absl::StatusOr<std::string> Id(const std::string& text) {
-  if (IsId(text)) return text;
-  return Invalid(Quoted(text), " is not 1 to 255 bytes of UTF-8");
-}
-
-absl::StatusOr<bool> Switch(const std::string& text) {
-  if (absl::EqualsIgnoreCase(text, "on")) return true;
-  if (absl::EqualsIgnoreCase(text, "off")) return false;
-  if (bool on = false; absl::SimpleAtob(text, &on)) return on;
-  return Invalid(Quoted(text), " is not on or off");
-}
-
-absl::StatusOr<double> Cost(const std::string& text) {
-  ASSIGN_OR_RETURN(const double cost, ParseCost(text));
-  if (cost > kMaxCost) return Invalid(Quoted(text), " is over 10^9");
-  return cost;
-}
-
-absl::StatusOr<uint32_t> MarkMask(const std::string& text) {
-  ASSIGN_OR_RETURN(const uint32_t mask, WholeNumber(1, UINT32_MAX)(text));
-  const int bits = std::popcount(mask);
-  if (bits >= 8 && bits <= 20 &&
-      std::countr_one(mask >> std::countr_zero(mask)) == bits) {
-    return mask;
-  }
-  return Invalid(Quoted(text), " is not 8 to 20 bits in a row, as 0xff00 is");
-}
-
-std::vector<std::string> Words(const std::string& text) {
-  return absl::StrSplit(text, absl::ByAnyChar(", \t"), absl::SkipEmpty());
-}
-
-absl::StatusOr<std::vector<Prefix>> Prefixes(const std::string& text) {
-  std::vector<Prefix> prefixes;
-  for (const std::string& word : Words(text)) {
-    ASSIGN_OR_RETURN(prefixes.emplace_back(), Prefix::Parse(word));
-  }
-  SortUnique(prefixes);
-  if (prefixes.size() <= kMaxPrefixes) return prefixes;
-  return Invalid("there are more than ", kMaxPrefixes);
 }
 
 absl::Status AddRedistribution(const std::string& text, Config& config) {
@@ -123,25 +56,6 @@ absl::Status AddRedistribution(const std::string& text, Config& config) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<Endpoint> HostAndPort(const std::string& text) {
-  const size_t colon = text.rfind(':');
-  const std::string port = text.substr(colon + 1);
-  absl::string_view host = absl::string_view(text).substr(0, colon);
-  const bool bracketed =
-      absl::ConsumePrefix(&host, "[") && absl::ConsumeSuffix(&host, "]");
-  if (colon == std::string::npos || host.empty() ||
-      (!bracketed && absl::StrContains(host, ':'))) {
-    return Invalid(Quoted(text), " is not HOST:PORT or [IPV6]:PORT");
-  }
-  Endpoint endpoint;
-  ASSIGN_OR_RETURN(endpoint.port, WholeNumber(0, UINT16_MAX)(port));
-  const auto address = Prefix::ParseAddress(std::string(host));
-  if (address.ok() && !address->IsLoopback()) {
-    endpoint.address = *address;
-  }
-  return endpoint;
-}
-
 absl::Status SetServer(const std::string& text, Config& config) {
   const std::vector<std::string> addresses = Words(text);
   if (addresses.empty()) return HostAndPort(text).status();
@@ -154,26 +68,6 @@ absl::Status SetServer(const std::string& text, Config& config) {
   }
   config.server = absl::StrJoin(addresses, ",");
   return absl::OkStatus();
-}
-
-absl::StatusOr<std::string> Directory(const std::string& text) {
-  if (!text.empty()) return text;
-  return Invalid("name a directory, or leave the line out for plain text");
-}
-
-absl::StatusOr<std::string> FileName(const std::string& text) {
-  if (!text.empty()) return text;
-  return Invalid("name a file, or leave the line out");
-}
-
-absl::StatusOr<std::string> ListenAddress(const std::string& text) {
-  if (!text.empty()) RETURN_IF_ERROR(HostAndPort(text).status());
-  return text;
-}
-
-absl::StatusOr<std::string> SocketName(const std::string& text) {
-  if (!text.empty() && text.size() <= 100) return text;
-  return Invalid(Quoted(text), " is not 1 to 100 bytes long");
 }
 
 Setters SettersOf(Config& c) {
@@ -192,6 +86,14 @@ Setters SettersOf(Config& c) {
       {"prefixes", Into(c.prefixes, Prefixes)},
       {"redistribute",
        [&c](const std::string& text) { return AddRedistribution(text, c); }},
+      {"multicast_groups", Into(c.multicast.groups, Groups)},
+      {"multicast_interfaces", Into(c.multicast.interfaces, InterfaceNames)},
+      {"multicast_relays", Into(c.multicast.relays, MulticastRelays)},
+      {"multicast_rate", Into(c.multicast.rate_bps, ParseBandwidth)},
+      {"multicast_packet_rate",
+       Into(c.multicast.packet_rate, WholeNumber(1, 10'000'000))},
+      {"multicast_port", Into(c.multicast.port, WholeNumber(1, UINT16_MAX))},
+      {"multicast_device", Into(c.multicast.device, InterfaceName)},
       {"daemon_table", Into(c.daemon_table, ParseRouteTable)},
       {"hello_port", Into(c.hello_port, WholeNumber(1, UINT16_MAX))},
       {"hello_interval", Into(c.hello_interval, Duration(kLongestHold / 10))},
@@ -247,13 +149,7 @@ class ConfigReader {
         !absl::ConsumeSuffix(&rest, "]")) {
       return Invalid(Quoted(std::string(line)), " is not [interface NAME]");
     }
-    // The name goes into nftables rules, which cannot escape these.
-    const std::string name = Unquoted(rest);
-    if (name.empty() || name.size() > 15 ||
-        !std::ranges::all_of(name, absl::ascii_isgraph) ||
-        name.find_first_of("\"\\*/:") != std::string::npos) {
-      return Invalid(Quoted(name), " cannot be an interface's name");
-    }
+    ASSIGN_OR_RETURN(const std::string name, InterfaceName(Unquoted(rest)));
     if (std::ranges::count(config_.interfaces, name, &InterfaceConfig::name)) {
       return Invalid("interface ", Quoted(name), " is listed twice");
     }
@@ -289,6 +185,23 @@ class ConfigReader {
   std::set<std::pair<size_t, std::string>> given_;
 };
 
+absl::Status CheckMulticast(const Config& config) {
+  const MulticastConfig& multicast = config.multicast;
+  if (!multicast.enabled()) {
+    return multicast.interfaces.empty()
+               ? absl::OkStatus()
+               : Invalid("multicast_interfaces needs multicast_groups");
+  }
+  if (multicast.rate_bps == 0) return Invalid("multicast_rate cannot be 0");
+  if (multicast.port == config.hello_port)
+    return Invalid("multicast_port must differ from hello_port");
+  if (std::ranges::count(multicast.interfaces, multicast.device) > 0 ||
+      std::ranges::count(config.interfaces, multicast.device,
+                         &InterfaceConfig::name) > 0)
+    return Invalid("multicast_device must be an interface of its own");
+  return absl::OkStatus();
+}
+
 absl::Status CheckWhole(const Config& config) {
   RETURN_IF_ERROR(Within("bridge", Id(config.bridge).status()));
   if (const HelloTimers timers = HelloTimersOf(config);
@@ -297,6 +210,7 @@ absl::Status CheckWhole(const Config& config) {
   }
   if (config.server.empty() && !config.standalone)
     return Invalid("server can be none only with standalone = true");
+  RETURN_IF_ERROR(CheckMulticast(config));
   if (config.accept_unsigned && config.key_file.empty())
     return Invalid("accept_unsigned needs a key_file");
   if (config.OwnsTable(config.daemon_table))

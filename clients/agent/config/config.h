@@ -1,6 +1,7 @@
 // The agent's one file of settings. docs/agent.md describes each.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -47,6 +48,27 @@ struct Endpoint {
   uint16_t port = 0;
 };
 
+struct MulticastConfig {
+  enum class Relays { kMpr, kBackbone, kAll };
+
+  // None means that multicast is not carried.
+  std::vector<Prefix> groups;
+  // The LANs.
+  std::vector<std::string> interfaces;
+  Relays relays = Relays::kMpr;
+  // What this bridge may put into the mesh.
+  uint64_t rate_bps = 1'000'000;
+  uint32_t packet_rate = 100;
+  uint16_t port = 7464;
+  // For this bridge's own programs.
+  std::string device = "pontoon0";
+
+  bool enabled() const { return !groups.empty(); }
+};
+
+// By Relays.
+inline constexpr std::array kMulticastRelayNames = {"mpr", "backbone", "all"};
+
 struct Config {
   // As ClientOptions::address, with an endpoint for each HOST:PORT. Empty if
   // there is to be no service.
@@ -66,6 +88,7 @@ struct Config {
   std::vector<Prefix> prefixes;
   std::vector<Redistribution> redistribute;
   std::vector<InterfaceConfig> interfaces;
+  MulticastConfig multicast;
 
   uint16_t hello_port = 7462;
   // As the file gives them. See HelloTimersOf.

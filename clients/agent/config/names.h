@@ -27,5 +27,7 @@ std::string AddressText(const Prefix& address);
 // Stands for a pair of names in a hello, so it must never change: the 32-bit
 // FNV-1a hash of the first, a byte 0xff, and the second.
 uint32_t Tag(std::string_view first, std::string_view second);
+// Of a bridge. Two with one tag can only cost a flood some of its reach.
+inline uint32_t TagOf(std::string_view bridge) { return Tag(bridge, ""); }
 
 }  // namespace pontoon::agent

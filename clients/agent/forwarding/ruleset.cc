@@ -87,6 +87,13 @@ class RulesetWriter {
                          config_.mark_mask, MarkOf(config_, kDivertedSlot)),
          // Or a tunnel's outer packet would inherit the mark.
          SetMark(0)}};
+    if (config_.multicast.enabled()) {
+      // What the agent delivers to a LAN must keep its mark. See
+      // MulticastHosts.
+      Lines& rules = table_.chains["postrouting"].rules;
+      rules.insert(rules.begin(), {"ip daddr 224.0.0.0/4 accept",
+                                   "ip6 daddr ff00::/8 accept"});
+    }
     TrackSenders(config_, table_);
     TrackDisrupted({"divert", "wait_for_gateway", GuardChain(true, false),
                     GuardChain(true, true)},

@@ -11,7 +11,7 @@ namespace pontoon::agent {
 
 struct FloodingRelays {
   // For this bridge's hellos.
-  std::vector<Hello::Flooding::Link> links;
+  std::vector<Hello::Link> links;
   // Those that it chose, and those that chose it. Both are sorted.
   std::vector<std::string> relays;
   std::vector<std::string> selectors;
@@ -20,8 +20,5 @@ struct FloodingRelays {
 // `hellos` are the latest from each link that is up, and all have `flooding`.
 FloodingRelays ChooseFloodingRelays(const std::string& bridge,
                                     const std::vector<const Hello*>& hellos);
-
-// Whether the hello's sender has `bridge` among its relays.
-bool Chooses(const Hello& hello, const std::string& bridge);
 
 }  // namespace pontoon::agent

@@ -38,6 +38,7 @@ absl::StatusOr<std::map<std::string, Device>> ReadDevices(Netlink& routing) {
         .up = (link.ifi_flags & kUp) == kUp,
         // A port of a router's built-in switch has a kind, and a real cable.
         .is_virtual = !kind.empty() && kind != "dsa",
+        .mtu = attributes.Number(IFLA_MTU),
         .counters = {link.ifi_index, stats.tx_bytes, stats.tx_packets,
                      stats.tx_dropped + queue_drops[link.ifi_index]}};
   };

@@ -19,6 +19,7 @@ struct Device {
   bool up = false;
   // Such as a veth, a bridge or a tunnel, whose speed is made up.
   bool is_virtual = false;
+  uint32_t mtu = 0;
   // The drops include those of its queueing discipline.
   DeviceCounters counters;
 };

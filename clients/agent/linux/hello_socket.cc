@@ -3,26 +3,17 @@
 #include <arpa/inet.h>
 #include <linux/pkt_sched.h>
 #include <netinet/in.h>
-#include <netinet/ip.h>
 #include <sys/socket.h>
 
 #include <array>
 #include <cerrno>
 #include <cstring>
 
+#include "clients/agent/linux/sockets.h"
 #include "core/base/status.h"
 
 namespace pontoon::agent {
 namespace {
-
-sockaddr_in6 SocketAddress(const Prefix& address, uint16_t port, int device) {
-  sockaddr_in6 socket_address{.sin6_family = AF_INET6,
-                              .sin6_port = htons(port),
-                              .sin6_scope_id = static_cast<uint32_t>(device)};
-  std::memcpy(&socket_address.sin6_addr, address.bytes.data(),
-              sizeof(in6_addr));
-  return socket_address;
-}
 
 Prefix AddressOf(const in6_addr& raw) {
   Prefix address{.ipv6 = true, .length = 128};
@@ -44,13 +35,16 @@ std::optional<Prefix> SourceAddressOn(int device) {
   return AddressOf(address.sin6_addr);
 }
 
-absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port) {
+absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port, Use use) {
   struct Option {
     int level;
     int name;
     int value;
   };
-  constexpr std::array<Option, 10> kOptions = {{
+  constexpr int kNetworkControl = 48;  // The DSCP CS6.
+  const bool hellos = use == Use::kHellos;
+  const std::string purpose = hellos ? " for hellos" : " for multicast";
+  const std::array<Option, 10> options = {{
       {IPPROTO_IPV6, IPV6_V6ONLY, 1},
       {IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1},
       {IPPROTO_IPV6, IPV6_RECVPKTINFO, 1},
@@ -60,48 +54,44 @@ absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port) {
       // Otherwise a full queue drops a packet in silence.
       {IPPROTO_IPV6, IPV6_RECVERR, 1},
       // Ahead of other traffic, where a queue allows that.
-      {IPPROTO_IPV6, IPV6_TCLASS, IPTOS_CLASS_CS6},
-      {SOL_SOCKET, SO_PRIORITY, TC_PRIO_INTERACTIVE},
-      // So that one stalled interface cannot use up the room of the others.
-      {SOL_SOCKET, SO_SNDBUF, 1 << 20},
+      {IPPROTO_IPV6, IPV6_TCLASS, kNetworkControl << 2},
+      {SOL_SOCKET, SO_PRIORITY,
+       hellos ? TC_PRIO_INTERACTIVE : TC_PRIO_BESTEFFORT},
+      // So that one stalled interface cannot use up the room of the others. But
+      // multicast must not build a long queue in a radio, which hellos share.
+      {SOL_SOCKET, SO_SNDBUF, hellos ? 1 << 20 : 1 << 16},
   }};
   Descriptor udp(
       socket(AF_INET6, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
-  if (!udp.valid()) return SystemError("open an IPv6 socket for hellos");
-  for (const auto& [level, name, value] : kOptions) {
+  if (!udp.valid()) return SystemError("open an IPv6 socket" + purpose);
+  for (const auto& [level, name, value] : options) {
     if (setsockopt(udp.get(), level, name, &value, sizeof value) != 0) {
-      return SystemError("set up the socket for hellos");
+      return SystemError("set up the socket" + purpose);
     }
   }
+  if (!hellos) EnlargeReceiveBuffer(udp);
   const sockaddr_in6 any{.sin6_family = AF_INET6, .sin6_port = htons(port)};
   if (bind(udp.get(), reinterpret_cast<const sockaddr*>(&any), sizeof any) !=
       0) {
-    return SystemError(absl::StrCat("use UDP port ", port, " for hellos"));
+    return SystemError(absl::StrCat("use UDP port ", port, purpose));
   }
   return HelloSocket(std::move(udp), port);
 }
 
 bool HelloSocket::Send(const Datagram& datagram) const {
-  sockaddr_in6 to =
+  const sockaddr_in6 to =
       SocketAddress(datagram.peer.value_or(kAllNodes), port_, datagram.device);
-  iovec data{const_cast<char*>(datagram.bytes.data()), datagram.bytes.size()};
-  msghdr message{.msg_name = &to,
-                 .msg_namelen = sizeof to,
-                 .msg_iov = &data,
-                 .msg_iovlen = 1};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(in6_pktinfo))> control{};
+  OutgoingMessage message(to, datagram.bytes);
   if (datagram.local) {
-    const in6_pktinfo from{SocketAddress(*datagram.local, 0, 0).sin6_addr,
-                           to.sin6_scope_id};
-    const cmsghdr header{CMSG_LEN(sizeof from), IPPROTO_IPV6, IPV6_PKTINFO};
-    std::memcpy(control.data(), &header, sizeof header);
-    std::memcpy(&control[CMSG_LEN(0)], &from, sizeof from);
-    message.msg_control = control.data();
-    message.msg_controllen = control.size();
+    message.Add(IPPROTO_IPV6, IPV6_PKTINFO,
+                in6_pktinfo{SocketAddress(*datagram.local, 0, 0).sin6_addr,
+                            to.sin6_scope_id});
   }
+  if (datagram.dscp)
+    message.Add(IPPROTO_IPV6, IPV6_TCLASS, *datagram.dscp << 2);
   const auto send = [&] {
     const int flags = datagram.peer_answers ? MSG_CONFIRM : 0;
-    return sendmsg(socket_.get(), &message, flags) >= 0 ? 0 : errno;
+    return message.Send(socket_, flags) ? 0 : errno;
   };
   int error = send();
   // These are about an earlier packet, and are told only once.

@@ -17,7 +17,11 @@ std::optional<Prefix> SourceAddressOn(int device);
 
 class HelloSocket {
  public:
-  static absl::StatusOr<HelloSocket> Open(uint16_t port);
+  // Hosts' multicast has a socket of its own, so that its queues cannot hold up
+  // hellos.
+  enum class Use { kHellos, kMulticast };
+
+  static absl::StatusOr<HelloSocket> Open(uint16_t port, Use use);
 
   // Neither blocks. See Transmit: a packet that cannot be sent for any other
   // reason is one more that was lost.

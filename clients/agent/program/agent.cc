@@ -43,14 +43,14 @@ std::map<Prefix, PeerAddress> Resolve(
 }  // namespace
 
 Agent::Agent(const Config& config, std::vector<Key> keys, LinuxKernel& kernel,
-             Kernel& target, HelloSocket socket,
+             Kernel& target, Sockets sockets,
              std::optional<client::Client> client)
     : config_(config),
       kernel_(kernel),
       dry_run_(&target != &kernel),
       client_(std::move(client)),
       keys_(std::move(keys)),
-      hello_thread_(config, keys_, std::move(socket), /*forwards=*/!dry_run_,
+      hello_thread_(config, keys_, std::move(sockets), /*forwards=*/!dry_run_,
                     notifier_),
       monitor_(config),
       installer_(config, target),
@@ -183,6 +183,9 @@ void Agent::Replan(Instant now) {
   // Neighbours mark what they send to a bridge that does not steer.
   hello_thread_.SetForwarding(!dry_run_ && !plan.classes.empty(),
                               plan.broken_paths);
+  hello_thread_.SetInBackbone(state_.mode == Mode::kConnected
+                                  ? std::optional(state_.in_backbone)
+                                  : std::nullopt);
   state_.plan = std::make_shared<Plan>(std::move(plan));
   work_.install = true;
 }

@@ -32,8 +32,7 @@ class Agent {
   // references must outlive the agent. Only a standalone one may have no
   // client.
   Agent(const Config& config, std::vector<Key> keys, LinuxKernel& kernel,
-        Kernel& target, HelloSocket socket,
-        std::optional<client::Client> client);
+        Kernel& target, Sockets sockets, std::optional<client::Client> client);
 
   // Runs until the descriptor `stop` is readable, or the service refuses an
   // agent that is not standalone. The routes stay, for a restart to take over.
@@ -65,6 +64,7 @@ class Agent {
   void FollowKernel(Instant now);
   void FollowDevices(bool noticed, Instant now);
   void FollowAddresses();
+  void FollowMulticastDevice();
   void FollowForeignRoutes(bool unnoticed, Instant now);
   void FollowCertificate();
   void FollowKeys();
@@ -103,6 +103,8 @@ class Agent {
   client::AgentState instructions_;
   // Its neighbours are as of the last plan.
   PlanInputs inputs_;
+  // Those that the protocol uses, without their addresses.
+  Protocol::Devices devices_;
   Warnings warnings_;
   std::map<HopId, Traffic> traffic_;
 

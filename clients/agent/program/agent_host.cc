@@ -5,6 +5,7 @@
 #include "absl/strings/str_join.h"
 #include "clients/agent/forwarding/bypass.h"
 #include "clients/agent/forwarding/ruleset.h"
+#include "clients/agent/linux/multicast_device.h"
 #include "clients/agent/program/agent.h"
 #include "clients/agent/program/files.h"
 #include "clients/agent/program/sysctls.h"
@@ -39,6 +40,7 @@ void Agent::FollowKernel(Instant now) {
     FollowCertificate();
     FollowKeys();
     FollowAddresses();
+    FollowMulticastDevice();
     last_resync_ = now;
     next_resync_ = now + kLongestResyncGap;
   }
@@ -105,10 +107,30 @@ void Agent::FollowKeys() {
 }
 
 void Agent::FollowAddresses() {
-  Protocol::Devices devices;
-  for (const auto& [name, device] : inputs_.devices)
-    devices[name] = {device, SourceAddressOn(device)};
-  hello_thread_.SetDevices(devices);
+  Protocol::Devices devices = devices_;
+  std::vector<std::string> warnings;
+  for (auto& [name, device] : devices) {
+    device.address = SourceAddressOn(device.index);
+    if (!inputs_.devices.contains(name) &&
+        !installer_.installed().devices_with_link_local.contains(
+            device.index)) {
+      warnings.push_back(
+          name +
+          " has no IPv6 link-local address, so a second bridge on "
+          "that LAN would duplicate its multicast");
+    }
+  }
+  if (const absl::Status set = hello_thread_.SetDevices(devices); !set.ok())
+    warnings.emplace_back(set.message());
+  warnings_.Set(Warnings::Source::kLans, std::move(warnings));
+}
+
+void Agent::FollowMulticastDevice() {
+  if (dry_run_ || !config_.multicast.enabled()) return;
+  std::vector<std::string> warnings;
+  if (const absl::Status set = ConfigureMulticastDevice(config_); !set.ok())
+    warnings.emplace_back(set.message());
+  warnings_.Set(Warnings::Source::kMulticastDevice, std::move(warnings));
 }
 
 void Agent::FollowDevices(bool noticed, Instant now) {
@@ -122,23 +144,34 @@ void Agent::FollowDevices(bool noticed, Instant now) {
   std::map<std::string, Device> usable;
   std::map<std::string, int> up;
   std::map<std::string, DeviceCounters> counters;
+  Protocol::Devices spoken_on;
   std::vector<std::string> warnings = CheckSysctls(config_);
+  // Null unless it is up.
+  const auto find = [&](const std::string& name) -> const Device* {
+    const auto found = all->find(name);
+    if (found == all->end())
+      warnings.push_back("there is no interface " + name);
+    if (found == all->end() || !found->second.up) return nullptr;
+    spoken_on[name] = {found->second.counters.device, {}, found->second.mtu};
+    return &found->second;
+  };
   for (const InterfaceConfig& each : config_.interfaces) {
-    const auto device = all->find(each.name);
-    if (device == all->end()) {
-      warnings.push_back("there is no interface " + each.name);
-    } else if (device->second.up) {
-      usable.insert(*device);
-      up[each.name] = device->second.counters.device;
-      counters[each.network] = device->second.counters;
+    if (const Device* device = find(each.name)) {
+      usable[each.name] = *device;
+      up[each.name] = device->counters.device;
+      counters[each.network] = device->counters;
     }
   }
+  for (const std::string& lan : config_.multicast.interfaces) find(lan);
   warnings_.Set(Warnings::Source::kInterfaces, std::move(warnings));
   if (noticed || up != inputs_.devices) monitor_.SetDevices(usable);
   if (up != inputs_.devices) {
     inputs_.devices = std::move(up);
-    FollowAddresses();
     work_.plan = work_.report = true;
+  }
+  if (spoken_on != devices_) {
+    devices_ = std::move(spoken_on);
+    FollowAddresses();
   }
   if (!sampling) return;
   traffic_ = meter_.Measure(std::move(counters), installer_.TakeFlowBytes(),

@@ -7,6 +7,7 @@
 #include <iostream>
 
 #include "clients/agent/forwarding/dry_run.h"
+#include "clients/agent/linux/multicast_device.h"
 #include "clients/agent/program/agent.h"
 #include "clients/agent/program/files.h"
 #include "clients/agent/status/metrics.h"
@@ -41,6 +42,24 @@ absl::StatusOr<client::Client> MakeClient(const Config& config) {
            std::chrono::ceil<std::chrono::milliseconds>(config.failover_time)});
 }
 
+absl::StatusOr<Sockets> OpenSockets(const Config& config, bool dry_run) {
+  using Use = HelloSocket::Use;
+  ASSIGN_OR_RETURN(HelloSocket hellos,
+                   HelloSocket::Open(config.hello_port, Use::kHellos));
+  Sockets sockets{std::move(hellos)};
+  if (dry_run) return sockets;
+  if (!config.multicast.enabled()) {
+    // An earlier run's would swallow the groups' packets.
+    RETURN_IF_ERROR(RemoveMulticastDevice(config));
+    return sockets;
+  }
+  ASSIGN_OR_RETURN(HelloSocket mesh,
+                   HelloSocket::Open(config.multicast.port, Use::kMulticast));
+  ASSIGN_OR_RETURN(MulticastHosts hosts, MulticastHosts::Open(config));
+  sockets.multicast = {std::move(mesh), std::move(hosts)};
+  return sockets;
+}
+
 Descriptor CatchStopSignals() {
   const sigset_t stop = server::BlockStopSignals();
   return Descriptor(signalfd(-1, &stop, SFD_CLOEXEC));
@@ -67,10 +86,10 @@ absl::Status RunAgent(const Invocation& invocation) {
   DryRunKernel pretence(*kernel, std::cout);
   ASSIGN_OR_RETURN(const Descriptor claim,
                    ClaimStatusSocket(config.status_socket));
-  ASSIGN_OR_RETURN(HelloSocket socket, HelloSocket::Open(config.hello_port));
+  ASSIGN_OR_RETURN(Sockets sockets, OpenSockets(config, invocation.dry_run));
   Agent agent(config, std::move(keys), *kernel,
               invocation.dry_run ? static_cast<Kernel&>(pretence) : *kernel,
-              std::move(socket), std::move(client));
+              std::move(sockets), std::move(client));
 
   const StatusServer status(claim,
                             [&] { return StatusJson(config, agent.Status()); });
@@ -115,6 +134,7 @@ absl::Status RemoveAll(const Invocation& invocation) {
                    ClaimStatusSocket(config.status_socket));
   Installer installer(config, *kernel);
   RETURN_IF_ERROR(installer.RemoveAll());
+  RETURN_IF_ERROR(RemoveMulticastDevice(config));
   std::cout << "Removed the agent's rules, its nftables table and "
             << installer.counts().routes_removed << " routes\n";
   return absl::OkStatus();

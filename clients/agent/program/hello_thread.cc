@@ -1,17 +1,20 @@
 #include "clients/agent/program/hello_thread.h"
 
+#include <functional>
+#include <set>
 #include <utility>
 
 namespace pontoon::agent {
 
 HelloThread::HelloThread(const Config& config, const std::vector<Key>& keys,
-                         HelloSocket socket, bool forwards,
+                         Sockets sockets, bool forwards,
                          const Notifier& on_news)
-    : socket_(std::move(socket)),
+    : config_(config),
       on_news_(on_news),
-      protocol_(
-          config, keys, forwards, SecureRandom, Now(),
-          [this](const Datagram& datagram) { return socket_.Send(datagram); }),
+      sockets_(std::move(sockets)),
+      protocol_(config, keys, forwards, SecureRandom, Now(),
+                std::bind_front(&HelloThread::Send, this),
+                std::bind_front(&HelloThread::Deliver, this)),
       thread_(&HelloThread::Run, this) {}
 
 HelloThread::~HelloThread() {
@@ -23,15 +26,29 @@ HelloThread::~HelloThread() {
   thread_.join();
   // Repeated, since radios lose multicast.
   for (int i = 0; i < 8; ++i) {
-    protocol_.neighbours().AnnounceRestart(Now());
+    protocol_.AnnounceRestart(Now());
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
 }
 
-void HelloThread::SetDevices(const Protocol::Devices& devices) {
+absl::Status HelloThread::SetDevices(const Protocol::Devices& devices) {
   MutexLock lock(mutex_);
+  devices_ = devices;
   protocol_.SetDevices(devices, Now());
   notifier_.Notify();
+  if (!sockets_.multicast) return absl::OkStatus();
+  std::set<int> lans;
+  for (const auto& [name, device] : devices) {
+    if (protocol_.multicast()->election().IsLan(device.index))
+      lans.insert(device.index);
+  }
+  return sockets_.multicast->hosts.SetLans(lans);
+}
+
+void HelloThread::SetInBackbone(std::optional<bool> in_backbone) {
+  MutexLock lock(mutex_);
+  if (MulticastForwarder* multicast = protocol_.multicast())
+    multicast->policy().SetInBackbone(in_backbone);
 }
 
 void HelloThread::SetKeys(const std::vector<Key>& keys) {
@@ -91,6 +108,15 @@ std::vector<std::string> HelloThread::Warnings() const {
 void HelloThread::Describe(AgentStatus& status) const {
   MutexLock lock(mutex_);
   status.counts = protocol_.counts();
+  if (const MulticastForwarder* multicast = protocol_.multicast()) {
+    const RelayPolicy& policy = multicast->policy();
+    status.multicast = {policy.in_use(), policy.roles(), policy.copies()};
+    for (const std::string& name : config_.multicast.interfaces) {
+      status.multicast->forwards[name] =
+          devices_.contains(name) &&
+          multicast->election().forwarded().contains(devices_.at(name).index);
+    }
+  }
   const Flooder* flooder = protocol_.flooder();
   if (flooder == nullptr) return;
   status.database = {.digest = flooder->database().digest(),
@@ -108,23 +134,50 @@ Instant HelloThread::discovered_at() const {
   return protocol_.neighbours().discovered_at();
 }
 
+bool HelloThread::Send(const Datagram& datagram) const {
+  return (datagram.dscp ? sockets_.multicast->mesh : sockets_.hellos)
+      .Send(datagram);
+}
+
+bool HelloThread::Deliver(int device, const IpPacket& packet) const {
+  return sockets_.multicast->hosts.Deliver(device, packet);
+}
+
+void HelloThread::ReceiveFrom(const HelloSocket& socket, int most) {
+  for (int i = 0; i < most; ++i) {
+    std::optional<Datagram> datagram = socket.Receive();
+    if (!datagram) return;
+    protocol_.Receive(*std::move(datagram), Now());
+  }
+}
+
 void HelloThread::Run() {
-  // So that a flood cannot keep our own hellos from going out.
-  constexpr int kMostAtOnce = 512;
+  // So that a flood cannot keep our own hellos from going out, or multicast
+  // keep others' from being read.
+  constexpr int kMostHellosAtOnce = 512;
+  constexpr int kMostDataAtOnce = 32;
   MutexLock lock(mutex_);
+  Sockets::Multicast* multicast =
+      sockets_.multicast ? &*sockets_.multicast : nullptr;
+  MulticastForwarder* forwarder = protocol_.multicast();
+  const int hellos = sockets_.hellos.descriptor();
+  const int mesh = multicast != nullptr ? multicast->mesh.descriptor() : -1;
+  const int hosts = multicast != nullptr ? multicast->hosts.descriptor() : -1;
   while (!stopping_) {
     // After a stall, what has arrived must be read before anything expires.
     const Instant woke = Now();
-    for (int i = 0; i < kMostAtOnce; ++i) {
-      std::optional<Datagram> datagram = socket_.Receive();
-      if (!datagram) break;
-      protocol_.Receive(*std::move(datagram), Now());
-    }
+    ReceiveFrom(sockets_.hellos, kMostHellosAtOnce);
     if (protocol_.NextDue() <= woke) protocol_.Advance(Now());
+    if (multicast != nullptr) {
+      ReceiveFrom(multicast->mesh, kMostDataAtOnce);
+      multicast->hosts.Receive([&](int device, std::string_view packet) {
+        forwarder->Capture(device, packet, Now());
+      });
+    }
     if (HasNews()) on_news_.Notify();
     const Instant due = protocol_.NextDue();
     lock.Unlock();
-    WaitToRead({socket_.descriptor(), notifier_.descriptor()}, due);
+    WaitToRead({hellos, mesh, hosts, notifier_.descriptor()}, due);
     notifier_.Reset();
     lock.Lock();
   }

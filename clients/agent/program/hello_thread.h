@@ -3,17 +3,29 @@
 // died.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <thread>
 #include <vector>
 
 #include "clients/agent/linux/descriptor.h"
 #include "clients/agent/linux/hello_socket.h"
+#include "clients/agent/linux/multicast_hosts.h"
 #include "clients/agent/protocol/protocol.h"
 #include "clients/agent/status/status.h"
 #include "core/base/mutex.h"
 
 namespace pontoon::agent {
+
+struct Sockets {
+  struct Multicast {
+    HelloSocket mesh;
+    MulticastHosts hosts;
+  };
+
+  HelloSocket hellos;
+  std::optional<Multicast> multicast;
+};
 
 // Thread-safe.
 class HelloThread {
@@ -30,33 +42,44 @@ class HelloThread {
   // `on_news` is notified when TakeNews has any. Both references must outlive
   // this.
   HelloThread(const Config& config, const std::vector<Key>& keys,
-              HelloSocket socket, bool forwards, const Notifier& on_news);
+              Sockets sockets, bool forwards, const Notifier& on_news);
   // Asks the neighbours to wait for a restart.
   ~HelloThread();
 
-  void SetDevices(const Protocol::Devices& devices);
+  // Returns what keeps multicast from a LAN, or from this bridge.
+  absl::Status SetDevices(const Protocol::Devices& devices);
   void SetKeys(const std::vector<Key>& keys);
   void SetForwarding(bool steers, const std::vector<uint32_t>& broken_paths);
   void SetCheckNeeds(const CheckNeeds& needs);
+  // See RelayPolicy.
+  void SetInBackbone(std::optional<bool> in_backbone);
   // Only for a standalone agent.
   void SetOwnRecord(const Record& record);
 
   News TakeNews();
   std::vector<Neighbour> List() const;
   std::vector<std::string> Warnings() const;
-  // Fills in the counts, the database and the flooding relays.
+  // Fills in the counts, the database, the relays and the LANs.
   void Describe(AgentStatus& status) const;
   Instant discovered_at() const;
 
  private:
   void Run();
+  // These two are called by the protocol, and so under the lock.
+  bool Send(const Datagram& datagram) const ABSL_NO_THREAD_SAFETY_ANALYSIS;
+  bool Deliver(int device,
+               const IpPacket& packet) const ABSL_NO_THREAD_SAFETY_ANALYSIS;
+  void ReceiveFrom(const HelloSocket& socket, int most)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   bool HasNews() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  const HelloSocket socket_;
+  const Config& config_;
   const Notifier& on_news_;
   Notifier notifier_;
 
   mutable Mutex mutex_;
+  Sockets sockets_ ABSL_GUARDED_BY(mutex_);
+  Protocol::Devices devices_ ABSL_GUARDED_BY(mutex_);
   Protocol protocol_ ABSL_GUARDED_BY(mutex_);
   bool neighbours_changed_ ABSL_GUARDED_BY(mutex_) = false;
   bool told_synchronised_ ABSL_GUARDED_BY(mutex_) = false;

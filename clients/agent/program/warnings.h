@@ -17,7 +17,9 @@ class Warnings {
     kRules,
     kAddresses,
     kKeys,
-    kRecord
+    kRecord,
+    kLans,
+    kMulticastDevice
   };
 
   // Replaces what that source said before.

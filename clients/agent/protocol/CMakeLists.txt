@@ -1,2 +1,2 @@
 pontoon_library(pontoon_agent_protocol SOURCES protocol.cc
-  USES pontoon_agent_auth pontoon_agent_linkstate)
+  USES pontoon_agent_auth pontoon_agent_linkstate pontoon_agent_multicast)

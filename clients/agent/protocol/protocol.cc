@@ -1,62 +1,100 @@
 #include "clients/agent/protocol/protocol.h"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 namespace pontoon::agent {
+namespace {
+
+Transmit SendThrough(Authenticator& authenticator) {
+  return [&](const Datagram& each) { return authenticator.Send(each); };
+}
+
+}  // namespace
 
 Protocol::Protocol(const Config& config, const std::vector<Key>& keys,
                    bool forwards, const Entropy& entropy, Instant now,
-                   Transmit transmit)
+                   Transmit transmit, Deliver deliver)
     : config_(config),
       willingness_(WillingnessOf(config, forwards)),
       authenticator_(keys, config.accept_unsigned, entropy,
                      std::move(transmit)),
-      neighbours_(
-          config, forwards, entropy(), now,
-          [this](const Datagram& each) { return authenticator_.Send(each); }) {
-  if (!config.standalone) return;
-  flooder_.emplace(
-      config.bridge, entropy(), now, neighbours_.discovered_at(),
-      [this](const Datagram& each) { return authenticator_.Send(each); });
+      neighbours_(config, forwards, entropy(), now,
+                  SendThrough(authenticator_)) {
+  if (config.standalone) {
+    flooder_.emplace(config.bridge, entropy(), now, neighbours_.discovered_at(),
+                     SendThrough(authenticator_));
+  }
+  if (config.multicast.enabled() && forwards) {
+    multicast_ = std::make_unique<MulticastForwarder>(
+        config, entropy(), SendThrough(authenticator_), std::move(deliver));
+    relays_due_ = now;
+  }
 }
 
 void Protocol::SetDevices(const Devices& devices, Instant now) {
-  std::map<int, Prefix> addresses;
+  size_t mtu = SIZE_MAX;
   for (const InterfaceConfig& each : config_.interfaces) {
-    const Device device =
-        devices.contains(each.name) ? devices.at(each.name) : Device();
-    neighbours_.SetDevice(each.name, device.index, now);
-    if (device.address) addresses[device.index] = *device.address;
+    const auto device = devices.find(each.name);
+    const bool up = device != devices.end();
+    neighbours_.SetDevice(each.name, up ? device->second.index : 0, now);
+    if (up) mtu = std::min(mtu, device->second.mtu);
   }
-  // Both know a neighbour by the address of its hellos.
-  if (flooder_ || authenticator_.has_keys())
+  std::map<int, Prefix> addresses;
+  std::set<int> lans;
+  for (const auto& [name, device] : devices) {
+    if (device.address) addresses[device.index] = *device.address;
+    if (std::ranges::count(config_.multicast.interfaces, name) > 0)
+      lans.insert(device.index);
+  }
+  // These know a neighbour by the address of its hellos.
+  if (flooder_ || multicast_ || authenticator_.has_keys())
     authenticator_.SetAddresses(std::move(addresses));
+  if (multicast_) {
+    multicast_->SetMtu(mtu);
+    multicast_->election().SetLans(lans, now);
+  }
   NoteNeighbours(now);
 }
 
 void Protocol::Receive(Datagram datagram, Instant now) {
   using Verdict = Authenticator::Verdict;
-  if (!IsFromTheLink(datagram) ||
-      neighbours_.InterfaceAt(datagram.device) == nullptr) {
+  const int device = datagram.device;
+  const bool on_mesh = neighbours_.InterfaceAt(device) != nullptr;
+  const bool on_lan = multicast_ && multicast_->election().IsLan(device);
+  if (!IsFromTheLink(datagram) || (!on_mesh && !on_lan)) {
     // Only to be counted.
     neighbours_.Receive(datagram, now);
     return;
   }
   const Verdict verdict = authenticator_.Receive(datagram, now);
-  // It may have dropped our hello, as we did its.
-  if (verdict == Verdict::kProven) neighbours_.TriggerHello(datagram.device);
+  if (verdict == Verdict::kProven) {
+    // It may have dropped our first packet, as we did its.
+    neighbours_.TriggerHello(device);
+    if (on_lan) multicast_->election().TriggerBeacon(device, now);
+  }
   if (verdict != Verdict::kAccept) return;
-  if (IsMessage(datagram.bytes)) {
+  if (const std::optional<Beacon> beacon = ParseBeacon(datagram.bytes)) {
+    if (on_lan) multicast_->election().Receive(device, *beacon, now);
+  } else if (on_mesh) {
+    ReceiveFromMesh(datagram, now);
+  }
+}
+
+void Protocol::ReceiveFromMesh(const Datagram& datagram, Instant now) {
+  const PeerAddress from{datagram.device, *datagram.peer};
+  if (IsData(datagram.bytes)) {
+    if (multicast_) multicast_->Receive(from, datagram.bytes, now);
+  } else if (IsMessage(datagram.bytes)) {
     ReceiveMessage(datagram, now);
-    return;
+  } else {
+    if (neighbours_.Receive(datagram, now) && flooder_) {
+      if (const auto& flooding = neighbours_.Find(from)->hello().flooding)
+        flooder_->HearDigest(from, flooding->digest, now);
+    }
+    NoteNeighbours(now);
   }
-  if (neighbours_.Receive(datagram, now) && flooder_) {
-    const PeerAddress from{datagram.device, *datagram.peer};
-    if (const auto& flooding = neighbours_.Find(from)->hello().flooding)
-      flooder_->HearDigest(from, flooding->digest, now);
-  }
-  NoteNeighbours(now);
 }
 
 void Protocol::ReceiveMessage(const Datagram& datagram, Instant now) {
@@ -69,8 +107,9 @@ void Protocol::ReceiveMessage(const Datagram& datagram, Instant now) {
   } else if (const std::optional<Message> message =
                  ParseMessage(datagram.bytes)) {
     ++counts_.messages_accepted;
-    flooder_->Receive(from, Chooses(peer->hello(), config_.bridge), *message,
-                      now);
+    flooder_->Receive(
+        from, Chooses(peer->hello().flooding->links, TagOf(config_.bridge)),
+        *message, now);
   } else {
     ++counts_.messages_malformed;
   }
@@ -79,11 +118,33 @@ void Protocol::ReceiveMessage(const Datagram& datagram, Instant now) {
 void Protocol::NoteNeighbours(Instant now) {
   // In a crowd, every hello may bring a change.
   constexpr Micros kShortestGap = std::chrono::milliseconds(20);
-  if (flooder_ && neighbours_.TakeTwoHopChanged())
+  if ((flooder_ || multicast_) && neighbours_.TakeTwoHopChanged())
     relays_due_ = std::max(now, relays_chosen_ + kShortestGap);
 }
 
 void Protocol::ChooseRelays(Instant now) {
+  // Losses, and the neighbours that are slow to answer, change with no notice.
+  constexpr Micros kMulticastReview = std::chrono::milliseconds(250);
+  if (flooder_) ChooseLinkStateRelays(now);
+  if (multicast_) ChooseMulticastRelays(now);
+  relays_chosen_ = now;
+  relays_due_ = multicast_ ? now + kMulticastReview : kNever;
+}
+
+void Protocol::ChooseMulticastRelays(Instant now) {
+  constexpr Micros kSuspectAfter = std::chrono::milliseconds(300);
+  std::vector<RelayPolicy::Peer> peers;
+  neighbours_.ForEachUp([&](const PeerAddress& address, const Adjacency& peer) {
+    peers.push_back({address, &peer.hello(), peer.multicast_loss(),
+                     peer.unanswered_since() < now - kSuspectAfter});
+  });
+  RelayPolicy& policy = multicast_->policy();
+  policy.Update(peers, now);
+  neighbours_.SetMulticast(policy.announcement());
+  multicast_->election().SetConnected(!policy.audience().empty(), now);
+}
+
+void Protocol::ChooseLinkStateRelays(Instant now) {
   std::vector<const Hello*> hellos;
   std::map<PeerAddress, Flooder::Peer> peers;
   neighbours_.ForEachUp([&](const PeerAddress& address, const Adjacency& peer) {
@@ -94,13 +155,12 @@ void Protocol::ChooseRelays(Instant now) {
   });
   relays_ = ChooseFloodingRelays(config_.bridge, hellos);
   flooder_->SetPeers(peers, now);
-  relays_chosen_ = now;
-  relays_due_ = kNever;
 }
 
 void Protocol::Advance(Instant now) {
+  if (relays_due_ <= now) ChooseRelays(now);
+  if (multicast_) multicast_->Advance(now);
   if (flooder_) {
-    if (relays_due_ <= now) ChooseRelays(now);
     flooder_->Advance(now);
     neighbours_.SetFlooding(
         {willingness_, flooder_->database().digest(), relays_.links});
@@ -111,7 +171,13 @@ void Protocol::Advance(Instant now) {
 
 Instant Protocol::NextDue() const {
   return std::min({neighbours_.NextDue(), relays_due_,
-                   flooder_ ? flooder_->NextDue() : kNever});
+                   flooder_ ? flooder_->NextDue() : kNever,
+                   multicast_ ? multicast_->NextDue() : kNever});
+}
+
+void Protocol::AnnounceRestart(Instant now) {
+  neighbours_.AnnounceRestart(now);
+  if (multicast_) multicast_->election().Leave();
 }
 
 ProtocolCounts Protocol::counts() const {
@@ -119,6 +185,7 @@ ProtocolCounts Protocol::counts() const {
   counts.sensing = neighbours_.counts();
   counts.auth = authenticator_.counts();
   if (flooder_) counts.flooding = flooder_->counts();
+  if (multicast_) counts.multicast = multicast_->counts();
   return counts;
 }
 

@@ -46,6 +46,9 @@ class Adjacency {
   bool answers() const {
     return checker_.up() && checker_.polling_since() == kNever;
   }
+  // Since when it has owed an answer, or kNever.
+  Instant unanswered_since() const { return checker_.polling_since(); }
+  double multicast_loss() const { return hellos_out_loss_; }
   Hello::Heard Echo(Instant now) const;
   // All but its id and bandwidth.
   Neighbour Describe() const;

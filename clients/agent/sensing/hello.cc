@@ -1,5 +1,7 @@
 #include "clients/agent/sensing/hello.h"
 
+#include <algorithm>
+
 #include "clients/agent/config/config.h"
 #include "clients/agent/config/names.h"
 #include "clients/agent/sensing/packet.h"
@@ -18,33 +20,59 @@ constexpr uint8_t kFirmFlag = 8;
 constexpr uint8_t kNoQuickChecksFlag = 16;
 constexpr uint8_t kLeavingFlag = 32;
 constexpr uint8_t kFloodingFlag = 64;
+// In a second byte of flags, which comes last and may be missing.
+constexpr uint8_t kMulticastFlag = 1;
+constexpr uint8_t kHasBackboneFlag = 2;
+constexpr uint8_t kInBackboneFlag = 4;
 
 bool IsTimer(uint32_t ms) {
   return ms > 0 && std::chrono::milliseconds(ms) <= kLongestHold;
 }
 
-void PutFlooding(const Hello::Flooding& flooding, std::string& packet) {
-  Put(flooding.willingness, packet);
-  Put(flooding.digest, packet);
-  Put<uint16_t>(flooding.links.size(), packet);
-  for (const auto& [bridge, relay] : flooding.links) {
+void PutLinks(const std::vector<Hello::Link>& links, std::string& packet) {
+  Put<uint16_t>(links.size(), packet);
+  for (const auto& [bridge, relay, loss] : links) {
     Put(bridge, packet);
-    Put<uint8_t>(relay ? 1 : 0, packet);
+    Put<uint8_t>(loss << 1 | (relay ? 1 : 0), packet);
   }
+}
+
+// Each returns whether what it has read is well formed.
+bool TakeLinks(PacketReader& in, std::vector<Hello::Link>& links) {
+  const size_t count = in.Take<uint16_t>();
+  if (count > Hello::kMostHeard) return false;
+  links.resize(count);
+  for (Hello::Link& link : links) {
+    link.bridge = in.Take<uint32_t>();
+    const auto last = in.Take<uint8_t>();
+    link.relay = (last & 1) != 0;
+    link.loss = last >> 1;
+  }
+  return true;
 }
 
 bool TakeFlooding(PacketReader& in, Hello::Flooding& flooding) {
   flooding = {in.Take<uint8_t>(), in.Take<uint64_t>()};
-  const size_t count = in.Take<uint16_t>();
-  if (flooding.willingness > kWillAlways || count > Hello::kMostHeard)
-    return false;
-  flooding.links.resize(count);
-  for (Hello::Flooding::Link& link : flooding.links)
-    link = {in.Take<uint32_t>(), (in.Take<uint8_t>() & 1) != 0};
-  return true;
+  return flooding.willingness <= kWillAlways && TakeLinks(in, flooding.links);
+}
+
+bool TakeMulticast(PacketReader& in, Hello& hello) {
+  const uint8_t flags = in.empty() ? 0 : in.Take<uint8_t>();
+  if ((flags & kMulticastFlag) == 0) return true;
+  Hello::Multicast& multicast = hello.multicast.emplace();
+  multicast.willingness = in.Take<uint8_t>();
+  if ((flags & kHasBackboneFlag) != 0)
+    multicast.in_backbone = (flags & kInBackboneFlag) != 0;
+  return multicast.willingness <= kWillAlways && TakeLinks(in, multicast.links);
 }
 
 }  // namespace
+
+bool Chooses(const std::vector<Hello::Link>& links, uint32_t bridge) {
+  return std::ranges::any_of(links, [&](const Hello::Link& link) {
+    return link.bridge == bridge && link.relay;
+  });
+}
 
 std::string EncodeHello(const Hello& hello) {
   std::string packet(kMagic);
@@ -72,7 +100,19 @@ std::string EncodeHello(const Hello& hello) {
   for (const uint32_t broken_path : hello.broken_paths)
     Put(broken_path, packet);
   if (hello.interval_ms) Put(*hello.interval_ms, packet);
-  if (hello.flooding) PutFlooding(*hello.flooding, packet);
+  if (const auto& flooding = hello.flooding) {
+    Put(flooding->willingness, packet);
+    Put(flooding->digest, packet);
+    PutLinks(flooding->links, packet);
+  }
+  if (const auto& multicast = hello.multicast) {
+    Put<uint8_t>(kMulticastFlag |
+                     (multicast->in_backbone ? kHasBackboneFlag : 0) |
+                     (multicast->in_backbone == true ? kInBackboneFlag : 0),
+                 packet);
+    Put(multicast->willingness, packet);
+    PutLinks(multicast->links, packet);
+  }
   return packet;
 }
 
@@ -108,6 +148,7 @@ std::optional<Hello> ParseHello(std::string_view packet) {
   if ((flags & kFloodingFlag) != 0 &&
       !TakeFlooding(in, hello.flooding.emplace()))
     return std::nullopt;
+  if (!TakeMulticast(in, hello)) return std::nullopt;
 
   // An id that the service refuses would end the agent's session.
   if (in.overran() || !IsId(hello.bridge) || !IsTimer(hello.hold_ms) ||

@@ -27,18 +27,23 @@ struct Hello {
     bool operator==(const Heard&) const = default;
   };
 
+  // To a neighbour that is up, on any interface, and takes part in the same
+  // kind of flood.
+  struct Link {
+    static constexpr int kLossSteps = 128;
+
+    // See TagOf.
+    uint32_t bridge = 0;
+    // The sender has chosen it as a relay.
+    bool relay = false;
+    // For Multicast only: the share of the sender's hellos that it misses.
+    uint8_t loss = 0;
+
+    auto operator<=>(const Link&) const = default;
+  };
+
   // What a standalone agent adds.
   struct Flooding {
-    // To a neighbour that floods and is up, on any interface.
-    struct Link {
-      // The Tag of its id.
-      uint32_t bridge = 0;
-      // The sender has chosen it as a multipoint relay.
-      bool relay = false;
-
-      auto operator<=>(const Link&) const = default;
-    };
-
     uint8_t willingness = 0;
     // Of its link-state database.
     uint64_t digest = 0;
@@ -46,6 +51,17 @@ struct Hello {
     std::vector<Link> links;
 
     bool operator==(const Flooding&) const = default;
+  };
+
+  // What an agent that carries multicast adds.
+  struct Multicast {
+    uint8_t willingness = 0;
+    // Absent unless it relays by a backbone that it knows to be current.
+    std::optional<bool> in_backbone;
+    // At most kMostHeard.
+    std::vector<Link> links;
+
+    bool operator==(const Multicast&) const = default;
   };
 
   // The agent has just started, so `heard` is not yet complete.
@@ -73,9 +89,13 @@ struct Hello {
   // The longest time between hellos. Absent if the sender knows no checks.
   std::optional<uint32_t> interval_ms;
   std::optional<Flooding> flooding;
+  std::optional<Multicast> multicast;
 
   bool operator==(const Hello&) const = default;
 };
+
+// Whether the sender has this bridge among its relays.
+bool Chooses(const std::vector<Hello::Link>& links, uint32_t bridge);
 
 // `hello` keeps to the limits above.
 std::string EncodeHello(const Hello& hello);

@@ -19,9 +19,18 @@ Micros DiscoveryTime(const Config& config) {
   return timers.hold + 2 * timers.interval;
 }
 
+bool SameButForLoss(const Hello::Multicast& a, const Hello::Multicast& b) {
+  const auto choice = [](const Hello::Link& link) {
+    return std::pair(link.bridge, link.relay);
+  };
+  return a.in_backbone == b.in_backbone &&
+         std::ranges::equal(a.links, b.links, {}, choice, choice);
+}
+
 bool SameForRelays(const Hello& a, const Hello& b) {
+  if (a.leaving != b.leaving || a.multicast != b.multicast) return false;
   if (!a.flooding || !b.flooding) return !a.flooding && !b.flooding;
-  return a.leaving == b.leaving && a.flooding->links == b.flooding->links &&
+  return a.flooding->links == b.flooding->links &&
          a.flooding->willingness == b.flooding->willingness;
 }
 
@@ -89,6 +98,13 @@ void NeighbourTable::SetCheckNeeds(const CheckNeeds& needs) {
 void NeighbourTable::SetFlooding(const Hello::Flooding& flooding) {
   const bool news = flooding_ && flooding_->links != flooding.links;
   flooding_ = flooding;
+  if (!news) return;
+  for (Port& port : ports_) TriggerHello(port);
+}
+
+void NeighbourTable::SetMulticast(const Hello::Multicast& multicast) {
+  const bool news = multicast_ && !SameButForLoss(*multicast_, multicast);
+  multicast_ = multicast;
   if (!news) return;
   for (Port& port : ports_) TriggerHello(port);
 }
@@ -282,7 +298,8 @@ void NeighbourTable::SendHello(Port& port, bool leaving, Instant now) {
               .sent_us = Stamp(now),
               .bridge = config_.bridge,
               .broken_paths = broken_paths_,
-              .flooding = flooding_};
+              .flooding = flooding_,
+              .multicast = multicast_};
   bool hellos_alone = false;
   for (const auto& [address, peer] : port.peers) {
     if (peer.state() == State::kLost) continue;

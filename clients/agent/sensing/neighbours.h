@@ -51,6 +51,8 @@ class NeighbourTable {
   // What hellos say of flooding. New links go out at once, and a new digest
   // with the next hello.
   void SetFlooding(const Hello::Flooding& flooding);
+  // The same of multicast, where only new losses wait.
+  void SetMulticast(const Hello::Multicast& multicast);
   // For when someone on that device is waiting to hear this bridge.
   void TriggerHello(int device);
   // Returns whether it was a hello, and was accepted.
@@ -130,6 +132,7 @@ class NeighbourTable {
   bool steers_;
   std::vector<uint32_t> broken_paths_;
   std::optional<Hello::Flooding> flooding_;
+  std::optional<Hello::Multicast> multicast_;
   SensingCounts counts_;
   bool changed_ = false;
   bool two_hop_changed_ = false;

@@ -39,6 +39,9 @@ struct Datagram {
   // The address that it came to, or must go from. Absent leaves the source to
   // the kernel.
   std::optional<Prefix> local;
+  // Of one to send that carries a host's multicast, which has a port of its
+  // own.
+  std::optional<uint8_t> dscp;
 };
 
 // Nothing that a router has forwarded passes this (RFC 5082).
@@ -52,6 +55,12 @@ inline bool IsFromTheLink(const Datagram& datagram) {
 // loss, so the packet is tried again after kQueueRetry.
 using Transmit = std::function<bool(const Datagram&)>;
 inline constexpr Micros kQueueRetry = std::chrono::milliseconds(3);
+
+// Whether it carries a host's multicast.
+inline constexpr std::string_view kDataMagic = "PM\x01";
+inline bool IsData(std::string_view packet) {
+  return packet.starts_with(kDataMagic);
+}
 
 // A clock in µs, which wraps around.
 inline uint32_t Stamp(Instant now) { return now.time_since_epoch().count(); }
@@ -93,6 +102,7 @@ class PacketReader {
     return number;
   }
 
+  std::string_view rest() const { return rest_; }
   bool empty() const { return rest_.empty(); }
   bool overran() const { return overran_; }
 

@@ -12,9 +12,8 @@ namespace {
 using prometheus::MetricFamily;
 
 // Prometheus's convention tells counters by their names.
-MetricFamily Family(
-    const std::string& name, const char* help, const std::string& label,
-    const std::vector<std::pair<const char*, uint64_t>>& values) {
+MetricFamily Family(const std::string& name, const char* help,
+                    const std::string& label, const LabelledCounts& values) {
   MetricFamily family{"pontoon_agent_" + name, help,
                       name.ends_with("_total") ? prometheus::MetricType::Counter
                                                : prometheus::MetricType::Gauge};
@@ -46,11 +45,7 @@ void AddAuthentication(const AgentStatus& s, std::vector<MetricFamily>& all) {
       all.end(),
       {Family("keys", "Keys that sign this agent's packets.", s.keys.size()),
        Family("packets_refused_total", "Packets that failed authentication.",
-              "reason",
-              {{"unsigned", counts.unsigned_refused},
-               {"wrong_key", counts.wrong_key},
-               {"replayed", counts.replayed},
-               {"unproven", counts.unproven}}),
+              "reason", RefusalsOf(counts)),
        Family("unsigned_accepted_total", "Packets let in by accept_unsigned.",
               counts.unsigned_accepted)});
 }
@@ -84,6 +79,19 @@ void AddLinkState(const AgentStatus& s, std::vector<MetricFamily>& all) {
               {{"accepted", s.counts.messages_accepted},
                {"malformed", s.counts.messages_malformed},
                {"ignored", s.counts.messages_ignored}})});
+}
+
+void AddMulticast(const AgentStatus& s, std::vector<MetricFamily>& all) {
+  all.insert(all.end(),
+             {Family("multicast_packets_total", "Multicast packets.", "event",
+                     EventsOf(s.counts.multicast)),
+              Family("multicast_dropped_total", "Multicast packets dropped.",
+                     "reason", DropsOf(s.counts.multicast)),
+              Family("multicast_relays",
+                     "Neighbours that relay this bridge's multicast.",
+                     s.multicast->roles.relays.size()),
+              Family("multicast_copies", "Times that each packet is sent.",
+                     s.multicast->copies)});
 }
 
 class StatusCollector final : public prometheus::Collectable {
@@ -138,6 +146,7 @@ class StatusCollector final : public prometheus::Collectable {
                s.failures.size())};
     AddAuthentication(s, all);
     if (s.database) AddLinkState(s, all);
+    if (s.multicast) AddMulticast(s, all);
     return all;
   }
 

@@ -3,9 +3,11 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -44,6 +46,14 @@ struct DatabaseStatus {
   std::vector<std::string> selectors;
 };
 
+struct MulticastStatus {
+  MulticastConfig::Relays in_use;
+  RelayPolicy::Roles roles;
+  int copies = 1;
+  // By LAN, whether this bridge was chosen for it.
+  std::map<std::string, bool> forwards;
+};
+
 struct AgentStatus {
   Mode mode = Mode::kStarting;
   uint64_t revision = 0;
@@ -61,11 +71,18 @@ struct AgentStatus {
   // A standalone agent's. It has routes from its first decision on.
   std::optional<DatabaseStatus> database;
   std::shared_ptr<const LinkStateRoutes> routes;
+  std::optional<MulticastStatus> multicast;
   // Their fingerprints.
   std::vector<std::string> keys;
   ProtocolCounts counts;
   InstallCounts installs;
 };
+
+// Each is a label and a count.
+using LabelledCounts = std::vector<std::pair<const char*, uint64_t>>;
+LabelledCounts RefusalsOf(const AuthCounts& counts);
+LabelledCounts EventsOf(const MulticastCounts& counts);
+LabelledCounts DropsOf(const MulticastCounts& counts);
 
 // Called from other threads.
 using StatusSource = std::function<AgentStatus()>;

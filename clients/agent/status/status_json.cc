@@ -108,17 +108,38 @@ Json StandaloneJson(const AgentStatus& status) {
   return json;
 }
 
+Json CountsJson(const LabelledCounts& counts) {
+  Json json;
+  for (const auto& [label, count] : counts) json[label] = count;
+  return json;
+}
+
 Json AuthenticationJson(const Config& config, const AgentStatus& status) {
   if (config.key_file.empty()) return nullptr;
   const AuthCounts& counts = status.counts.auth;
   return {{"keys", status.keys},
           {"accept_unsigned", config.accept_unsigned},
           {"unsigned_accepted", counts.unsigned_accepted},
-          {"refused",
-           {{"unsigned", counts.unsigned_refused},
-            {"wrong_key", counts.wrong_key},
-            {"replayed", counts.replayed},
-            {"unproven", counts.unproven}}}};
+          {"refused", CountsJson(RefusalsOf(counts))}};
+}
+
+Json MulticastJson(const Config& config, const AgentStatus& status) {
+  if (!status.multicast) return nullptr;
+  const MulticastStatus& multicast = *status.multicast;
+  Json json = {
+      {"groups", Json::array()},
+      {"lans", Json::array()},
+      {"using", kMulticastRelayNames.at(static_cast<size_t>(multicast.in_use))},
+      {"relays", multicast.roles.relays},
+      {"selectors", multicast.roles.selectors},
+      {"copies", multicast.copies},
+      {"packets", CountsJson(EventsOf(status.counts.multicast))},
+      {"dropped", CountsJson(DropsOf(status.counts.multicast))}};
+  for (const Prefix& each : config.multicast.groups)
+    json["groups"].push_back(each.ToString());
+  for (const auto& [name, forwards] : multicast.forwards)
+    json["lans"].push_back({{"interface", name}, {"forwards", forwards}});
+  return json;
 }
 
 Json AllButRoutes(const Config& config, const AgentStatus& status) {
@@ -131,6 +152,7 @@ Json AllButRoutes(const Config& config, const AgentStatus& status) {
               {"in_backbone", status.in_backbone},
               {"standalone", StandaloneJson(status)},
               {"authentication", AuthenticationJson(config, status)},
+              {"multicast", MulticastJson(config, status)},
               {"warnings", status.warnings},
               {"hints", status.hints}};
   for (const char* list : {"neighbours", "relay_roles", "prefixes", "gateways",
@@ -164,6 +186,30 @@ Json AllButRoutes(const Config& config, const AgentStatus& status) {
 }
 
 }  // namespace
+
+LabelledCounts RefusalsOf(const AuthCounts& counts) {
+  return {{"unsigned", counts.unsigned_refused},
+          {"wrong_key", counts.wrong_key},
+          {"replayed", counts.replayed},
+          {"unproven", counts.unproven}};
+}
+
+LabelledCounts EventsOf(const MulticastCounts& counts) {
+  return {{"originated", counts.originated},
+          {"delivered", counts.delivered},
+          {"relayed", counts.relayed},
+          {"sent", counts.sent},
+          {"duplicate", counts.duplicates}};
+}
+
+LabelledCounts DropsOf(const MulticastCounts& counts) {
+  return {{"rate_limit", counts.rate_limited},
+          {"too_big", counts.too_big},
+          {"queue_full", counts.queue_full},
+          {"no_room", counts.no_room},
+          {"malformed", counts.malformed},
+          {"undeliverable", counts.undeliverable}};
+}
 
 std::string StatusJson(const Config& config, const AgentStatus& status) {
   // Routes are written one by one: a tree of them all would take more memory

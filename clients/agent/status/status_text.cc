@@ -113,6 +113,29 @@ std::string RenderStandalone(const Json& standalone) {
                                          {"GATEWAY", "gateway"}});
 }
 
+std::string RenderMulticast(const Json& multicast) {
+  if (multicast.is_null()) return "";
+  const auto counts = [&](const char* field) {
+    std::vector<std::string> parts;
+    for (const auto& [label, count] : multicast.at(field).items()) {
+      if (count != 0) parts.push_back(label + " " + Cell(count));
+    }
+    return Cell(parts);
+  };
+  Json lans = multicast.at("lans");
+  for (Json& lan : lans)
+    lan["forwards"] = lan.at("forwards") == true ? "yes" : "no";
+  return absl::StrFormat(
+             "\nMulticast for %s, by %s\nRelayed by %s; copies of each packet: "
+             "%s\n"
+             "Relays for %s\nPackets: %s\nDropped: %s\n",
+             Cell(multicast, "groups"), Cell(multicast, "using"),
+             Cell(multicast, "relays"), Cell(multicast, "copies"),
+             Cell(multicast, "selectors"), counts("packets"),
+             counts("dropped")) +
+         Table(lans, {{"LAN", "interface"}, {"FORWARDS", "forwards"}});
+}
+
 std::string Render(const Json& all) {
   const Json standalone = all.value("standalone", Json());
   std::string text = absl::StrFormat(
@@ -145,6 +168,7 @@ std::string Render(const Json& all) {
                                        {"BANDWIDTH", "bandwidth_bps"},
                                        {"CHECKS", "checks"}});
   text += RenderStandalone(standalone);
+  text += RenderMulticast(all.value("multicast", Json()));
   text += Table(all.at("relay_roles"), {{"RELAY SET", "algorithm"},
                                         {"RELAYS", "relays"},
                                         {"CHOSEN BY", "selectors"}});

@@ -1,0 +1,162 @@
+#include "clients/agent/linux/multicast_device.h"
+
+#include <fcntl.h>
+#include <linux/if.h>
+#include <linux/if_link.h>
+#include <linux/if_tun.h>
+#include <linux/ip.h>
+#include <linux/rtnetlink.h>
+#include <sys/ioctl.h>
+
+#include <algorithm>
+#include <cerrno>
+
+#include "clients/agent/linux/netlink.h"
+#include "clients/agent/sensing/packet.h"
+#include "core/base/status.h"
+#include "core/base/text.h"
+
+namespace pontoon::agent {
+namespace {
+
+constexpr char kAlias[] = "Pontoon multicast";
+
+struct LinkState {
+  int index = 0;
+  bool up = false;
+  bool is_ours = false;
+  // An agent has it open.
+  bool attached = false;
+};
+
+// The index is 0 if there is none.
+absl::StatusOr<LinkState> ReadLink(Netlink& routing, const std::string& name) {
+  LinkState state;
+  Request request(RTM_GETLINK, 0, ifinfomsg{});
+  request.PutText(IFLA_IFNAME, name.c_str());
+  const auto read = [&](const nlmsghdr& message) {
+    const auto [link, attributes] = Unpack<ifinfomsg>(message);
+    state = {link.ifi_index, (link.ifi_flags & IFF_UP) != 0,
+             attributes.Text(IFLA_IFALIAS) == kAlias,
+             (link.ifi_flags & IFF_LOWER_UP) != 0};
+  };
+  RETURN_IF_ERROR(routing.Send(request, read, ENODEV));
+  return state;
+}
+
+// `payload` is a multiple of four bytes long.
+std::string Nested(uint16_t type, std::string_view payload) {
+  const nlattr header{static_cast<uint16_t>(sizeof(nlattr) + payload.size()),
+                      type};
+  return std::string(reinterpret_cast<const char*>(&header), sizeof header)
+      .append(payload);
+}
+
+std::string Ipv4Setting(uint16_t name, uint32_t value) {
+  return Nested(name, {reinterpret_cast<const char*>(&value), sizeof value});
+}
+
+absl::Status SetUp(Netlink& routing, int index) {
+  Request request(
+      RTM_NEWLINK, 0,
+      ifinfomsg{.ifi_index = index, .ifi_flags = IFF_UP, .ifi_change = IFF_UP});
+  request.PutText(IFLA_IFALIAS, kAlias);
+  // No route leads back through it to a packet's source, which may be this
+  // bridge.
+  request.Put(
+      IFLA_AF_SPEC,
+      Nested(AF_INET, Nested(IFLA_INET_CONF,
+                             Ipv4Setting(IPV4_DEVCONF_RP_FILTER, 0) +
+                                 Ipv4Setting(IPV4_DEVCONF_ACCEPT_LOCAL, 1))));
+  return routing.Send(request);
+}
+
+// Every interface has a route to ff00::/8 in the local table, which comes
+// first.
+Request GroupRoute(uint16_t type, const Config& config, int index,
+                   const Prefix& group) {
+  Request request(
+      type, type == RTM_NEWROUTE ? NLM_F_CREATE | NLM_F_EXCL : 0,
+      rtmsg{.rtm_family = static_cast<uint8_t>(group.ipv6 ? AF_INET6 : AF_INET),
+            .rtm_dst_len = static_cast<uint8_t>(group.length),
+            .rtm_table = static_cast<uint8_t>(group.ipv6 ? RT_TABLE_LOCAL
+                                                         : RT_TABLE_MAIN),
+            .rtm_protocol = config.route_protocol,
+            .rtm_type = group.ipv6 ? RTN_MULTICAST : RTN_UNICAST});
+  request.Put(RTA_DST, BytesOf(group));
+  request.PutNumber(RTA_OIF, index);
+  return request;
+}
+
+absl::Status RouteGroups(Netlink& routing, const Config& config, int index) {
+  std::vector<Prefix> routed;
+  const auto read = [&](const nlmsghdr& message) {
+    const auto [route, attributes] = Unpack<rtmsg>(message);
+    if (route.rtm_protocol == config.route_protocol &&
+        static_cast<int>(attributes.Number(RTA_OIF)) == index) {
+      routed.push_back(
+          AddressFrom(attributes.Bytes(RTA_DST)).Truncated(route.rtm_dst_len));
+    }
+  };
+  RETURN_IF_ERROR(routing.Dump(
+      RTM_GETROUTE, rtmsg{.rtm_protocol = config.route_protocol}, read));
+  const std::vector<Prefix>& groups = config.multicast.groups;
+  absl::Status status;
+  for (const Prefix& group : routed) {
+    if (std::ranges::count(groups, group) == 0)
+      status.Update(
+          routing.Send(GroupRoute(RTM_DELROUTE, config, index, group)));
+  }
+  for (const Prefix& group : groups) {
+    if (std::ranges::count(routed, group) > 0) continue;
+    status.Update(
+        Within("cannot route " + group.ToString() + " to it",
+               routing.Send(GroupRoute(RTM_NEWROUTE, config, index, group))));
+  }
+  return status;
+}
+
+}  // namespace
+
+absl::StatusOr<Descriptor> AttachMulticastDevice(const Config& config) {
+  const std::string& name = config.multicast.device;
+  ASSIGN_OR_RETURN(Netlink routing, Netlink::Open(NETLINK_ROUTE));
+  ASSIGN_OR_RETURN(LinkState link, ReadLink(routing, name));
+  if (link.index != 0 && !link.is_ours)
+    return Invalid("multicast_device ", Quoted(name),
+                   " exists, and is not Pontoon's");
+  Descriptor tun(open("/dev/net/tun", O_RDWR | O_CLOEXEC | O_NONBLOCK));
+  if (!tun.valid()) return SystemError("open /dev/net/tun for multicast");
+  ifreq request{};
+  name.copy(request.ifr_name, IFNAMSIZ - 1);
+  request.ifr_flags = IFF_TUN | IFF_NO_PI;
+  if (ioctl(tun.get(), TUNSETIFF, &request) != 0)
+    return SystemError("make the multicast_device " + Quoted(name));
+  ASSIGN_OR_RETURN(link, ReadLink(routing, name));
+  RETURN_IF_ERROR(Within(Quoted(name), SetUp(routing, link.index)));
+  if (ioctl(tun.get(), TUNSETPERSIST, 1) != 0)
+    return SystemError("keep " + Quoted(name));
+  return tun;
+}
+
+absl::Status ConfigureMulticastDevice(const Config& config) {
+  const std::string& name = config.multicast.device;
+  ASSIGN_OR_RETURN(Netlink routing, Netlink::Open(NETLINK_ROUTE));
+  ASSIGN_OR_RETURN(const LinkState link, ReadLink(routing, name));
+  if (!link.is_ours) return NotFound(Quoted(name), " has gone");
+  if (!link.up)
+    RETURN_IF_ERROR(Within(Quoted(name), SetUp(routing, link.index)));
+  return Within(Quoted(name), RouteGroups(routing, config, link.index));
+}
+
+absl::Status RemoveMulticastDevice(const Config& config) {
+  const std::string& name = config.multicast.device;
+  ASSIGN_OR_RETURN(Netlink routing, Netlink::Open(NETLINK_ROUTE));
+  ASSIGN_OR_RETURN(const LinkState link, ReadLink(routing, name));
+  if (!link.is_ours || link.attached) return absl::OkStatus();
+  return Within("cannot remove " + Quoted(name),
+                routing.Send(Request(RTM_DELLINK, 0,
+                                     ifinfomsg{.ifi_index = link.index})));
+}
+
+}  // namespace pontoon::agent
