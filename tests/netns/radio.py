@@ -50,8 +50,8 @@ class Radio(Testbed):
 
     def lose(self, links, share, retries=0):
         """Wi-Fi sends a unicast frame again, up to `retries` times, and a multicast one never."""
-        for link in links:
-            self.loss[frozenset(link)] = (share, share ** (1 + retries))
+        # A new one, so that others may keep the old as a record.
+        self.loss = self.loss | {frozenset(link): (share, share ** (1 + retries)) for link in links}
         self._rewire()
 
     def cut(self, links):

@@ -68,27 +68,9 @@ absl::Status Installer::RunWithOverriding(std::string script) {
   return absl::OkStatus();
 }
 
-// An address that the mesh can answer: in the narrowest of our own prefixes.
-void Installer::ChooseSources(const std::vector<Prefix>& own_prefixes) {
-  for (const bool ipv6 : {false, true}) {
-    std::optional<Prefix>& source = ipv6 ? ipv6_source_ : ipv4_source_;
-    source.reset();
-    int narrowest = 0;
-    for (const Prefix& own : own_prefixes) {
-      if (own.ipv6 != ipv6 || own.length <= narrowest) continue;
-      const auto found = std::ranges::find_if(
-          installed_.addresses,
-          [&](const Prefix& each) { return own.Contains(each); });
-      if (found == installed_.addresses.end()) continue;
-      source = *found;
-      narrowest = own.length;
-    }
-  }
-}
-
 Via Installer::ViaOf(const Prefix& prefix, int device,
                      const Prefix& gateway) const {
-  return {device, gateway, prefix.ipv6 ? ipv6_source_ : ipv4_source_};
+  return {device, gateway, sources_.For(prefix)};
 }
 
 Via Installer::ViaOf(const PlannedRoute& route) const {
@@ -125,7 +107,7 @@ void Installer::Begin(const std::vector<Prefix>& own_prefixes, Instant now) {
   earlier_retries_ = std::exchange(retries_, {});
   wanted_routes_.clear();
   wanted_rules_.clear();
-  ChooseSources(own_prefixes);
+  sources_ = ChooseSources(own_prefixes, installed_.addresses);
   if (!main_routes_) return;
   for (const auto& [prefix, peer] : *main_routes_) {
     PutRoute({config_.daemon_table, prefix},

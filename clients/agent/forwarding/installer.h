@@ -98,7 +98,6 @@ class Installer {
   Via ViaOf(const PlannedRoute& route) const;
   Rule RuleOf(uint32_t slot, bool ipv6) const;
   bool Has(uint32_t slot, const PlannedRoute& route) const;
-  void ChooseSources(const std::vector<Prefix>& own_prefixes);
 
   void Begin(const std::vector<Prefix>& own_prefixes, Instant now);
   void PutRoute(const RouteKey& key, const Via& via);
@@ -128,8 +127,7 @@ class Installer {
   std::set<PrefixLength> overriding_lengths_;
   // The prefixes on which those sets and `main_` differ.
   std::set<Prefix> unsent_overriding_;
-  std::optional<Prefix> ipv4_source_;
-  std::optional<Prefix> ipv6_source_;
+  Sources sources_;
   InstallCounts counts_;
   // By subject.
   std::map<std::string, Retry> retries_;

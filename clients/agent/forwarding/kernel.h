@@ -26,6 +26,20 @@ struct Via {
   bool operator==(const Via&) const = default;
 };
 
+// For packets that start here: addresses that the mesh can answer.
+struct Sources {
+  std::optional<Prefix> ipv4;
+  std::optional<Prefix> ipv6;
+
+  const std::optional<Prefix>& For(const Prefix& destination) const {
+    return destination.ipv6 ? ipv6 : ipv4;
+  }
+};
+
+// Each is in the narrowest of the bridge's own prefixes that has an address.
+Sources ChooseSources(const std::vector<Prefix>& own_prefixes,
+                      const std::vector<Prefix>& addresses);
+
 // Sends the packets that carry a mark to a table.
 struct Rule {
   bool ipv6 = false;

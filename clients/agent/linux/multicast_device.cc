@@ -8,8 +8,8 @@
 #include <linux/rtnetlink.h>
 #include <sys/ioctl.h>
 
-#include <algorithm>
 #include <cerrno>
+#include <map>
 
 #include "clients/agent/linux/netlink.h"
 #include "clients/agent/sensing/packet.h"
@@ -73,10 +73,10 @@ absl::Status SetUp(Netlink& routing, int index) {
 
 // Every interface has a route to ff00::/8 in the local table, which comes
 // first.
-Request GroupRoute(uint16_t type, const Config& config, int index,
-                   const Prefix& group) {
+Request GroupRoute(uint16_t type, uint16_t flags, const Config& config,
+                   int index, const Prefix& group) {
   Request request(
-      type, type == RTM_NEWROUTE ? NLM_F_CREATE | NLM_F_EXCL : 0,
+      type, flags,
       rtmsg{.rtm_family = static_cast<uint8_t>(group.ipv6 ? AF_INET6 : AF_INET),
             .rtm_dst_len = static_cast<uint8_t>(group.length),
             .rtm_table = static_cast<uint8_t>(group.ipv6 ? RT_TABLE_LOCAL
@@ -88,31 +88,37 @@ Request GroupRoute(uint16_t type, const Config& config, int index,
   return request;
 }
 
-absl::Status RouteGroups(Netlink& routing, const Config& config, int index) {
-  std::vector<Prefix> routed;
+absl::Status RouteGroups(Netlink& routing, const Config& config, int index,
+                         const Sources& sources) {
+  // With each one's source address.
+  std::map<Prefix, std::optional<Prefix>> routed;
   const auto read = [&](const nlmsghdr& message) {
     const auto [route, attributes] = Unpack<rtmsg>(message);
-    if (route.rtm_protocol == config.route_protocol &&
-        static_cast<int>(attributes.Number(RTA_OIF)) == index) {
-      routed.push_back(
-          AddressFrom(attributes.Bytes(RTA_DST)).Truncated(route.rtm_dst_len));
-    }
+    if (route.rtm_protocol != config.route_protocol ||
+        static_cast<int>(attributes.Number(RTA_OIF)) != index)
+      return;
+    const std::string_view source = attributes.Bytes(RTA_PREFSRC);
+    routed[AddressFrom(attributes.Bytes(RTA_DST))
+               .Truncated(route.rtm_dst_len)] =
+        source.empty() ? std::nullopt : std::optional(AddressFrom(source));
   };
   RETURN_IF_ERROR(routing.Dump(
       RTM_GETROUTE, rtmsg{.rtm_protocol = config.route_protocol}, read));
-  const std::vector<Prefix>& groups = config.multicast.groups;
   absl::Status status;
-  for (const Prefix& group : routed) {
-    if (std::ranges::count(groups, group) == 0)
-      status.Update(
-          routing.Send(GroupRoute(RTM_DELROUTE, config, index, group)));
+  for (const Prefix& group : config.multicast.groups) {
+    const auto before = routed.extract(group);
+    if (before && before.mapped() == sources.For(group)) continue;
+    Request request = GroupRoute(
+        RTM_NEWROUTE, NLM_F_CREATE | (before ? NLM_F_REPLACE : NLM_F_EXCL),
+        config, index, group);
+    if (const auto& source = sources.For(group))
+      request.Put(RTA_PREFSRC, BytesOf(*source));
+    status.Update(Within("cannot route " + group.ToString() + " to it",
+                         routing.Send(request)));
   }
-  for (const Prefix& group : groups) {
-    if (std::ranges::count(routed, group) > 0) continue;
+  for (const auto& [group, source] : routed)
     status.Update(
-        Within("cannot route " + group.ToString() + " to it",
-               routing.Send(GroupRoute(RTM_NEWROUTE, config, index, group))));
-  }
+        routing.Send(GroupRoute(RTM_DELROUTE, 0, config, index, group)));
   return status;
 }
 
@@ -139,14 +145,16 @@ absl::StatusOr<Descriptor> AttachMulticastDevice(const Config& config) {
   return tun;
 }
 
-absl::Status ConfigureMulticastDevice(const Config& config) {
+absl::Status ConfigureMulticastDevice(const Config& config,
+                                      const Sources& sources) {
   const std::string& name = config.multicast.device;
   ASSIGN_OR_RETURN(Netlink routing, Netlink::Open(NETLINK_ROUTE));
   ASSIGN_OR_RETURN(const LinkState link, ReadLink(routing, name));
   if (!link.is_ours) return NotFound(Quoted(name), " has gone");
   if (!link.up)
     RETURN_IF_ERROR(Within(Quoted(name), SetUp(routing, link.index)));
-  return Within(Quoted(name), RouteGroups(routing, config, link.index));
+  return Within(Quoted(name),
+                RouteGroups(routing, config, link.index, sources));
 }
 
 absl::Status RemoveMulticastDevice(const Config& config) {

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "clients/agent/config/config.h"
+#include "clients/agent/forwarding/kernel.h"
 #include "clients/agent/linux/descriptor.h"
 
 namespace pontoon::agent {
@@ -13,7 +14,8 @@ namespace pontoon::agent {
 // Creates it if need be.
 absl::StatusOr<Descriptor> AttachMulticastDevice(const Config& config);
 // Sets it up and routes the groups to it. It changes only what is missing.
-absl::Status ConfigureMulticastDevice(const Config& config);
+absl::Status ConfigureMulticastDevice(const Config& config,
+                                      const Sources& sources);
 // With its routes. It does nothing unless an agent made the device, and
 // none is using it.
 absl::Status RemoveMulticastDevice(const Config& config);

@@ -128,7 +128,10 @@ void Agent::FollowAddresses() {
 void Agent::FollowMulticastDevice() {
   if (dry_run_ || !config_.multicast.enabled()) return;
   std::vector<std::string> warnings;
-  if (const absl::Status set = ConfigureMulticastDevice(config_); !set.ok())
+  const Sources sources =
+      ChooseSources(inputs_.own_prefixes, installer_.installed().addresses);
+  if (const absl::Status set = ConfigureMulticastDevice(config_, sources);
+      !set.ok())
     warnings.emplace_back(set.message());
   warnings_.Set(Warnings::Source::kMulticastDevice, std::move(warnings));
 }
