@@ -54,6 +54,9 @@ class Namespace:
     def ip(self, *commands: str) -> None:
         self.run("ip", "-batch", "-", feed="\n".join(commands) + "\n")
 
+    def index_of(self, interface: str) -> int:
+        return int(self.run("ip", "link", "show", interface).split(":")[0])
+
     def start(self, *command: object, log: Path) -> "subprocess.Popen[bytes]":
         with log.open("ab") as output:
             child = subprocess.Popen(

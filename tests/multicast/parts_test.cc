@@ -60,30 +60,35 @@ TEST(DuplicateTable, AgreesWithSetsOfAllThatWasSeenAndRelayed) {
   DuplicateTable table;
   std::map<uint64_t, std::set<uint64_t>> seen;
   std::map<uint64_t, std::set<uint64_t>> relayed;
+  std::map<std::pair<uint64_t, uint64_t>, std::set<uint16_t>> covering;
   for (int i = 0; i < 50'000; ++i) {
     const uint64_t origin = random.Below(3);
     const uint64_t highest =
         seen[origin].empty() ? 5000 : *seen[origin].rbegin();
     const uint64_t sequence =
-        highest - 2100 + random.Below(i % 999 ? 2130 : 7000);
-    const bool wants = random.Chance(0.3);
+        highest - 1100 + random.Below(i % 999 ? 1130 : 7000);
+    const Duty duty{static_cast<Duty::Kind>(random.Below(3)),
+                    static_cast<uint16_t>(random.Below(4))};
     const bool recent =
         seen[origin].empty() || sequence + DuplicateTable::kWindow > highest;
     const DuplicateTable::Verdict verdict =
-        table.Note(origin, sequence, wants, {});
+        table.Note(origin, sequence, duty, {});
     ASSERT_EQ(verdict.is_new, recent && seen[origin].insert(sequence).second);
-    ASSERT_EQ(verdict.relay,
-              recent && wants && relayed[origin].insert(sequence).second);
+    std::set<uint16_t>& ranks = covering[{origin, sequence}];
+    if (duty.kind == Duty::Kind::kCovered) ranks.insert(duty.rank);
+    ASSERT_EQ(verdict.relay, recent && duty.kind == Duty::Kind::kRelay &&
+                                 ranks.upper_bound(duty.rank) == ranks.end() &&
+                                 relayed[origin].insert(sequence).second);
   }
 }
 
 TEST(DuplicateTable, RefusesOriginsRatherThanForgetALiveOne) {
   DuplicateTable table;
   for (uint64_t origin = 0; origin < 5000; ++origin)
-    EXPECT_EQ(table.Note(origin, 1, true, {}).no_room, origin >= 4096);
-  EXPECT_FALSE(table.Note(0, 1, true, {}).is_new);
+    EXPECT_EQ(table.Note(origin, 1, {}, {}).no_room, origin >= 4096);
+  EXPECT_FALSE(table.Note(0, 1, {}, {}).is_new);
   EXPECT_TRUE(
-      table.Note(4999, 1, true, Instant(DuplicateTable::kRemember)).is_new);
+      table.Note(4999, 1, {}, Instant(DuplicateTable::kRemember)).is_new);
   EXPECT_EQ(table.origin_count(), 1);
 }
 
@@ -97,6 +102,57 @@ TEST(Reassembler, TakesPartsInAnyOrderAndForgetsTheOldest) {
       parts.Add({.origin = 1, .sequence = 1998, .count = 2, .part = "x"}));
   EXPECT_EQ(parts.Add({.sequence = 1998, .count = 2, .part = "a"}), "ab");
   EXPECT_FALSE(parts.Add({.sequence = 0, .count = 2, .part = "a"}));
+}
+
+// One bridge with a neighbour on device 1, and LANs on 2 and 3.
+class Forwarder : public testing::Test {
+ protected:
+  Forwarder() {
+    const Hello hello{.bridge = "b", .multicast = Hello::Multicast()};
+    forwarder.policy().Update({{{1}, &hello}}, {});
+    forwarder.election().SetLans({{2, true}, {3, false}}, {});
+  }
+
+  void PassTo(int ms) {
+    for (const Instant end{std::chrono::milliseconds(ms)}; now < end;)
+      forwarder.Advance(now =
+                            std::min(end, std::max(now, forwarder.NextDue())));
+  }
+
+  const Config config{.multicast = {.groups = {*Prefix::Parse("239.0.0.0/8")}}};
+  bool has_room = true;
+  Instant now;
+  MulticastForwarder forwarder{config, 1,
+                               [&](const Datagram&) { return has_room; },
+                               [](int, const IpPacket&) { return true; }};
+};
+
+TEST_F(Forwarder, WaitsForALansAddressButNotForEver) {
+  PassTo(1000);
+  EXPECT_THAT(forwarder.election().forwarded(), testing::ElementsAre(2));
+  PassTo(3000);
+  EXPECT_THAT(forwarder.election().forwarded(), testing::ElementsAre(2, 3));
+}
+
+TEST_F(Forwarder, CarriesAHostsRepeatButNotItsEchoOnAnotherLan) {
+  PassTo(3000);
+  for (const int lan : {2, 3, 2})
+    forwarder.Capture(lan, UdpPacket("10.0.0.1", "239.1.1.1", 1), now);
+  EXPECT_EQ(forwarder.counts().originated, 2);
+}
+
+TEST_F(Forwarder, WaitsUpToASecondForRoomInTheQueue) {
+  has_room = false;
+  for (const int ms : {0, 900}) {
+    PassTo(ms);
+    forwarder.Capture(kOwnPrograms, UdpPacket("10.0.0.1", "239.1.1.1", ms),
+                      now);
+  }
+  PassTo(1100);
+  has_room = true;
+  PassTo(1200);
+  EXPECT_EQ(forwarder.counts().queue_full, 1);
+  EXPECT_EQ(forwarder.counts().sent, 1);
 }
 
 TEST(RateLimit, HoldsBothRatesAndLeavesRoomForAModestHost) {

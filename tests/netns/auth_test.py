@@ -102,7 +102,7 @@ class Intruders(RadioTest):
         monitor = self.monitor()
 
         before = self.refused("replayed", "unproven")
-        device = int(thief.run("ip", "link", "show", "radio").split(":")[0])
+        device = thief.index_of("radio")
         with open_socket(thief, socket.AF_INET6, socket.SOCK_DGRAM) as udp:
             for option in (socket.IPV6_UNICAST_HOPS, socket.IPV6_MULTICAST_HOPS):
                 udp.setsockopt(socket.IPPROTO_IPV6, option, 255)

@@ -33,7 +33,7 @@ class Member:
 
     def __init__(self, namespace, family, interface=None, group=None, joins=True):
         self._group = group or GROUPS[family]
-        index = int(namespace.run("ip", "link", "show", interface).split(":")[0]) if interface else 0
+        index = namespace.index_of(interface) if interface else 0
         domain = socket.AF_INET if family == 4 else socket.AF_INET6
         self._socket = udp = open_socket(namespace, domain, socket.SOCK_DGRAM)
         address = socket.inet_pton(domain, self._group)

@@ -84,6 +84,8 @@ class Multicast(MulticastTest):
         for fault in ("link del pontoon0", "link set pontoon0 down"):
             bridge.ip(fault)
             wait_for("the route", lambda: "pontoon0" in bridge.run("ip", "route"))
+        bridge.run("sysctl", "-w", "net.ipv4.conf.pontoon0.rp_filter=2")
+        self.flush(self.hosts(4, "s")[0], [self.member(bridge, 4)])
         self.flush(self.member(bridge, 6, joins=False), self.hosts(6, "s"))
         self.assertIn("Multicast for 239.2.3.1/32", bridge.run(
             AGENT, "--config", mesh.folder / "d.conf", "status"))

@@ -1,5 +1,6 @@
 """A mesh on one shared medium, where each bridge has one interface and hears only some others."""
 
+import itertools
 import json
 import re
 import time
@@ -66,21 +67,23 @@ class Radio(Testbed):
         self._rewire()
 
     def _rewire(self):
-        in_range, rules = [], []
+        """Each pair in range goes to the chain for its losses, by one lookup."""
+        chains, pairs_in_range = {}, []
         for link, shares in self.loss.items():
-            for source, target in (sorted(link), sorted(link, reverse=True)):
-                for group_bit, share in zip(("01", "00"), shares):
-                    if 0 < (lost := round(share * RESOLUTION)) < RESOLUTION:
-                        rules.append(f'iifname "to-{source}" oifname "to-{target}" '
-                                     f"@ll,0,8 & 1 == 0x{group_bit} "
-                                     f"numgen random mod {RESOLUTION} < {lost} drop")
-                in_range += [f'"to-{source}" . "to-{target}"'] if max(shares) < 1 else []
-        elements = f"elements = {{ {', '.join(in_range)} }}" if in_range else ""
-        self.switch.run("nft", "-f", "-", feed="\n".join([
-            "table bridge air", "delete table bridge air", "table bridge air {",
-            f"set in_range {{ type ifname . ifname; {elements} }}",
-            "chain forward {", "type filter hook forward priority 0;",
-            "iifname . oifname != @in_range drop", *rules, "}", "}", ""]))
+            if max(shares) < 1:
+                chain = chains.setdefault(shares, f"loss{len(chains)}")
+                pairs_in_range += [f'"to-{source}" . "to-{target}" : goto {chain}'
+                                   for source, target in itertools.permutations(link)]
+        lines = ["table bridge air", "delete table bridge air", "table bridge air {"]
+        for shares, chain in chains.items():
+            lines += [f"chain {chain} {{", *(
+                f"@ll,0,8 & 1 == 0x{group_bit} numgen random mod {RESOLUTION} < {lost} drop"
+                for group_bit, share in zip(("01", "00"), shares)
+                if (lost := round(share * RESOLUTION)) > 0), "accept", "}"]
+        lines += ["chain forward {", "type filter hook forward priority 0; policy drop;"]
+        if pairs_in_range:
+            lines.append(f"iifname . oifname vmap {{ {', '.join(pairs_in_range)} }}")
+        self.switch.run("nft", "-f", "-", feed="\n".join([*lines, "}", "}", ""]))
 
     def start_babel(self, hello_seconds=None, settings=(), bridges=None):
         timers = "" if hello_seconds is None else f" hello-interval {hello_seconds}"
@@ -131,8 +134,8 @@ class Radio(Testbed):
 
     def bytes_sent(self):
         """By all the bridges together, with Ethernet's headers."""
-        ports = json.loads(self.switch.run("ip", "-json", "-stats", "link", "show", "master", "air"))
-        return sum(each["stats64"]["rx"]["bytes"] for each in ports)
+        ports = self.switch.run("ip", "-json", "-stats", "link", "show", "master", "air")
+        return sum(each["stats64"]["rx"]["bytes"] for each in json.loads(ports))
 
     def kbits_sent(self, seconds):
         """By each bridge in a second, with Ethernet's headers."""

@@ -57,8 +57,8 @@ absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port, Use use) {
       {IPPROTO_IPV6, IPV6_TCLASS, kNetworkControl << 2},
       {SOL_SOCKET, SO_PRIORITY,
        hellos ? TC_PRIO_INTERACTIVE : TC_PRIO_BESTEFFORT},
-      // So that one stalled interface cannot use up the room of the others. But
-      // multicast must not build a long queue in a radio, which hellos share.
+      // A stalled interface must leave room for the others' hellos. Multicast
+      // must not build a long queue in a radio, which hellos share.
       {SOL_SOCKET, SO_SNDBUF, hellos ? 1 << 20 : 1 << 16},
   }};
   Descriptor udp(
@@ -69,6 +69,7 @@ absl::StatusOr<HelloSocket> HelloSocket::Open(uint16_t port, Use use) {
       return SystemError("set up the socket" + purpose);
     }
   }
+  if (use == Use::kSendMulticast) return HelloSocket(std::move(udp), port);
   if (!hellos) EnlargeReceiveBuffer(udp);
   const sockaddr_in6 any{.sin6_family = AF_INET6, .sin6_port = htons(port)};
   if (bind(udp.get(), reinterpret_cast<const sockaddr*>(&any), sizeof any) !=

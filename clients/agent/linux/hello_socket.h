@@ -17,9 +17,10 @@ std::optional<Prefix> SourceAddressOn(int device);
 
 class HelloSocket {
  public:
-  // Hosts' multicast has a socket of its own, so that its queues cannot hold up
-  // hellos.
-  enum class Use { kHellos, kMulticast };
+  // Hosts' multicast has sockets of its own, so that its queues cannot hold up
+  // hellos. It is sent by one for each interface, so that a slow one cannot use
+  // up the room of the others.
+  enum class Use { kHellos, kReceiveMulticast, kSendMulticast };
 
   static absl::StatusOr<HelloSocket> Open(uint16_t port, Use use);
 

@@ -8,6 +8,7 @@
 #include <linux/rtnetlink.h>
 #include <sys/ioctl.h>
 
+#include <array>
 #include <cerrno>
 #include <map>
 
@@ -23,7 +24,8 @@ constexpr char kAlias[] = "Pontoon multicast";
 
 struct LinkState {
   int index = 0;
-  bool up = false;
+  // As SetUp leaves it. udev may set rp_filter just after.
+  bool set_up = false;
   bool is_ours = false;
   // An agent has it open.
   bool attached = false;
@@ -36,7 +38,10 @@ absl::StatusOr<LinkState> ReadLink(Netlink& routing, const std::string& name) {
   request.PutText(IFLA_IFNAME, name.c_str());
   const auto read = [&](const nlmsghdr& message) {
     const auto [link, attributes] = Unpack<ifinfomsg>(message);
-    state = {link.ifi_index, (link.ifi_flags & IFF_UP) != 0,
+    const auto ipv4 = Decode<std::array<uint32_t, IPV4_DEVCONF_RP_FILTER>>(
+        Attributes(Attributes(attributes.Bytes(IFLA_AF_SPEC)).Bytes(AF_INET))
+            .Bytes(IFLA_INET_CONF));
+    state = {link.ifi_index, (link.ifi_flags & IFF_UP) != 0 && ipv4.back() == 0,
              attributes.Text(IFLA_IFALIAS) == kAlias,
              (link.ifi_flags & IFF_LOWER_UP) != 0};
   };
@@ -151,7 +156,7 @@ absl::Status ConfigureMulticastDevice(const Config& config,
   ASSIGN_OR_RETURN(Netlink routing, Netlink::Open(NETLINK_ROUTE));
   ASSIGN_OR_RETURN(const LinkState link, ReadLink(routing, name));
   if (!link.is_ours) return NotFound(Quoted(name), " has gone");
-  if (!link.up)
+  if (!link.set_up)
     RETURN_IF_ERROR(Within(Quoted(name), SetUp(routing, link.index)));
   return Within(Quoted(name),
                 RouteGroups(routing, config, link.index, sources));

@@ -145,17 +145,19 @@ absl::Status MulticastHosts::SetLans(const std::set<int>& devices) {
   return status;
 }
 
-void MulticastHosts::Receive(
+bool MulticastHosts::Receive(
     const std::function<void(int device, std::string_view)>& take) {
   // From each source, so that hellos get their turn.
   constexpr int kMostAtOnce = 32;
   std::array<epoll_event, 8> events;
   std::array<char, 1 << 16> buffer;
   std::string packet;
+  bool more = false;
   const int count = epoll_wait(ready_.get(), events.data(), events.size(), 0);
   for (const epoll_event& event : std::span(events).first(std::max(count, 0))) {
     const int device = event.data.fd;
-    for (int i = 0; i < kMostAtOnce; ++i) {
+    int left = kMostAtOnce;
+    for (; left > 0; --left) {
       if (device != kOwnPrograms) {
         if (!ReadTap(taps_.at(device), buffer, packet)) break;
         take(device, packet);
@@ -167,7 +169,9 @@ void MulticastHosts::Receive(
       if (size < 0) break;
       take(device, {buffer.data(), static_cast<size_t>(size)});
     }
+    more |= left == 0;
   }
+  return more;
 }
 
 bool MulticastHosts::Deliver(int device, const IpPacket& packet) const {
@@ -183,7 +187,15 @@ bool MulticastHosts::Deliver(int device, const IpPacket& packet) const {
   sockaddr_in to{.sin_family = AF_INET};
   std::memcpy(&to.sin_addr, packet.destination.bytes.data(),
               sizeof to.sin_addr);
-  OutgoingMessage message(to, packet.bytes);
+  // The kernel would give each fragment with an id of 0 another id.
+  std::string renumbered;
+  const auto id_and_offset =
+      PacketReader(packet.bytes.substr(4)).Take<uint32_t>();
+  if (id_and_offset >> 16 == 0 && (id_and_offset & 0x3fff) != 0) {
+    renumbered = packet.bytes;
+    renumbered[4] = 0x40;
+  }
+  OutgoingMessage message(to, renumbered.empty() ? packet.bytes : renumbered);
   message.Add(IPPROTO_IP, IP_PKTINFO, in_pktinfo{.ipi_ifindex = device});
   return message.Send(raw_ipv4_);
 }

@@ -24,8 +24,9 @@ class MulticastHosts {
   // that has gone.
   absl::Status SetLans(const std::set<int>& devices);
 
-  // Neither blocks. The device may be kOwnPrograms.
-  void Receive(const std::function<void(int device, std::string_view)>& take);
+  // Neither blocks. The device may be kOwnPrograms. Receive returns whether it
+  // has left some waiting.
+  bool Receive(const std::function<void(int device, std::string_view)>& take);
   bool Deliver(int device, const IpPacket& packet) const;
 
   // Readable while Receive has more.

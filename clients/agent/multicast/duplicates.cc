@@ -5,7 +5,7 @@
 namespace pontoon::agent {
 
 DuplicateTable::Verdict DuplicateTable::Note(uint64_t origin, uint64_t sequence,
-                                             bool wants_relay, Instant now) {
+                                             Duty duty, Instant now) {
   if (next_sweep_ <= now) {
     next_sweep_ = now + std::chrono::seconds(1);
     absl::erase_if(origins_, [&](const auto& each) {
@@ -14,20 +14,28 @@ DuplicateTable::Verdict DuplicateTable::Note(uint64_t origin, uint64_t sequence,
   }
   if (origins_.size() == kMostOrigins && !origins_.contains(origin))
     return {.no_room = true};
-  Origin& state = origins_.try_emplace(origin, Origin{sequence}).first->second;
+  const auto [found, is_new] = origins_.try_emplace(origin);
+  Origin& state = found->second;
+  if (is_new) state.highest = sequence;
   state.last_heard = now;
   if (sequence > state.highest) {
     const uint64_t fresh =
         std::min<uint64_t>(sequence - state.highest, kWindow);
     for (uint64_t i = 0; i < fresh; ++i) {
-      state.seen[(sequence - i) % kWindow] = false;
-      state.relayed[(sequence - i) % kWindow] = false;
+      const size_t slot = (sequence - i) % kWindow;
+      state.seen[slot] = state.relayed[slot] = false;
+      state.covered_by.at(slot) = 0;
     }
     state.highest = sequence;
   }
   if (state.highest - sequence >= kWindow) return {};
   const size_t slot = sequence % kWindow;
-  const Verdict verdict{!state.seen[slot], wants_relay && !state.relayed[slot]};
+  uint16_t& covered_by = state.covered_by.at(slot);
+  if (duty.kind == Duty::Kind::kCovered)
+    covered_by = std::max(covered_by, duty.rank);
+  const Verdict verdict{!state.seen[slot], duty.kind == Duty::Kind::kRelay &&
+                                               !state.relayed[slot] &&
+                                               duty.rank >= covered_by};
   state.seen[slot] = true;
   if (verdict.relay) state.relayed[slot] = true;
   return verdict;

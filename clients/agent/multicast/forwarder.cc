@@ -11,7 +11,8 @@ namespace {
 constexpr size_t kLeastMtu = 1280;
 // So that one collision or fade does not take every copy.
 constexpr Micros kRepeatGap = std::chrono::milliseconds(5);
-constexpr size_t kMostRepeats = 256;
+constexpr size_t kMostPending = 256;
+constexpr Micros kLongestWait = std::chrono::seconds(1);
 constexpr Micros kTraceLasts = std::chrono::milliseconds(500);
 
 }  // namespace
@@ -53,7 +54,7 @@ void MulticastForwarder::Capture(int device, std::string_view bytes,
     const size_t hash = std::hash<std::string_view>()(bytes);
     const Trace& trace = traces_[hash % traces_.size()];
     if (!election_.forwarded().contains(device) ||
-        (trace.hash == hash && now < trace.until))
+        (trace.hash == hash && trace.from != device && now < trace.until))
       return;
   }
   const size_t count = (bytes.size() - 1) / part_bytes_ + 1;
@@ -76,7 +77,7 @@ void MulticastForwarder::Capture(int device, std::string_view bytes,
            .part = bytes.substr(i * part_bytes_, part_bytes_)},
           std::nullopt, now);
   }
-  DeliverToOthers(device, *packet);
+  DeliverToOthers(device, *packet, now);
 }
 
 void MulticastForwarder::Receive(const PeerAddress& from,
@@ -90,9 +91,8 @@ void MulticastForwarder::Receive(const PeerAddress& from,
   const DuplicateTable::Verdict verdict =
       data->origin == origin_
           ? DuplicateTable::Verdict()
-          : duplicates_.Note(
-                data->origin, data->sequence,
-                data->hops_left > 0 && policy_.RelaysFor(from, now), now);
+          : duplicates_.Note(data->origin, data->sequence,
+                             policy_.DutyTo(from, data->hops_left, now), now);
   if (verdict.relay) {
     ++counts_.relayed;
     --data->hops_left;
@@ -112,14 +112,14 @@ void MulticastForwarder::Arrive(std::string_view bytes, Instant now) {
   if (!packet) ++counts_.malformed;
   // Or a neighbour could put any packet on the LANs.
   if (!packet || !Carries(*packet)) return;
-  const size_t hash = std::hash<std::string_view>()(packet->bytes);
-  traces_[hash % traces_.size()] = {hash, now + kTraceLasts};
   ++counts_.delivered;
-  DeliverToOthers(std::nullopt, *packet);
+  DeliverToOthers(std::nullopt, *packet, now);
 }
 
 void MulticastForwarder::DeliverToOthers(std::optional<int> from,
-                                         const IpPacket& packet) {
+                                         const IpPacket& packet, Instant now) {
+  const size_t hash = std::hash<std::string_view>()(packet.bytes);
+  traces_[hash % traces_.size()] = {hash, from, now + kTraceLasts};
   const auto deliver = [&](int device) {
     if (device != from && !deliver_(device, packet)) ++counts_.undeliverable;
   };
@@ -134,33 +134,52 @@ void MulticastForwarder::Flood(const Data& data,
     if (neighbours.size() == 1 &&
         from == PeerAddress{device, neighbours.front()})
       continue;
-    Datagram datagram{
-        .device = device, .bytes = EncodeData(data), .dscp = data.dscp};
-    Send(datagram);
-    if (policy_.copies() > 1 && repeats_.size() < kMostRepeats)
-      repeats_.push_back(
-          {std::move(datagram), policy_.copies() - 1, now + kRepeatGap});
+    Pending pending{
+        {.device = device, .bytes = EncodeData(data), .dscp = data.dscp},
+        policy_.copies(),
+        now,
+        now + kLongestWait};
+    const bool sent = Send(pending, now);
+    if (pending.copies == 0) continue;
+    if (pending_[device].size() < kMostPending) {
+      pending_[device].push_back(std::move(pending));
+    } else if (!sent) {
+      ++counts_.queue_full;
+    }
   }
 }
 
-void MulticastForwarder::Send(const Datagram& datagram) {
-  ++(transmit_(datagram) ? counts_.sent : counts_.queue_full);
+bool MulticastForwarder::Send(Pending& pending, Instant now) {
+  pending.due = now + kRepeatGap;
+  if (!transmit_(pending.datagram)) return false;
+  --pending.copies;
+  ++counts_.sent;
+  return true;
 }
 
 void MulticastForwarder::Advance(Instant now) {
   election_.Advance(now);
-  while (!repeats_.empty() && repeats_.front().due <= now) {
-    Repeat repeat = std::move(repeats_.front());
-    repeats_.pop_front();
-    Send(repeat.datagram);
-    repeat.due = now + kRepeatGap;
-    if (--repeat.left > 0) repeats_.push_back(std::move(repeat));
+  for (auto& [device, queue] : pending_) {
+    while (!queue.empty() && queue.front().due <= now) {
+      Pending& first = queue.front();
+      if (first.stale_at <= now) {
+        ++counts_.queue_full;
+      } else if (!Send(first, now)) {
+        break;
+      } else if (first.copies > 0) {
+        queue.push_back(std::move(first));
+      }
+      queue.pop_front();
+    }
   }
+  std::erase_if(pending_, [](const auto& each) { return each.second.empty(); });
 }
 
 Instant MulticastForwarder::NextDue() const {
-  return std::min(election_.NextDue(),
-                  repeats_.empty() ? kNever : repeats_.front().due);
+  Instant due = election_.NextDue();
+  for (const auto& [device, queue] : pending_)
+    due = std::min(due, queue.front().due);
+  return due;
 }
 
 }  // namespace pontoon::agent

@@ -67,23 +67,28 @@ class MulticastForwarder {
   const MulticastCounts& counts() const { return counts_; }
 
  private:
-  struct Repeat {
+  // Copies that are still to be sent, and packets that found the queue full.
+  struct Pending {
     Datagram datagram;
-    int left = 0;
+    int copies = 0;
     Instant due;
+    Instant stale_at;
   };
-  // Of a packet that came from the mesh.
+  // Of a packet that this bridge has delivered.
   struct Trace {
     size_t hash = 0;
+    // Absent for the mesh.
+    std::optional<int> from;
     Instant until = kLongAgo;
   };
 
   bool Carries(const IpPacket& packet) const;
   void Arrive(std::string_view bytes, Instant now);
-  void DeliverToOthers(std::optional<int> from, const IpPacket& packet);
+  void DeliverToOthers(std::optional<int> from, const IpPacket& packet,
+                       Instant now);
   void Flood(const Data& data, const std::optional<PeerAddress>& from,
              Instant now);
-  void Send(const Datagram& datagram);
+  bool Send(Pending& pending, Instant now);
 
   const MulticastConfig& config_;
   const uint32_t scope_;
@@ -97,7 +102,8 @@ class MulticastForwarder {
   Reassembler reassembler_;
   uint64_t sequence_ = 0;
   size_t part_bytes_ = 0;
-  std::deque<Repeat> repeats_;
+  // By device. None is empty.
+  std::map<int, std::deque<Pending>> pending_;
   // Two bridges may both forward for a LAN until they have heard each other.
   // Neither must take the other's deliveries for a host's.
   std::array<Trace, 4096> traces_;

@@ -47,13 +47,22 @@ std::optional<Beacon> ParseBeacon(std::string_view packet) {
   return beacon;
 }
 
-void LanElection::SetLans(const std::set<int>& devices, Instant now) {
+void LanElection::SetLans(const std::map<int, bool>& devices, Instant now) {
   std::erase_if(
       lans_, [&](const auto& each) { return !devices.contains(each.first); });
   std::erase_if(forwarded_,
                 [&](int device) { return !devices.contains(device); });
-  for (const int device : devices)
-    lans_.try_emplace(device, Lan{now + kListen, now});
+  // Nothing can be sent until duplicate address detection is over.
+  constexpr Micros kWaitForAddress = std::chrono::seconds(3);
+  for (const auto& [device, has_address] : devices) {
+    Lan& lan = lans_.try_emplace(device, Lan{now + kWaitForAddress, now})
+                   .first->second;
+    if (has_address && !lan.has_address && lan.listening_until != kLongAgo) {
+      lan.listening_until = now + kListen;
+      TriggerBeacon(device, now);
+    }
+    lan.has_address = has_address;
+  }
 }
 
 void LanElection::SetConnected(bool connected, Instant now) {

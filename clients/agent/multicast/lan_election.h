@@ -38,8 +38,8 @@ class LanElection {
       : own_{.scope = scope, .origin = origin},
         transmit_(std::move(transmit)) {}
 
-  // The devices of the LANs that are up.
-  void SetLans(const std::set<int>& devices, Instant now);
+  // The LANs that are up: by device, whether it has a link-local address.
+  void SetLans(const std::map<int, bool>& devices, Instant now);
   void SetConnected(bool connected, Instant now);
   void Receive(int device, const Beacon& beacon, Instant now);
   // For when someone there is waiting to hear this bridge.
@@ -63,6 +63,7 @@ class LanElection {
     // Until then it only listens.
     Instant listening_until;
     Instant next_beacon;
+    bool has_address = false;
     Instant last_beacon = kLongAgo;
     // By origin.
     std::map<uint64_t, Rival> rivals;

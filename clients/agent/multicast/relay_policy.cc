@@ -17,8 +17,8 @@ using Relays = MulticastConfig::Relays;
 // The chance of missing one bridge's packet that is let be. A flood has other
 // ways to most bridges, so far fewer miss it in the end.
 constexpr double kTolerableMiss = 0.1;
-// A backbone has no other ways.
-constexpr double kTolerableBackboneMiss = 0.02;
+// Where copies are needed, there are no other ways.
+constexpr double kTolerableSoleMiss = 0.02;
 constexpr int kMostCopies = 4;
 // After a neighbour has come or gone, links count as this lossy for a while.
 constexpr Micros kSettling = std::chrono::seconds(4);
@@ -27,9 +27,10 @@ constexpr double kUnsettledLoss = 0.15;
 // heard.
 constexpr Micros kOverlap = std::chrono::milliseconds(1500);
 
-int CopiesFor(double miss, double tolerable) {
+int CopiesFor(double miss) {
   int copies = 1;
-  while (copies < kMostCopies && std::pow(miss, copies) > tolerable) ++copies;
+  while (copies < kMostCopies && std::pow(miss, copies) > kTolerableSoleMiss)
+    ++copies;
   return copies;
 }
 
@@ -101,6 +102,16 @@ bool IsDependable(const RelayPolicy::Peer& peer) {
   return peer.hello->multicast && !peer.suspect && !peer.hello->leaving;
 }
 
+bool IsCalm(const RelayPolicy::Peer& peer) {
+  constexpr double kCleanLoss = 0.02;
+  const std::optional<Hello::Multicast>& theirs = peer.hello->multicast;
+  const auto is_clean = [](const Hello::Link& link) {
+    return link.loss < kCleanLoss * Hello::Link::kLossSteps;
+  };
+  return !theirs ||
+         (!theirs->in_backbone && std::ranges::all_of(theirs->links, is_clean));
+}
+
 // Of each bridge's best link.
 std::map<uint32_t, double> DirectLosses(
     const std::vector<RelayPolicy::Peer>& peers) {
@@ -130,6 +141,7 @@ void RelayPolicy::SetInBackbone(std::optional<bool> in_backbone) {
 void RelayPolicy::Update(const std::vector<Peer>& peers, Instant now) {
   NoteSenders(peers, now);
   const std::set<uint32_t> relays = Choose(peers, now);
+  calm_ = settled_at_ <= now && std::ranges::all_of(peers, IsCalm);
   announcement_.links.clear();
   for (const auto& [bridge, loss] : DirectLosses(peers)) {
     announcement_.links.push_back(
@@ -150,7 +162,7 @@ void RelayPolicy::Update(const std::vector<Peer>& peers, Instant now) {
 }
 
 void RelayPolicy::NoteSenders(const std::vector<Peer>& peers, Instant now) {
-  const std::map<PeerAddress, Instant> before = std::exchange(relay_until_, {});
+  std::map<PeerAddress, Sender> before = std::exchange(senders_, {});
   std::set<uint32_t> dependable;
   audience_.clear();
   for (const Peer& peer : peers) {
@@ -159,12 +171,12 @@ void RelayPolicy::NoteSenders(const std::vector<Peer>& peers, Instant now) {
     audience_[peer.address.device].push_back(peer.address.address);
     const std::vector<Hello::Link>& links = peer.hello->multicast->links;
     const auto link = std::ranges::find(links, own_, &Hello::Link::bridge);
-    const auto until = before.find(peer.address);
-    relay_until_[peer.address] =
-        link == links.end() || link->relay
+    const bool knows_us = link != links.end();
+    senders_[peer.address] = {
+        TagOf(peer.hello->bridge), knows_us,
+        !knows_us || link->relay
             ? kNever
-            : std::min(until == before.end() ? kNever : until->second,
-                       now + kOverlap);
+            : std::min(before[peer.address].relay_until, now + kOverlap)};
   }
   if (dependable != dependable_) settled_at_ = now + kSettling;
   dependable_ = std::move(dependable);
@@ -190,7 +202,7 @@ std::set<uint32_t> RelayPolicy::Choose(const std::vector<Peer>& peers,
   if (in_use_ == Relays::kBackbone) {
     double mean_loss = 0;
     for (const auto& [bridge, loss] : direct) mean_loss += loss / direct.size();
-    copies_ = CopiesFor(mean_loss, kTolerableBackboneMiss);
+    copies_ = CopiesFor(mean_loss);
     return members;
   }
 
@@ -201,15 +213,23 @@ std::set<uint32_t> RelayPolicy::Choose(const std::vector<Peer>& peers,
   double worst = 0;
   for (const auto& [bridge, loss] : direct)
     worst = std::max(worst, coverage.Miss(bridge));
-  copies_ = CopiesFor(worst, kTolerableMiss / 2);
+  copies_ = worst > kTolerableMiss ? CopiesFor(worst) : 1;
   return relays;
 }
 
-bool RelayPolicy::RelaysFor(const PeerAddress& sender, Instant now) const {
-  if (announcement_.willingness == kWillNever) return false;
-  if (in_use_ == Relays::kAll || announcement_.in_backbone == true) return true;
-  const auto until = relay_until_.find(sender);
-  return until == relay_until_.end() || now < until->second;
+Duty RelayPolicy::DutyTo(const PeerAddress& sender, uint8_t hops_left,
+                         Instant now) const {
+  using Kind = Duty::Kind;
+  if (announcement_.willingness == kWillNever || hops_left == 0) return {};
+  const auto found = senders_.find(sender);
+  if (in_use_ == Relays::kAll || announcement_.in_backbone == true ||
+      found == senders_.end() || !found->second.knows_us)
+    return {Kind::kRelay};
+  // Senders nearer the origin tend to be heard first.
+  const auto rank =
+      static_cast<uint16_t>(hops_left << 8 | (found->second.bridge & 0xff));
+  if (now < found->second.relay_until) return {Kind::kRelay, rank};
+  return {calm_ ? Kind::kCovered : Kind::kNone, rank};
 }
 
 }  // namespace pontoon::agent

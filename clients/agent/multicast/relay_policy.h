@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "clients/agent/config/config.h"
+#include "clients/agent/multicast/duplicates.h"
 #include "clients/agent/sensing/hello.h"
 #include "clients/agent/sensing/packet.h"
 
@@ -46,7 +47,7 @@ class RelayPolicy {
   // second.
   void Update(const std::vector<Peer>& peers, Instant now);
 
-  bool RelaysFor(const PeerAddress& sender, Instant now) const;
+  Duty DutyTo(const PeerAddress& sender, uint8_t hops_left, Instant now) const;
   // The addresses of the neighbours that carry multicast, by device.
   const std::map<int, std::vector<Prefix>>& audience() const {
     return audience_;
@@ -58,18 +59,28 @@ class RelayPolicy {
   const Roles& roles() const { return roles_; }
 
  private:
+  struct Sender {
+    uint32_t bridge = 0;
+    // Its hellos name this bridge, and so its relays cover this one's
+    // neighbours.
+    bool knows_us = false;
+    Instant relay_until = kNever;
+  };
+
   void NoteSenders(const std::vector<Peer>& peers, Instant now);
   std::set<uint32_t> Choose(const std::vector<Peer>& peers, Instant now);
 
   const Config& config_;
   const uint32_t own_;
   Hello::Multicast announcement_;
-  // Until when each neighbour's packets are relayed. Strangers' always are.
-  std::map<PeerAddress, Instant> relay_until_;
+  // Strangers' packets are always relayed.
+  std::map<PeerAddress, Sender> senders_;
   std::map<int, std::vector<Prefix>> audience_;
   // The neighbours that can be counted on, and when they will be taken to last.
   std::set<uint32_t> dependable_;
   Instant settled_at_ = kLongAgo;
+  // Every neighbour uses MPRs, has lasted, and has no lossy link.
+  bool calm_ = false;
   int copies_ = 1;
   MulticastConfig::Relays in_use_;
   Roles roles_;

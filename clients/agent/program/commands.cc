@@ -53,8 +53,8 @@ absl::StatusOr<Sockets> OpenSockets(const Config& config, bool dry_run) {
     RETURN_IF_ERROR(RemoveMulticastDevice(config));
     return sockets;
   }
-  ASSIGN_OR_RETURN(HelloSocket mesh,
-                   HelloSocket::Open(config.multicast.port, Use::kMulticast));
+  ASSIGN_OR_RETURN(HelloSocket mesh, HelloSocket::Open(config.multicast.port,
+                                                       Use::kReceiveMulticast));
   ASSIGN_OR_RETURN(MulticastHosts hosts, MulticastHosts::Open(config));
   sockets.multicast = {std::move(mesh), std::move(hosts)};
   return sockets;

@@ -4,6 +4,8 @@
 #include <set>
 #include <utility>
 
+#include "core/base/status.h"
+
 namespace pontoon::agent {
 
 HelloThread::HelloThread(const Config& config, const std::vector<Key>& keys,
@@ -37,10 +39,21 @@ absl::Status HelloThread::SetDevices(const Protocol::Devices& devices) {
   protocol_.SetDevices(devices, Now());
   notifier_.Notify();
   if (!sockets_.multicast) return absl::OkStatus();
+  std::map<int, HelloSocket>& senders = sockets_.multicast->senders;
+  std::erase_if(senders, [&](const auto& each) {
+    return protocol_.neighbours().InterfaceAt(each.first) == nullptr;
+  });
   std::set<int> lans;
   for (const auto& [name, device] : devices) {
     if (protocol_.multicast()->election().IsLan(device.index))
       lans.insert(device.index);
+    if (protocol_.neighbours().InterfaceAt(device.index) == nullptr ||
+        senders.contains(device.index))
+      continue;
+    ASSIGN_OR_RETURN(HelloSocket sender,
+                     HelloSocket::Open(config_.multicast.port,
+                                       HelloSocket::Use::kSendMulticast));
+    senders.emplace(device.index, std::move(sender));
   }
   return sockets_.multicast->hosts.SetLans(lans);
 }
@@ -135,20 +148,23 @@ Instant HelloThread::discovered_at() const {
 }
 
 bool HelloThread::Send(const Datagram& datagram) const {
-  return (datagram.dscp ? sockets_.multicast->mesh : sockets_.hellos)
-      .Send(datagram);
+  if (!datagram.dscp) return sockets_.hellos.Send(datagram);
+  const std::map<int, HelloSocket>& senders = sockets_.multicast->senders;
+  return senders.contains(datagram.device) &&
+         senders.at(datagram.device).Send(datagram);
 }
 
 bool HelloThread::Deliver(int device, const IpPacket& packet) const {
   return sockets_.multicast->hosts.Deliver(device, packet);
 }
 
-void HelloThread::ReceiveFrom(const HelloSocket& socket, int most) {
+bool HelloThread::ReceiveFrom(const HelloSocket& socket, int most) {
   for (int i = 0; i < most; ++i) {
     std::optional<Datagram> datagram = socket.Receive();
-    if (!datagram) return;
+    if (!datagram) return false;
     protocol_.Receive(*std::move(datagram), Now());
   }
+  return true;
 }
 
 void HelloThread::Run() {
@@ -163,20 +179,28 @@ void HelloThread::Run() {
   const int hellos = sockets_.hellos.descriptor();
   const int mesh = multicast != nullptr ? multicast->mesh.descriptor() : -1;
   const int hosts = multicast != nullptr ? multicast->hosts.descriptor() : -1;
+  Instant next_pause = kLongAgo;
   while (!stopping_) {
     // After a stall, what has arrived must be read before anything expires.
     const Instant woke = Now();
     ReceiveFrom(sockets_.hellos, kMostHellosAtOnce);
     if (protocol_.NextDue() <= woke) protocol_.Advance(Now());
+    bool saturated = false;
     if (multicast != nullptr) {
-      ReceiveFrom(multicast->mesh, kMostDataAtOnce);
-      multicast->hosts.Receive([&](int device, std::string_view packet) {
-        forwarder->Capture(device, packet, Now());
-      });
+      saturated = ReceiveFrom(multicast->mesh, kMostDataAtOnce);
+      saturated |=
+          multicast->hosts.Receive([&](int device, std::string_view packet) {
+            forwarder->Capture(device, packet, Now());
+          });
     }
     if (HasNews()) on_news_.Notify();
     const Instant due = protocol_.NextDue();
     lock.Unlock();
+    // The mutex is not fair, so the main loop would never get it.
+    if (saturated && next_pause <= woke) {
+      std::this_thread::sleep_for(std::chrono::microseconds(100));
+      next_pause = woke + std::chrono::milliseconds(5);
+    }
     WaitToRead({hellos, mesh, hosts, notifier_.descriptor()}, due);
     notifier_.Reset();
     lock.Lock();

@@ -3,6 +3,7 @@
 // died.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <thread>
@@ -21,6 +22,8 @@ struct Sockets {
   struct Multicast {
     HelloSocket mesh;
     MulticastHosts hosts;
+    // By device.
+    std::map<int, HelloSocket> senders;
   };
 
   HelloSocket hellos;
@@ -69,7 +72,8 @@ class HelloThread {
   bool Send(const Datagram& datagram) const ABSL_NO_THREAD_SAFETY_ANALYSIS;
   bool Deliver(int device,
                const IpPacket& packet) const ABSL_NO_THREAD_SAFETY_ANALYSIS;
-  void ReceiveFrom(const HelloSocket& socket, int most)
+  // Returns whether it stopped at `most`.
+  bool ReceiveFrom(const HelloSocket& socket, int most)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   bool HasNews() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 

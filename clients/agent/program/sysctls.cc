@@ -58,6 +58,12 @@ std::vector<std::string> CheckSysctls(const Config& config) {
       warnings.push_back(name + " has IPv6 disabled, which hellos need");
     }
   }
+  if (const std::string& name = config.multicast.device;
+      config.multicast.enabled() && FiltersStrictly(name)) {
+    warnings.push_back(name +
+                       " drops multicast for this bridge's programs: set "
+                       "net.ipv4.conf.all.rp_filter=0");
+  }
   return warnings;
 }
 

@@ -1,7 +1,6 @@
 #include "clients/agent/protocol/protocol.h"
 
 #include <algorithm>
-#include <set>
 #include <utility>
 
 namespace pontoon::agent {
@@ -42,11 +41,11 @@ void Protocol::SetDevices(const Devices& devices, Instant now) {
     if (up) mtu = std::min(mtu, device->second.mtu);
   }
   std::map<int, Prefix> addresses;
-  std::set<int> lans;
+  std::map<int, bool> lans;
   for (const auto& [name, device] : devices) {
     if (device.address) addresses[device.index] = *device.address;
     if (std::ranges::count(config_.multicast.interfaces, name) > 0)
-      lans.insert(device.index);
+      lans[device.index] = device.address.has_value();
   }
   // These know a neighbour by the address of its hellos.
   if (flooder_ || multicast_ || authenticator_.has_keys())
@@ -136,7 +135,7 @@ void Protocol::ChooseMulticastRelays(Instant now) {
   std::vector<RelayPolicy::Peer> peers;
   neighbours_.ForEachUp([&](const PeerAddress& address, const Adjacency& peer) {
     peers.push_back({address, &peer.hello(), peer.multicast_loss(),
-                     peer.unanswered_since() < now - kSuspectAfter});
+                     peer.IsSlowToAnswer(kSuspectAfter, now)});
   });
   RelayPolicy& policy = multicast_->policy();
   policy.Update(peers, now);

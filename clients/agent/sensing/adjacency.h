@@ -46,8 +46,10 @@ class Adjacency {
   bool answers() const {
     return checker_.up() && checker_.polling_since() == kNever;
   }
-  // Since when it has owed an answer, or kNever.
-  Instant unanswered_since() const { return checker_.polling_since(); }
+  // Whether an answer is later than the round trip by more than `margin`.
+  bool IsSlowToAnswer(Micros margin, Instant now) const {
+    return checker_.polling_since() < now - margin - 2 * delay_.least();
+  }
   double multicast_loss() const { return hellos_out_loss_; }
   Hello::Heard Echo(Instant now) const;
   // All but its id and bandwidth.
