@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
@@ -27,7 +28,8 @@ using Setters = std::map<std::string, Setter>;
 
 template <typename Field, typename Parse>
 Setter Into(Field& field, Parse parse) {
-  return [&field, parse](const std::string& text) -> absl::Status {
+  return [&field,
+          parse = std::move(parse)](const std::string& text) -> absl::Status {
     ASSIGN_OR_RETURN(field, parse(text));
     return absl::OkStatus();
   };

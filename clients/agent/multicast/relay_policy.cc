@@ -19,6 +19,8 @@ using Relays = MulticastConfig::Relays;
 constexpr double kTolerableMiss = 0.1;
 // Where copies are needed, there are no other ways.
 constexpr double kTolerableSoleMiss = 0.02;
+// A backbone has none at any hop.
+constexpr double kTolerableBackboneMiss = 0.005;
 constexpr int kMostCopies = 4;
 // After a neighbour has come or gone, links count as this lossy for a while.
 constexpr Micros kSettling = std::chrono::seconds(4);
@@ -27,10 +29,9 @@ constexpr double kUnsettledLoss = 0.15;
 // heard.
 constexpr Micros kOverlap = std::chrono::milliseconds(1500);
 
-int CopiesFor(double miss) {
+int CopiesFor(double miss, double tolerable) {
   int copies = 1;
-  while (copies < kMostCopies && std::pow(miss, copies) > kTolerableSoleMiss)
-    ++copies;
+  while (copies < kMostCopies && std::pow(miss, copies) > tolerable) ++copies;
   return copies;
 }
 
@@ -202,7 +203,7 @@ std::set<uint32_t> RelayPolicy::Choose(const std::vector<Peer>& peers,
   if (in_use_ == Relays::kBackbone) {
     double mean_loss = 0;
     for (const auto& [bridge, loss] : direct) mean_loss += loss / direct.size();
-    copies_ = CopiesFor(mean_loss);
+    copies_ = CopiesFor(mean_loss, kTolerableBackboneMiss);
     return members;
   }
 
@@ -213,7 +214,7 @@ std::set<uint32_t> RelayPolicy::Choose(const std::vector<Peer>& peers,
   double worst = 0;
   for (const auto& [bridge, loss] : direct)
     worst = std::max(worst, coverage.Miss(bridge));
-  copies_ = worst > kTolerableMiss ? CopiesFor(worst) : 1;
+  copies_ = worst > kTolerableMiss ? CopiesFor(worst, kTolerableSoleMiss) : 1;
   return relays;
 }
 

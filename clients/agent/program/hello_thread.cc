@@ -40,14 +40,15 @@ absl::Status HelloThread::SetDevices(const Protocol::Devices& devices) {
   notifier_.Notify();
   if (!sockets_.multicast) return absl::OkStatus();
   std::map<int, HelloSocket>& senders = sockets_.multicast->senders;
+  const NeighbourTable& table = protocol_.neighbours();
   std::erase_if(senders, [&](const auto& each) {
-    return protocol_.neighbours().InterfaceAt(each.first) == nullptr;
+    return table.InterfaceAt(each.first) == nullptr;
   });
   std::set<int> lans;
   for (const auto& [name, device] : devices) {
     if (protocol_.multicast()->election().IsLan(device.index))
       lans.insert(device.index);
-    if (protocol_.neighbours().InterfaceAt(device.index) == nullptr ||
+    if (table.InterfaceAt(device.index) == nullptr ||
         senders.contains(device.index))
       continue;
     ASSIGN_OR_RETURN(HelloSocket sender,
