@@ -24,7 +24,7 @@ TEST(AgentConfig, ReadsTheExample) {
 
 TEST(AgentConfig, ReadsAFileAsEditorsSaveIt) {
   const auto config = ParseConfig(
-      "\xef\xbb\xbfserver=[fd00::1]:99 # here\r\thello_interval = 1s\r\n"
+      "\xef\xbb\xbfserver=[fd00::1]:99 # here\r\thello_interval\xc2\xa0= 1s\r\n"
       "label = \"Pier # 2\"\r\n\r\n[interface eth0.5]\r\nnetwork = wifi#2",
       "host");
   ASSERT_OK(config);

@@ -31,7 +31,7 @@ class Arrival:
 class Member:
     """Leaves the hop limit at 1. With no interface, the kernel's routes choose one."""
 
-    def __init__(self, namespace, family, interface=None, group=None, joins=True):
+    def __init__(self, namespace, family, interface=None, group=None, joins=True, port=PORT):
         self._group = group or GROUPS[family]
         index = namespace.index_of(interface) if interface else 0
         domain = socket.AF_INET if family == 4 else socket.AF_INET6
@@ -54,7 +54,7 @@ class Member:
         for option, value in options.items():
             udp.setsockopt(self._level, option, value)
         if joins:
-            udp.bind((self._group, PORT))
+            udp.bind((self._group, port) if family == 4 else (self._group, port, 0, index))
             udp.setsockopt(self._level, join, request)
         self._arrivals = []
 

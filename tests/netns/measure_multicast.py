@@ -11,7 +11,6 @@ import json
 import math
 import os
 import random
-import re
 import statistics
 import struct
 import sys
@@ -164,13 +163,14 @@ def moving(name, choice):
 
 def relay_speed(rate):
     """The relay has one core, which also does the kernel's work on what it sends."""
-    with contextlib.closing(Radio(pairs("a-b b-c"), "a")) as mesh:
+    with contextlib.closing(Radio(pairs("a-b b-c b-d"), "a")) as mesh:
         os.sched_setaffinity(0, {0})
         mesh.stand_alone(with_service=False)
         mesh.common_settings += (f"{SETTINGS}multicast_rate = 10Gbit/s\n"
                                  "multicast_packet_rate = 1000000\n")
-        mesh.start_pontoon()
-        mesh.wait_for_main_tables()
+        for name in "abc":
+            mesh.start_agent(name)
+        time.sleep(8)
         relay = mesh.agents["b"].pid
         mesh.switch.run("taskset", "--all-tasks", "--pid", "--cpu-list", 1, relay)
         # The other core has enough to do.
@@ -183,16 +183,18 @@ def relay_speed(rate):
             return (mesh.status("b")["multicast"]["packets"]["sent"],
                     sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"), time.monotonic())
 
+        # D has no agent, and hears only the relay.
+        hellos = Member(mesh.bridges["d"], 6, "radio", "ff02::1", port=7462)
         before = sample()
         for count in range(0, 10 * rate, 50):
             time.sleep(max(before[2] + count / rate - time.monotonic(), 0))
             for _ in range(50):
                 sender.send(bytes(1200))
         packets, busy, seconds = (late - early for early, late in zip(before, sample()))
-        lost = len(re.findall('lost "', "".join(
-            each.read_text() for each in mesh.folder.glob("?.log"))))
+        heard = [each.at for each in hellos.arrivals()]
+        gap = max(late - early for early, late in zip(heard, heard[1:]))
         print(f"offered {rate} a second, one agent relayed {packets / seconds:.0f} with "
-              f"{busy / seconds:.0%} of its core; {lost} neighbours were lost")
+              f"{busy / seconds:.0%} of its core; its hellos were at most {gap:.3f} s apart")
 
 
 def main():

@@ -9,6 +9,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "clients/agent/config/lines.h"
 #include "clients/agent/config/route_names.h"
@@ -140,7 +141,9 @@ class ConfigReader {
     if (equals == absl::string_view::npos) {
       return Invalid(Quoted(std::string(line)), " is not NAME = VALUE");
     }
-    return Set(Unquoted(line.substr(0, equals)),
+    // A web page may have left a no-break space.
+    return Set(Unquoted(absl::StrReplaceAll(line.substr(0, equals),
+                                            {{"\xc2\xa0", " "}})),
                Unquoted(line.substr(equals + 1)));
   }
 
