@@ -2,6 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
 #include "tests/standalone/oracle.h"
 #include "tests/standalone/simulation.h"
@@ -28,9 +29,10 @@ TEST(Keys, AreReadAsPeopleSaveThem) {
   EXPECT_THAT(*keys, ElementsAre(TestKey(0x11), ParseKeys(second)->front()));
   for (const auto& [text, cause] : std::map<std::string, std::string>{
            {"# none", "there is no key"},
-           {"\n" + first + "1", "line 2: a key is 64 hexadecimal digits"},
+           {absl::StrCat("\n", first, "1"),
+            "line 2: a key is 64 hexadecimal digits"},
            {first.substr(1) + "g", "line 1: a key is 64"},
-           {second + NewKeyLine() + first, "line 3: at most 2"}}) {
+           {absl::StrCat(second, NewKeyLine(), first), "line 3: at most 2"}}) {
     const std::string error(ParseKeys(text).status().message());
     EXPECT_THAT(error, HasSubstr(cause));
     EXPECT_THAT(error, Not(HasSubstr("1111")));

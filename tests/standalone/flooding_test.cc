@@ -157,6 +157,7 @@ TEST(Flooding, ALongRecordCrossesLossyLinksAndAppliesWhole) {
   Simulation mesh(1);
   MakeLine(mesh, 4, {0.3, 0.1});
   std::vector<Prefix> many;
+  many.reserve(2000);
   for (int i = 0; i < 2000; ++i) many.push_back(Simulation::PrefixOf(100 + i));
   mesh.tap = [](int, const Datagram& datagram) {
     EXPECT_LE(40 + 8 + datagram.bytes.size() + Hmac::kBytes, 1280);
