@@ -72,6 +72,18 @@ TEST(Hello, AddsItsIntervalWhereAnOlderAgentDoesNotLook) {
   EXPECT_EQ(ParseHello(packet), hello);
 }
 
+TEST(Hello, AddsFloodingAndMulticastThereToo) {
+  Hello hello = SampleHello();
+  hello.flooding = {3, 4, {{5, true}}};
+  hello.multicast = {6, true, {{7, false, 8}}};
+  const std::string packet = EncodeHello(hello);
+  EXPECT_EQ(
+      absl::BytesToHexString(packet.substr(EncodeHello(SampleHello()).size())),
+      "03000000000000000400010000000501"
+      "4d43030600010000000710");
+  EXPECT_EQ(ParseHello(packet + "a later addition"), hello);
+}
+
 TEST(Check, KeepsItsLayout) {
   const Check check{true, false, true, 1, 2, 3, 4};
   const std::string packet = EncodeCheck(check);

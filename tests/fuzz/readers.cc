@@ -93,7 +93,7 @@ bool Hello(std::string_view bytes) {
   PONTOON_CHECK(agent::IsId(hello->bridge));
   const std::string again = agent::EncodeHello(*hello);
   PONTOON_CHECK(agent::ParseHello(again) == hello);
-  // Only unknown flags, in the fourth byte and just before the multicast part,
+  // Only unknown flags, in the fourth byte and in the multicast part,
   // and trailing bytes may be dropped.
   agent::Hello first_part = *hello;
   first_part.multicast.reset();

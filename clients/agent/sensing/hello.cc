@@ -20,10 +20,10 @@ constexpr uint8_t kFirmFlag = 8;
 constexpr uint8_t kNoQuickChecksFlag = 16;
 constexpr uint8_t kLeavingFlag = 32;
 constexpr uint8_t kFloodingFlag = 64;
-// In a second byte of flags, which comes last and may be missing.
-constexpr uint8_t kMulticastFlag = 1;
-constexpr uint8_t kHasBackboneFlag = 2;
-constexpr uint8_t kInBackboneFlag = 4;
+// The flags are used up, so this part starts with a tag, and has its own.
+constexpr std::string_view kMulticastTag = "MC";
+constexpr uint8_t kHasBackboneFlag = 1;
+constexpr uint8_t kInBackboneFlag = 2;
 
 bool IsTimer(uint32_t ms) {
   return ms > 0 && std::chrono::milliseconds(ms) <= kLongestHold;
@@ -57,9 +57,10 @@ bool TakeFlooding(PacketReader& in, Hello::Flooding& flooding) {
 }
 
 bool TakeMulticast(PacketReader& in, Hello& hello) {
-  const uint8_t flags = in.empty() ? 0 : in.Take<uint8_t>();
-  if ((flags & kMulticastFlag) == 0) return true;
-  Hello::Multicast& multicast = hello.multicast.emplace();
+  if (!in.rest().starts_with(kMulticastTag)) return true;
+  in.Bytes(kMulticastTag.size());
+  const auto flags = in.Take<uint8_t>();
+  Hello::Multicast& multicast = hello.multicast.emplace(Hello::Multicast());
   multicast.willingness = in.Take<uint8_t>();
   if ((flags & kHasBackboneFlag) != 0)
     multicast.in_backbone = (flags & kInBackboneFlag) != 0;
@@ -106,8 +107,8 @@ std::string EncodeHello(const Hello& hello) {
     PutLinks(flooding->links, packet);
   }
   if (const auto& multicast = hello.multicast) {
-    Put<uint8_t>(kMulticastFlag |
-                     (multicast->in_backbone ? kHasBackboneFlag : 0) |
+    packet += kMulticastTag;
+    Put<uint8_t>((multicast->in_backbone ? kHasBackboneFlag : 0) |
                      (multicast->in_backbone == true ? kInBackboneFlag : 0),
                  packet);
     Put(multicast->willingness, packet);
@@ -146,7 +147,7 @@ std::optional<Hello> ParseHello(std::string_view packet) {
     broken_path = in.Take<uint32_t>();
   if ((flags & kChecksFlag) != 0) hello.interval_ms = in.Take<uint32_t>();
   if ((flags & kFloodingFlag) != 0 &&
-      !TakeFlooding(in, hello.flooding.emplace()))
+      !TakeFlooding(in, hello.flooding.emplace(Hello::Flooding())))
     return std::nullopt;
   if (!TakeMulticast(in, hello)) return std::nullopt;
 
