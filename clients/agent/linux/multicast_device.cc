@@ -87,7 +87,8 @@ Request GroupRoute(uint16_t type, uint16_t flags, const Config& config,
             .rtm_table = static_cast<uint8_t>(group.ipv6 ? RT_TABLE_LOCAL
                                                          : RT_TABLE_MAIN),
             .rtm_protocol = config.route_protocol,
-            .rtm_type = group.ipv6 ? RTN_MULTICAST : RTN_UNICAST});
+            .rtm_type = static_cast<uint8_t>(group.ipv6 ? RTN_MULTICAST
+                                                        : RTN_UNICAST)});
   request.Put(RTA_DST, BytesOf(group));
   request.PutNumber(RTA_OIF, index);
   return request;
