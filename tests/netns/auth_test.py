@@ -29,6 +29,7 @@ def sent_packets(tap):
 class KeysBesideBabeld(RadioTest):
     links = "s-a a-b b-c"
     mode = ""
+    quick_checks = False
 
     def restart_each(self, settings):
         self.mesh.common_settings = self.mode + settings

@@ -168,13 +168,15 @@ class RadioTest(NamespaceTest):
 
     links = ""
     service_bridge = "s"
+    # Off where no packet may be lost, since a loaded machine can stall for as long as they allow.
+    quick_checks = True
 
     @classmethod
     def setUpClass(cls):
         cls.mesh = mesh = Radio(pairs(cls.links), cls.service_bridge)
         cls.addClassCleanup(mesh.close)
         # Or the scheduler's microseconds would decide which path is the fastest.
-        mesh.interface_settings = "delay = 5ms"
+        mesh.interface_settings = f"delay = 5ms\nquick_checks = {cls.quick_checks}"
         for bridge in mesh.bridges.values():
             bridge.run("nft", "-f", "-", feed=WATCH)
         cls.start(mesh)

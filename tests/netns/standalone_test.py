@@ -38,6 +38,7 @@ class Standalone(StandaloneTest):
     """
 
     links = "s-a a-b b-c a-d d-e e-f f-c"
+    quick_checks = False
 
     def setUp(self):
         self.mesh.wait_for_agents()
@@ -101,7 +102,7 @@ class Twins(StandaloneTest):
                  lambda: "started first" in " ".join(mesh.status("b").get("warnings", ())))
         self.wait_for_state("yielded", "b")
         self.wait_for_state("connected", "a")
-        self.assertNotIn("connected to the service", (mesh.folder / "twin.log").read_text())
+        self.assertEqual((mesh.main_hop("s", "a"), mesh.main_hop("s", "b")), ("a", None))
 
 
 class NoService(StandaloneTest):
