@@ -6,8 +6,8 @@ pontoon_test(standalone_test
   SOURCES auth_test.cc chaos_test.cc database_test.cc decision_test.cc flooding_test.cc
   USES pontoon_mesh_simulation)
 if(PONTOON_SANITIZE)
-  # It would take minutes there, and runs no code that the smaller meshes do not.
-  target_compile_definitions(standalone_test PRIVATE PONTOON_SKIP_LARGE_MESH)
+  # Larger ones would take minutes there, and run no other code.
+  target_compile_definitions(standalone_test PRIVATE PONTOON_SMALL_MESHES)
 endif()
 
 pontoon_program(standalone_figures SOURCES figures.cc USES pontoon_mesh_simulation)

@@ -88,15 +88,21 @@ TEST_P(Chaos, EndsInEqualDatabasesAndTheBestRoutes) {
   ExpectOrderAfterChaos(GetParam(), 5 + 3 * (GetParam() % 8), 30);
 }
 
+#ifdef PONTOON_SMALL_MESHES
+constexpr int kSeeds = 4;
+#else
+constexpr int kSeeds = 8;
+#endif
+
 // PONTOON_CHAOS_SEEDS asks for more.
 int SeedCount() {
   const char* text = std::getenv("PONTOON_CHAOS_SEEDS");
-  return text != nullptr ? std::stoi(text) : 8;
+  return text != nullptr ? std::stoi(text) : kSeeds;
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, Chaos, testing::Range(0, SeedCount()));
 
-#ifndef PONTOON_SKIP_LARGE_MESH
+#ifndef PONTOON_SMALL_MESHES
 TEST(LargeChaos, TwoHundredBridgesComeToOrderToo) {
   ExpectOrderAfterChaos(1, 200, 8);
 }

@@ -99,11 +99,13 @@ class RecordReader {
   Prefix TakePrefix() {
     const int first = in_.Take<uint8_t>();
     const bool ipv6 = first >= kIpv6Offset;
-    Prefix prefix{.ipv6 = ipv6, .length = first - (ipv6 ? kIpv6Offset : 0)};
-    valid_ &= prefix.length <= (ipv6 ? 128 : 32);
+    const int length = first - (ipv6 ? kIpv6Offset : 0);
+    Prefix address{.ipv6 = ipv6, .length = ipv6 ? 128 : 32};
+    valid_ &= length <= address.length;
     if (!valid_) return {};
-    std::ranges::copy(in_.Bytes(AddressBytes(prefix)), prefix.bytes.begin());
-    return prefix.Truncated(prefix.length);
+    std::ranges::copy(in_.Bytes(AddressBytes({.length = length})),
+                      address.bytes.begin());
+    return address.Truncated(length);
   }
 
   PacketReader in_;
