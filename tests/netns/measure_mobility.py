@@ -29,7 +29,7 @@ LEAST_HOPS = 3
 # babeld's costs take 16 hellos to fall to those of a clean link.
 BABEL_WARM_UP_HELLOS = 17
 # A number is the seconds between babeld's hellos, which are 4 by default.
-SETUPS = ("standalone", "no-service", "beside-babeld", "babeld", "babeld-0.5", "babeld-0.2")
+SETUPS = ("standalone", "no-service", "beside-babeld", "babeld", "babeld-0.5", "babeld-0.1")
 
 
 def hops_from(source, links):
