@@ -108,6 +108,7 @@ class AgentSession::Attachment final
     hello.set_mesh(mesh_);
     hello.set_bridge(options_.bridge);
     hello.set_reads_route_groups(true);
+    hello.set_reads_split_lists(true);
     hello.set_reads_dscp_marks(options_.reads_dscp_marks);
     *hello.mutable_gateways() =
         own_gateways_.value_or(state_.gateways).entries();

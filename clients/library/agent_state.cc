@@ -56,7 +56,12 @@ void ApplyClasses(const v1::AttachResponse& in, AgentState& state,
 void ApplyRoles(const v1::AttachResponse& in, AgentState& state,
                 AgentChanges& changes) {
   std::map<v1::RelayAlgorithm, v1::RelayRole> given;
-  for (const auto& role : in.relay_roles()) given[role.algorithm()] = role;
+  for (const auto& role : in.relay_roles()) {
+    v1::RelayRole& whole = given[role.algorithm()];
+    if (!role.continued()) whole.Clear();
+    whole.MergeFrom(role);
+    whole.clear_continued();
+  }
   changes.relay_roles =
       Overlay(std::move(given), in.snapshot(), state.relay_roles, Same);
 }

@@ -75,6 +75,15 @@ void AddChunk(const Response& chunk, Response& whole) {
   whole.MergeFrom(chunk);
 }
 
+void AddChunk(const v1::GetRelaySetsResponse& chunk,
+              v1::GetRelaySetsResponse& whole) {
+  for (const v1::RelaySet& set : chunk.sets()) {
+    if (!set.continued() || whole.sets().empty()) whole.add_sets();
+    whole.mutable_sets()->rbegin()->MergeFrom(set);
+    whole.mutable_sets()->rbegin()->clear_continued();
+  }
+}
+
 // Merging would replace the bytes.
 void AddChunk(const v1::ExportMeshResponse& chunk,
               v1::ExportMeshResponse& whole) {
@@ -197,6 +206,7 @@ absl::StatusOr<v1::GetRelaySetsResponse> Client::GetRelaySets(
     const std::vector<std::string>& bridges) const {
   auto request = InMesh<v1::GetRelaySetsRequest>(*this);
   request.set_algorithm(algorithm);
+  request.set_reads_split_sets(true);
   request.mutable_bridges()->Assign(bridges.begin(), bridges.end());
   return connection_->Read(Chunked(&Relays::GetRelaySets, request));
 }

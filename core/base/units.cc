@@ -112,6 +112,15 @@ std::string FormatDelay(uint64_t us) {
 
 std::string FormatCost(uint64_t cost_milli) { return Decimal(cost_milli, 3); }
 
+std::string FormatBytes(uint64_t bytes) {
+  uint64_t step = 1;
+  while (bytes / step >= 1000) step *= 10;
+  bytes = (bytes + step - 1) / step * step;
+  if (bytes >= 1'000'000'000) return Decimal(bytes, 9) + "GB";
+  if (bytes >= 1'000'000) return Decimal(bytes, 6) + "MB";
+  return Decimal(bytes, 3) + "kB";
+}
+
 std::string FormatLoss(double loss) {
   return Decimal(std::llround(loss * kLossSteps), 7) + "%";
 }

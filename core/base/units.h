@@ -36,4 +36,7 @@ std::string FormatDelay(uint64_t us);         // "15ms"
 std::string FormatCost(uint64_t cost_milli);  // "1.25"
 std::string FormatLoss(double loss);          // "0.5%"
 
+// Rounded up to three digits, so that it can be given back as a budget.
+std::string FormatBytes(uint64_t bytes);  // "3.21GB"
+
 }  // namespace pontoon

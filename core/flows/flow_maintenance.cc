@@ -350,12 +350,13 @@ void FlowPlanner::InvalidateOptimality() {
                 !each.booked.empty();
        })) {
     const Placement& placement = At(slot);
-    Preference needs = placement.flow.query.preference;
-    needs.constraints.min_bandwidth_bps = placement.flow.need_bps();
+    RouteQuery needs = placement.flow.query;
+    needs.preference.constraints.min_bandwidth_bps = placement.flow.need_bps();
+    // Its own rate is off its links in that graph, where it is merely feasible.
     if (std::ranges::count(fresh, slot) == 0 &&
-        MayChange(HeldRoute({Outcome::kOptimal,
+        MayChange(HeldRoute({Outcome::kFeasible,
                              {placement.booked, placement.status.totals}}),
-                  {.preference = std::move(needs)}, change)) {
+                  needs, advanced_to_, change)) {
       Change(slot).status.outcome = Outcome::kFeasible;
     }
   }

@@ -139,6 +139,33 @@ absl::Status FlowPlanner::Reoptimise(const FlowContext& context,
   return absl::OkStatus();
 }
 
+void FlowPlanner::Repeat(const FlowContext& context, const FlowPlanner& before,
+                         const FlowPlanner& after) {
+  std::vector<StoredFlow> created;
+  std::vector<std::string> reoptimised;
+  after.slots_.ForEachUnshared(before.slots_, [&](Slot slot) {
+    const std::optional<StoredFlow> was = before.Stored(slot);
+    const std::optional<StoredFlow> now = after.Stored(slot);
+    if (was && now && was->key == now->key) {
+      if (now->status.moves != was->status.moves &&
+          now->status.reason == MoveReason::kOperator)
+        reoptimised.push_back(now->flow.id);
+      return;
+    }
+    if (was) Delete(context, was->flow.id).IgnoreError();
+    if (now) created.push_back(*now);
+  });
+  std::ranges::sort(created, {}, &StoredFlow::key);
+  for (const StoredFlow& each : created) {
+    Advance(context);
+    if (!ledger_) Start(Ledger(context.topology));
+    Move(context, Add({each.key, each.flow}),
+         Search(context, *ledger_).Best(each.flow), MoveReason::kCreated);
+  }
+  for (const std::string& id : reoptimised)
+    Reoptimise(context, id).IgnoreError();
+}
+
 void FlowPlanner::Measure(const FlowContext& context,
                           std::span<const Link> links, double jitter) {
   Follow(context, links, jitter);

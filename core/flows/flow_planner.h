@@ -83,10 +83,21 @@ class FlowPlanner {
   // Moves the flow to the best path if that is strictly better.
   absl::Status Reoptimise(const FlowContext& context, const std::string& id);
 
+  // Does here what those three calls made of `before` in `after`, except that
+  // it refuses nothing. This planner descends from `before` too.
+  void Repeat(const FlowContext& context, const FlowPlanner& before,
+              const FlowPlanner& after);
+
   // Call after the topology has taken in these traffic figures, and Advance
   // after that. See Ledger::Follow.
   void Measure(const FlowContext& context, std::span<const Link> links,
                double jitter);
+  // Whether Measure may have any use for the link's figures.
+  bool Carries(const Topology& topology, const LinkIndex& link) const {
+    return ledger_ &&
+           (ledger_->room().numbering() != topology.graph().numbering() ||
+            ledger_->HasAccount(link));
+  }
   // Whether a flow is waiting for this acknowledgement.
   bool Awaits(const std::string& bridge, uint64_t revision) const;
   // `refused` are the flows whose entry the agent could not install; it may yet

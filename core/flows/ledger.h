@@ -44,6 +44,10 @@ class Ledger {
   const Graph& room() const { return room_; }
   const Graph& loaded() const { return loaded_; }
 
+  // Whether it has, or lately had, a flow.
+  bool HasAccount(const LinkIndex& link) const {
+    return Raw(link.source) < accounts_.size() && Find(link) != nullptr;
+  }
   // Capacity less load, before any clamping to 0, of a link with a flow on it.
   absl::int128 Headroom(const LinkIndex& link) const;
 

@@ -18,6 +18,7 @@ class HeldRoute {
 
   const Route& route() const { return route_; }
   bool Crosses(const LinkIndex& link) const;
+  bool Leaves(BridgeIndex bridge) const;
 
  private:
   static constexpr size_t kBits = 512;
@@ -27,12 +28,14 @@ class HeldRoute {
   Route route_;
 };
 
-// Whether `held`, the answer before `change`, might not be the answer after it.
-// Links that only got worse matter only to the routes that cross them. Given an
-// index of the graph after the change, links that got better matter only where
-// they lie near enough to the route.
+// Whether `held`, the answer before `change`, might not be the answer on
+// `graph`, to which that leads. Links and bridges that only got worse matter
+// only to the routes that cross them. Those that got better matter only if a
+// route as good could pass through them, and given an index of `graph`, only
+// near the route.
 bool MayChange(const HeldRoute& held, const RouteQuery& query,
-               const GraphChange& change, const RouteIndex* index = nullptr);
+               const Graph& graph, const GraphChange& change,
+               const RouteIndex* index = nullptr);
 
 // `fresh`, the answer on `graph`, but with `held`'s path if that is as good.
 // `held` comes from a graph of the same numbering.

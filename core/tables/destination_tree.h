@@ -7,87 +7,131 @@
 // A repair cuts off the bridges whose path got worse, lets each take the best
 // offer from the rest, and runs Dijkstra's algorithm from there and from the
 // links that got better (Ramalingam and Reps, 1996).
+//
+// One object works on one tree after another. It unpacks a stored tree only at
+// the bridges that it looks at, and changes it only in Store.
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "core/base/index.h"
-#include "core/graph/graph_change.h"
 #include "core/tables/rank_queue.h"
 #include "core/tables/table_arcs.h"
+#include "core/tables/tree_block.h"
 
 namespace pontoon {
 
 class DestinationTree {
-  struct Entry {
-    TableRank rank;
-    NextHop next;
-  };
-
  public:
-  // Buffers that any number of trees may share, on one thread at a time.
-  class Workspace {
-   private:
-    friend class DestinationTree;
-
-    RankQueue queue_;
-    std::vector<BridgeIndex> cut_;
-    std::vector<std::pair<BridgeIndex, Entry>> offers_;
-    std::vector<BridgeIndex> touched_;
-    ScratchMap<BridgeIndex, bool> seen_;
-  };
+  // `arcs` must outlive it, and gain no slot meanwhile.
+  explicit DestinationTree(const TableArcs& arcs)
+      : arcs_(arcs), entries_(arcs.slot_limit()) {}
 
   // The destination is reached at any of `roots`. Given `only_for`, the build
-  // stops once that bridge's next hop is known, and cannot be repaired.
-  void Build(const TableArcs& arcs, std::span<const BridgeIndex> roots,
-             Workspace& workspace, BridgeIndex only_for = kNoBridge);
+  // stops once that bridge's next hop is known.
+  void Build(std::span<const BridgeIndex> roots, Slot only_for = kNoSlot);
+  // In place of Build: takes up a tree as it was at the arcs' last Commit.
+  void Load(TreeBlock::Tree stored);
+  // After Load: takes in the arcs' changes.
+  void Repair();
 
-  // After Build, for a graph in which no path joins two roots.
-  void AssumeOneRootInReach() { single_root_ = true; }
-
-  // `links` are all that changed, and all that lead to a bridge whose
-  // willingness did. Returns the bridges whose rank or next hop may have
-  // changed, some perhaps twice, valid until the workspace is next used.
-  std::span<const BridgeIndex> Repair(const TableArcs& arcs,
-                                      std::span<const LinkChange> links,
-                                      Workspace& workspace);
-
-  NextHop next_hop(const TableArcs& arcs, BridgeIndex bridge) const {
-    const uint32_t slot = arcs.slot(bridge);
-    return slot < entries_.size() ? entries_[slot].next : NextHop();
+  // The bridges whose path may differ from the stored one: after Build all,
+  // and after Load none.
+  std::span<const Slot> rerouted() const { return rerouted_; }
+  bool IsRerouted(Slot bridge) const {
+    return entries_[bridge].stamp == stamp_ + 1;
+  }
+  // Writes their next hops and ranks, and calls on_change(bridge) for each
+  // whose next hop differs. That ends the work on this tree.
+  template <typename OnChange>
+  void Store(TreeBlock::Tree stored, OnChange on_change) const {
+    for (const Slot bridge : rerouted_) {
+      const Entry& entry = entries_[bridge];
+      if (TableRank* rank = stored.rank(bridge)) *rank = entry.rank;
+      if (std::exchange(stored.hops(bridge).next, entry.port) != entry.port)
+        on_change(bridge);
+    }
   }
 
-  // A node-protecting loop-free alternate (RFC 5286, section 3.2): the best
-  // neighbour whose own path avoids both of them. Anything weaker loops if the
-  // next hop's bridge died rather than the link to it. A next hop that is
-  // itself the only root need not be avoided, since nothing could be.
-  NextHop Alternate(const TableArcs& arcs, BridgeIndex bridge) const;
+  const TableArcs& arcs() const { return arcs_; }
+  Port port(Slot bridge) { return At(bridge).port; }
+  // kNoSlot at a root, and where there is no path.
+  Slot next(Slot bridge) { return At(bridge).next; }
 
-  // Straight after Repair, with the same workspace: the bridges whose alternate
-  // may have changed through it, each once. Valid until the workspace is next
-  // used.
-  std::span<const BridgeIndex> AroundRepair(const TableArcs& arcs,
-                                            Workspace& workspace) const;
+  // A path that starts with one arc and goes on along the tree.
+  struct Offer {
+    TableRank rank;
+    Slot next = kNoSlot;
+    Port port = kNoPort;
+  };
+  // Its rank is that of no path if the link is gone or leads nowhere.
+  Offer OfferOver(Slot bridge, Port port);
+  bool Beats(Slot bridge, const Offer& offer, const Offer& other) const {
+    return offer.rank < other.rank ||
+           (offer.rank == other.rank && offer.rank.reachable() &&
+            arcs_.link(bridge, offer.port).order <
+                arcs_.link(bridge, other.port).order);
+  }
+  // Of those for which eligible(offer) holds.
+  template <typename Eligible>
+  Offer BestOffer(Slot bridge, Eligible eligible) {
+    Offer best;
+    for (const TableArc& arc : arcs_.Out(bridge)) {
+      if (arc.rank.first > best.rank.first) break;
+      const Offer offer{arcs_.Extend(At(arc.neighbour).rank, arc.rank),
+                        arc.neighbour, arc.port};
+      if (Beats(bridge, offer, best) && MayExtend(arc.neighbour) &&
+          eligible(offer))
+        best = offer;
+    }
+    return best;
+  }
+  // Whether the path of `from`, which has one, runs through `bridge`.
+  bool PathMeets(Slot from, Slot bridge);
 
  private:
-  bool MayExtend(const TableArcs& arcs, BridgeIndex bridge) const;
-  TableRank RankOver(const TableArcs& arcs, const LinkChange& change) const;
-  template <typename Eligible>
-  Entry BestOffer(const TableArcs& arcs, BridgeIndex bridge,
-                  Eligible eligible) const;
-  void Offer(const TableArcs& arcs, BridgeIndex bridge, NextHop next,
-             const TableRank& rank, Workspace& workspace);
-  void CutOff(const TableArcs& arcs, BridgeIndex top, Workspace& workspace);
-  void Reattach(const TableArcs& arcs, Workspace& workspace);
-  void Spread(const TableArcs& arcs, Workspace& workspace, BridgeIndex until);
-  bool PathMeets(const TableArcs& arcs, BridgeIndex from,
-                 BridgeIndex bridge) const;
+  struct Entry : Offer {
+    // `stamp_` once it is unpacked, and one more once it is rerouted.
+    uint32_t stamp = 0;
+  };
 
-  // By TableArcs::slot.
-  std::vector<Entry> entries_;
-  bool single_root_ = false;
+  void Reset();
+  Entry& At(Slot bridge) {
+    Entry& entry = entries_[bridge];
+    if (entry.stamp < stamp_) Unpack(bridge);
+    return entry;
+  }
+  void Unpack(Slot bridge);
+  void Reroute(Slot bridge, const Offer& offer);
+  // Whether a path may go on from `bridge`. Its own end needs no willingness.
+  bool MayExtend(Slot bridge) {
+    const Entry& entry = At(bridge);
+    return entry.port == kLocalPort ||
+           (entry.port != kNoPort && arcs_.MayTransit(bridge));
+  }
+  // Whether an incoming arc is its source's next hop.
+  bool Follows(const TableArc& arc) const {
+    return arc.port == (IsRerouted(arc.neighbour)
+                            ? entries_[arc.neighbour].port
+                            : stored_.hops(arc.neighbour).next);
+  }
+  void Take(Slot bridge, const Offer& offer);
+  void CutOff(Slot top);
+  void Reattach();
+  void Spread(Slot until);
+  void RerouteFollowers();
+
+  const TableArcs& arcs_;
+  TreeBlock::Tree stored_;
+  IndexedVector<Slot, Entry> entries_;
+  uint32_t stamp_ = 0;
+  std::vector<Slot> rerouted_;
+  RankQueue queue_;
+  std::vector<Slot> cut_;
+  std::vector<std::pair<Slot, Offer>> offers_;
 };
 
 }  // namespace pontoon

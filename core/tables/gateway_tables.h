@@ -15,6 +15,9 @@ namespace pontoon {
 
 class GatewayTables {
  public:
+  // About what its trees take.
+  static size_t BytesFor(const Graph& graph, const TrafficClasses& classes);
+
   // `partitioned` is from GatewayRegions. Without `keep_trees`, each Lookup is
   // a search, and finds no alternate.
   void Update(const Graph& partitioned, std::span<const BridgeIndex> gateways,
@@ -24,8 +27,6 @@ class GatewayTables {
   Forwarding Lookup(BridgeIndex bridge, uint32_t traffic_class) const;
 
  private:
-  std::vector<TableTier> TiersFor(uint32_t traffic_class) const;
-
   Graph graph_;
   Destinations destination_;
   TrafficClasses classes_;

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "core/base/min_heap.h"
-#include "core/graph/graph.h"
+#include "core/tables/table_arcs.h"
 #include "core/tables/table_rank.h"
 
 namespace pontoon {
@@ -20,7 +20,7 @@ class RankQueue {
  public:
   struct Item {
     TableRank rank;
-    BridgeIndex bridge;
+    Slot bridge;
 
     bool operator<(const Item& other) const { return rank < other.rank; }
   };

@@ -86,38 +86,30 @@ void FillFromTrees(const TableRule& rule, BridgeIndex source,
                    const std::vector<Roots>& destinations,
                    const std::function<bool()>& cancelled,
                    std::vector<NextHop>& table) {
-  DestinationTree::Workspace workspace;
   const TableArcs arcs(rule);
-  DestinationTree tree;
+  const Slot slot = arcs.slot(source);
+  DestinationTree tree(arcs);
   for (size_t i = 0; i < table.size() && !(cancelled && cancelled()); ++i) {
     if (table[i]) continue;
-    tree.Build(arcs, destinations[i], workspace, source);
-    table[i] = tree.next_hop(arcs, source);
+    tree.Build(destinations[i], slot);
+    table[i] = arcs.NextHopOf(slot, tree.port(slot));
   }
 }
 
 }  // namespace
 
 std::vector<NextHop> RouteTable(const Graph& graph, BridgeIndex source,
-                                const Preference& preference,
-                                const std::vector<Roots>& destinations,
-                                const std::function<bool()>& cancelled,
-                                size_t most_bridges_for_trees) {
-  return RouteTable(graph, source, TiersOf(preference), destinations, cancelled,
-                    most_bridges_for_trees);
-}
-
-std::vector<NextHop> RouteTable(const Graph& graph, BridgeIndex source,
                                 const std::vector<TableTier>& tiers,
                                 const std::vector<Roots>& destinations,
-                                const std::function<bool()>& cancelled,
-                                size_t most_bridges_for_trees) {
+                                WidestTies widest,
+                                const std::function<bool()>& cancelled) {
   std::vector<NextHop> table(destinations.size());
   for (const TableTier& tier : tiers) {
-    if (tier.with_held_links && !graph.has_held_links()) continue;
+    if (!tier.AppliesTo(graph)) continue;
     const Graph view = tier.View(graph);
     const TableRule rule(view, tier.preference);
-    if (rule.widest() && graph.bridge_count() <= most_bridges_for_trees) {
+    if (rule.widest() && widest == WidestTies::kAsTrees &&
+        TableArcs::CanHold(graph)) {
       FillFromTrees(rule, source, destinations, cancelled, table);
     } else {
       FillFromSource(rule, source, destinations, cancelled, table);

@@ -2,65 +2,281 @@
 
 #include <algorithm>
 #include <atomic>
+#include <utility>
 
+#include "core/base/mutex.h"
 #include "core/base/sorted.h"
+#include "core/tables/alternates.h"
+#include "core/tables/destination_tree.h"
 
 namespace pontoon {
 namespace {
 
-std::vector<BridgeIndex> WithEndsOf(const std::vector<LinkChange>& links,
-                                    std::vector<BridgeIndex> bridges) {
-  for (const LinkChange& each : links)
-    bridges.insert(bridges.end(), {each.link.source, each.link.target});
-  SortUnique(bridges);
-  return bridges;
+constexpr size_t kTreesPerBlock = TreeBlock::kTrees;
+
+size_t BlocksFor(size_t destinations) {
+  return (destinations + kTreesPerBlock - 1) / kTreesPerBlock;
 }
 
-std::vector<LinkChange> LinksToRepair(const Graph& graph,
-                                      const GraphChange& change,
-                                      bool with_held_links) {
-  std::vector<LinkChange> links;
-  const auto add = [&](const std::vector<LinkChange>& changes) {
-    for (const LinkChange& link : changes) {
-      if (!link.only_load_changed()) links.push_back(link);
+// Those that changed, or whose outgoing arcs did.
+std::vector<BridgeIndex> BridgesToRewrite(const GraphChange& change,
+                                          bool with_held_links) {
+  std::vector<BridgeIndex> bridges = change.bridges;
+  const auto add = [&](const std::vector<LinkChange>& links) {
+    for (const LinkChange& each : links) {
+      if (!each.only_load_changed()) bridges.push_back(each.link.source);
     }
   };
   add(change.links);
   if (with_held_links) add(change.held_links);
-  for (const BridgeIndex bridge : change.bridges) {
-    for (const Arc& arc : graph.In(bridge)) {
-      links.push_back(
-          {{arc.neighbour, bridge, arc.network}, arc.metrics, arc.metrics});
-    }
-  }
-  return links;
+  SortUnique(bridges);
+  return bridges;
 }
 
 }  // namespace
 
-RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
-                         std::vector<TableTier> tiers) {
-  for (TableTier& rule : tiers) tiers_.push_back({std::move(rule)});
-  Update(graph, {}, destinations, {});
+// One thread's share of the work, block by block.
+class RouteTables::Worker {
+ public:
+  Worker(RouteTables& tables, const Destinations& destinations)
+      : tables_(tables), destinations_(destinations) {
+    for (const Tier& tier : tables.tiers_) {
+      trees_.emplace_back();
+      if (tier.arcs) trees_.back().emplace(*tier.arcs);
+    }
+  }
+
+  // Shares out the calls job(worker, i) for each i below `count`.
+  template <typename Job>
+  static void Run(RouteTables& tables, const Destinations& destinations,
+                  size_t count, const ParallelRunner& parallel, Job job) {
+    std::atomic<size_t> next = 0;
+    const auto work = [&] {
+      Worker worker(tables, destinations);
+      for (size_t i = 0; (i = next++) < count;) job(worker, i);
+    };
+    // Waking another thread costs more than it would save on a few small trees.
+    constexpr size_t kLeastBlocksInParallel = 8;
+    if (parallel && tables.progress_.size() >= kLeastBlocksInParallel) {
+      parallel(work);
+    } else {
+      work();
+    }
+  }
+
+  // Builds the block's trees if need be, and adds the alternates that it lacks.
+  void Build(size_t block) {
+    const std::optional<size_t> progress = tables_.progress_[block];
+    ForEachTree(block, [&](const Place& place) {
+      if (!progress) {
+        BuildTree(place);
+      } else if (place.tier == 0) {
+        trees_[0]->Load(place.stored);
+        ChooseAlternates(place, *progress);
+      }
+    });
+    tables_.progress_[block] = tables_.served_.size();
+    changed_.clear();
+  }
+
+  // Returns what changed, until the next call.
+  std::span<const Changed> Update(size_t block,
+                                  std::span<const DestinationIndex> moved) {
+    bits_.Reset(tables_.places_.size());
+    news_.clear();
+    ForEachTree(block, [&](const Place& place) {
+      if (tables_.tiers_[place.tier].is_new ||
+          std::ranges::binary_search(moved, place.destination)) {
+        BuildTree(place);
+      } else {
+        RepairTree(place);
+      }
+      NoteChanges(place);
+    });
+    for (Changed& each : news_) each.bits = bits_[each.bridge];
+    return news_;
+  }
+
+ private:
+  struct Place {
+    size_t tier;
+    DestinationIndex destination;
+    TreeBlock::Tree stored;
+  };
+
+  template <typename Visit>
+  void ForEachTree(size_t block, Visit visit) {
+    const size_t first = block * kTreesPerBlock;
+    const size_t count =
+        std::min(kTreesPerBlock, destinations_.index_limit() - first);
+    for (size_t tier = 0; tier < trees_.size(); ++tier) {
+      if (!trees_[tier]) continue;
+      TreeBlock& trees = tables_.tiers_[tier].blocks[block];
+      trees.GrowTo(trees_[tier]->arcs().slot_limit());
+      for (size_t i = 0; i < count; ++i)
+        visit({tier, static_cast<DestinationIndex>(first + i), {trees, i}});
+    }
+  }
+
+  // A packet may leave a later tier's tree at any bridge, so only the first
+  // tier's can vouch for an alternate.
+  Alternates AlternatesOf(const Place& place) {
+    const Destination& destination = destinations_[place.destination];
+    return {*trees_[0], place.stored,
+            destination.roots.size() == 1 || destination.partitioned, changed_};
+  }
+
+  void ChooseAlternates(const Place& place, size_t first_served) {
+    Alternates alternates = AlternatesOf(place);
+    for (const BridgeIndex bridge :
+         std::span(tables_.served_).subspan(first_served)) {
+      if (const Slot slot = trees_[0]->arcs().slot(bridge); slot != kNoSlot)
+        alternates.Choose(slot);
+    }
+  }
+
+  void BuildTree(const Place& place) {
+    trees_[place.tier]->Build(destinations_[place.destination].roots);
+    if (place.tier == 0) AlternatesOf(place).Build(tables_.tiers_[0].served);
+    Store(place);
+  }
+
+  void RepairTree(const Place& place) {
+    DestinationTree& tree = *trees_[place.tier];
+    tree.Load(place.stored);
+    tree.Repair();
+    if (place.tier == 0 && !tables_.served_.empty())
+      AlternatesOf(place).Repair(tables_.tiers_[0].served);
+    Store(place);
+  }
+
+  void Store(const Place& place) {
+    const Tier& tier = tables_.tiers_[place.tier];
+    trees_[place.tier]->Store(place.stored, [&](Slot bridge) {
+      if (tier.served[bridge]) changed_.push_back(bridge);
+    });
+  }
+
+  void NoteChanges(const Place& place) {
+    const size_t bit = Raw(place.destination) % kTreesPerBlock;
+    const auto first =
+        static_cast<DestinationIndex>(Raw(place.destination) - bit);
+    for (const Slot slot : changed_) {
+      const BridgeIndex bridge = trees_[place.tier]->arcs().bridge(slot);
+      if (place.tier > 0 &&
+          tables_.LookupIn(place.tier, bridge, place.destination).next_hop)
+        continue;
+      if (!bits_.contains(bridge)) news_.push_back({bridge, first});
+      bits_[bridge] |= 1U << bit;
+    }
+    changed_.clear();
+  }
+
+  RouteTables& tables_;
+  const Destinations& destinations_;
+  // By tier.
+  std::vector<std::optional<DestinationTree>> trees_;
+  // Of the present tree, and of the present block.
+  std::vector<Slot> changed_;
+  ScratchMap<BridgeIndex, uint16_t> bits_;
+  std::vector<Changed> news_;
+};
+
+size_t RouteTables::BytesFor(const Graph& graph, size_t bridges,
+                             size_t destinations,
+                             std::span<const TableTier> tiers) {
+  const size_t in_use = std::ranges::count_if(
+      tiers, [&](const TableTier& tier) { return tier.AppliesTo(graph); });
+  return in_use * (BlocksFor(destinations) * TreeBlock::BytesFor(bridges) +
+                   TableArcs::BytesFor(graph));
 }
 
-void RouteTables::Tier::Prepare(const Graph& latest, const GraphChange& change,
-                                size_t destinations) {
-  is_new = !arcs && (!rule.with_held_links || latest.has_held_links());
-  if (!arcs && !is_new) return;
-  *graph = rule.View(latest);
-  trees.GrowTo(destinations);
-  if (is_new) {
-    arcs.emplace(TableRule(*graph, rule.preference));
-    return;
+RouteTables RouteTables::Whole(const Graph& graph,
+                               const Destinations& destinations,
+                               std::vector<TableTier> tiers) {
+  RouteTables tables(graph, destinations, std::move(tiers));
+  for (const BridgeIndex bridge : graph.Bridges()) tables.Serve(bridge);
+  tables.Build(destinations);
+  return tables;
+}
+
+RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
+                         std::vector<TableTier> tiers) {
+  for (TableTier& rule : tiers) {
+    Tier& tier = tiers_.emplace_back(std::move(rule));
+    FollowGraph(tier, graph, {});
   }
-  links = LinksToRepair(*graph, change, rule.with_held_links);
-  arcs->Update(TableRule(*graph, rule.preference),
-               WithEndsOf(links, change.bridges));
-  // A link that no tree uses may still be, or become, its source's alternate.
-  sources.clear();
-  for (const LinkChange& link : links) sources.push_back(link.link.source);
-  SortUnique(sources);
+  AddBlocks(destinations.index_limit());
+}
+
+void RouteTables::FollowGraph(Tier& tier, const Graph& graph,
+                              const GraphChange& change) {
+  tier.is_new = !tier.arcs && tier.rule.AppliesTo(graph);
+  if (!tier.arcs && !tier.is_new) return;
+  *tier.graph = tier.rule.View(graph);
+  const TableRule rule(*tier.graph, tier.rule.preference);
+  if (tier.is_new) {
+    tier.arcs.emplace(rule);
+  } else {
+    tier.arcs->Update(rule,
+                      BridgesToRewrite(change, tier.rule.with_held_links));
+  }
+  tier.served.GrowTo(tier.arcs->slot_limit());
+  for (const BridgeIndex bridge : tier.is_new ? served_ : change.bridges)
+    MarkServed(tier, bridge);
+}
+
+void RouteTables::MarkServed(Tier& tier, BridgeIndex bridge) const {
+  if (!tier.arcs || tier.arcs->slot(bridge) == kNoSlot) return;
+  tier.served[tier.arcs->slot(bridge)] =
+      Raw(bridge) < places_.size() && places_[bridge] != 0;
+}
+
+// Once all trees are built, an update builds those of new destinations, and so
+// an empty block lacks nothing.
+void RouteTables::AddBlocks(size_t destinations) {
+  progress_.resize(BlocksFor(destinations),
+                   built() ? std::optional(served_.size()) : std::nullopt);
+  for (Tier& tier : tiers_) tier.blocks.resize(progress_.size());
+}
+
+void RouteTables::Serve(BridgeIndex bridge) {
+  places_.GrowTo(Raw(bridge) + 1);
+  if (places_[bridge] != 0) return;
+  served_.push_back(bridge);
+  places_[bridge] = served_.size();
+  for (Tier& tier : tiers_) MarkServed(tier, bridge);
+}
+
+bool RouteTables::Serves(BridgeIndex bridge) const {
+  return Raw(bridge) < places_.size() && places_[bridge] != 0 &&
+         places_[bridge] <= served_everywhere_;
+}
+
+size_t RouteTables::Build(const Destinations& destinations, size_t pairs,
+                          const ParallelRunner& parallel) {
+  // To choose one bridge's alternate takes a look at about this many.
+  constexpr size_t kNeighbourhood = 16;
+  const size_t bridges = tiers_[0].arcs->slot_limit();
+  std::vector<size_t> chosen;
+  size_t taken = 0;
+  // Trees come before further alternates, so that newcomers cannot put them
+  // off.
+  for (size_t i = 0; i < progress_.size() && taken < pairs; ++i) {
+    const size_t block = next_block_++ % progress_.size();
+    const std::optional<size_t> progress = progress_[block];
+    if (built() ? progress == served_.size() : progress.has_value()) continue;
+    chosen.push_back(block);
+    taken += kTreesPerBlock *
+             (progress ? std::min(bridges,
+                                  kNeighbourhood * (served_.size() - *progress))
+                       : bridges);
+  }
+  Worker::Run(*this, destinations, chosen.size(), parallel,
+              [&](Worker& worker, size_t i) { worker.Build(chosen[i]); });
+  served_everywhere_ =
+      progress_.empty() ? served_.size() : std::ranges::min(progress_);
+  return taken;
 }
 
 void RouteTables::Update(const Graph& graph, const GraphChange& change,
@@ -68,72 +284,37 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
                          const std::vector<DestinationIndex>& moved,
                          const Listener& listener,
                          const ParallelRunner& parallel) {
-  bool builds = !moved.empty();
-  bool repairs = false;
+  AddBlocks(destinations.index_limit());
+  bool matters = !moved.empty() || !change.bridges.empty();
   for (Tier& tier : tiers_) {
-    tier.Prepare(graph, change, destinations.index_limit());
-    builds |= tier.is_new;
-    repairs |= !tier.links.empty();
+    FollowGraph(tier, graph, change);
+    matters |= tier.is_new || (tier.arcs && !tier.arcs->changes().empty());
   }
-  if (!builds && !repairs) return;
-  std::vector<BridgeIndex> everyone;
-  if (listener && builds) everyone = graph.Bridges();
-
-  const auto update = [&](Tier& tier, DestinationIndex index,
-                          DestinationTree::Workspace& workspace) {
-    if (!tier.arcs) return;
-    const TableArcs& arcs = *tier.arcs;
-    DestinationTree& tree = tier.trees[index];
-    const std::vector<BridgeIndex>& roots = destinations[index].roots;
-    if (tier.is_new || std::ranges::binary_search(moved, index)) {
-      tree = {};
-      if (!roots.empty()) tree.Build(arcs, roots, workspace);
-      if (destinations[index].partitioned) tree.AssumeOneRootInReach();
-      if (listener) listener(index, everyone);
-    } else if (!roots.empty() && !tier.links.empty()) {
-      const bool repaired = !tree.Repair(arcs, tier.links, workspace).empty();
-      if (!listener) return;
-      listener(index, tier.sources);
-      if (repaired) listener(index, tree.AroundRepair(arcs, workspace));
-    }
-  };
-  // In runs, since a listener's state for neighbouring destinations is likely
-  // to share cache lines.
-  constexpr size_t kRun = 8;
-  std::atomic<size_t> next = 0;
-  const auto job = [&] {
-    DestinationTree::Workspace workspace;
-    const size_t count = destinations.index_limit();
-    for (size_t start = 0; (start = next.fetch_add(kRun)) < count;) {
-      for (uint32_t i = start; i < std::min(start + kRun, count); ++i) {
-        for (Tier& tier : tiers_) update(tier, DestinationIndex{i}, workspace);
-      }
-    }
-  };
-  // Waking another thread costs more than it would save on a few small trees.
-  constexpr size_t kLeastTreesInParallel = 128;
-  if (parallel && destinations.index_limit() >= kLeastTreesInParallel) {
-    parallel(job);
-  } else {
-    job();
+  if (!matters) return;
+  Mutex listening;
+  Worker::Run(*this, destinations, progress_.size(), parallel,
+              [&](Worker& worker, size_t block) {
+                if (!progress_[block]) return;
+                const auto news = worker.Update(block, moved);
+                if (!listener || news.empty()) return;
+                MutexLock lock(listening);
+                listener(news);
+              });
+  for (Tier& tier : tiers_) {
+    if (tier.arcs) tier.arcs->Commit();
   }
-  for (Tier& tier : tiers_) tier.links = std::vector<LinkChange>();
 }
 
-Forwarding RouteTables::Lookup(BridgeIndex bridge,
-                               DestinationIndex destination) const {
-  const Tier& preferred = tiers_.front();
-  const DestinationTree& tree = preferred.trees[destination];
-  if (const NextHop next = tree.next_hop(*preferred.arcs, bridge)) {
-    return {next, tree.Alternate(*preferred.arcs, bridge)};
-  }
-  // A packet may leave a later tier's tree at any bridge, so that tree cannot
-  // vouch for an alternate.
-  for (const Tier& tier : std::span(tiers_).subspan(1)) {
-    if (!tier.arcs) continue;
-    if (const NextHop next =
-            tier.trees[destination].next_hop(*tier.arcs, bridge))
-      return {next};
+Forwarding RouteTables::LookupIn(size_t tier_count, BridgeIndex bridge,
+                                 DestinationIndex destination) const {
+  for (const Tier& tier : std::span(tiers_).first(tier_count)) {
+    if (!tier.arcs || tier.arcs->slot(bridge) == kNoSlot) continue;
+    const Slot slot = tier.arcs->slot(bridge);
+    const StoredHops hops = tier.blocks[Raw(destination) / kTreesPerBlock].hops(
+        slot, Raw(destination) % kTreesPerBlock);
+    if (hops.next == kNoPort) continue;
+    return {tier.arcs->NextHopOf(slot, hops.next),
+            tier.arcs->NextHopOf(slot, hops.alternate)};
   }
   return {};
 }

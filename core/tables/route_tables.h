@@ -1,6 +1,12 @@
 // Every bridge's route table under one preference, kept current by repair.
+//
+// The trees are built a few at a time, so that whoever keeps those of a large
+// mesh can attend to other things in between. Alternates are kept only for the
+// bridges that ask for them.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -9,15 +15,16 @@
 
 #include "core/graph/graph_change.h"
 #include "core/routes/preference.h"
-#include "core/tables/destination_tree.h"
 #include "core/tables/destinations.h"
+#include "core/tables/table_arcs.h"
 #include "core/tables/table_tier.h"
+#include "core/tables/tree_block.h"
 
 namespace pontoon {
 
 struct Forwarding {
   NextHop next_hop;
-  // See DestinationTree::Alternate.
+  // See alternates.h.
   NextHop alternate;
 
   bool operator==(const Forwarding&) const = default;
@@ -26,23 +33,47 @@ struct Forwarding {
 // Runs a job on one or more threads at once, and returns when all have.
 using ParallelRunner = std::function<void(const std::function<void()>& job)>;
 
+// Every graph that it is given passes TableArcs::CanHold, and every preference
+// ValidateHopByHop.
 class RouteTables {
  public:
-  // Is told of the bridges whose Forwarding toward a destination may differ. It
-  // may Lookup that destination, and what it last finds for a bridge is final.
-  using Listener =
-      std::function<void(DestinationIndex, std::span<const BridgeIndex>)>;
+  // Some of one bridge's routes: bit i stands for the destination `first` + i.
+  // `first` is a multiple of the number of bits.
+  struct Changed {
+    BridgeIndex bridge;
+    DestinationIndex first;
+    uint16_t bits;
+  };
+  // Is told of every Forwarding that changes at a bridge that is served. It is
+  // called from the runner's threads, one at a time, and must not Lookup.
+  using Listener = std::function<void(std::span<const Changed>)>;
 
-  // The preference passes ValidateHopByHop.
-  RouteTables(const Graph& graph, const Destinations& destinations,
-              const Preference& preference)
-      : RouteTables(graph, destinations, TiersOf(preference)) {}
+  // About what the tables of that many bridges and destinations would take.
+  static size_t BytesFor(const Graph& graph, size_t bridges,
+                         size_t destinations, std::span<const TableTier> tiers);
+  // Built, and serving every bridge that is present.
+  static RouteTables Whole(const Graph& graph, const Destinations& destinations,
+                           std::vector<TableTier> tiers);
+
+  // Call Build next.
   RouteTables(const Graph& graph, const Destinations& destinations,
               std::vector<TableTier> tiers);
 
+  // Asks for the bridge's alternates, and for word of its changes, for good.
+  // Call Build next.
+  void Serve(BridgeIndex bridge);
+  // Works on what the constructor and Serve left to do, for about that many
+  // pairs of a bridge and a destination. Returns how many it took.
+  size_t Build(const Destinations& destinations, size_t pairs = SIZE_MAX,
+               const ParallelRunner& parallel = nullptr);
+  // Whether every tree is there. Lookup needs that.
+  bool built() const { return served_everywhere_.has_value(); }
+  // Whether the bridge's alternates are there too.
+  bool Serves(BridgeIndex bridge) const;
+  bool has_work() const { return served_everywhere_ != served_.size(); }
+
   // `change` leads to `graph` and is no renumbering, and `moved` is what
-  // Destinations::Update returned. A parallel runner shares out the
-  // destinations, and calls the listener from each of its threads.
+  // Destinations::Update returned.
   void Update(const Graph& graph, const GraphChange& change,
               const Destinations& destinations,
               const std::vector<DestinationIndex>& moved,
@@ -50,27 +81,44 @@ class RouteTables {
               const ParallelRunner& parallel = nullptr);
 
   // On the graph of the last update.
-  Forwarding Lookup(BridgeIndex bridge, DestinationIndex destination) const;
+  Forwarding Lookup(BridgeIndex bridge, DestinationIndex destination) const {
+    return LookupIn(tiers_.size(), bridge, destination);
+  }
 
  private:
+  class Worker;
+
   struct Tier {
     TableTier rule;
     // Behind a pointer, since the arcs refer to it.
     std::unique_ptr<Graph> graph = std::make_unique<Graph>();
-    // A tier with held links has neither until the graph first has such a link.
+    // A tier with held links has none until the graph first has such a link.
     std::optional<TableArcs> arcs;
-    IndexedVector<DestinationIndex, DestinationTree> trees;
-
-    // Of the update in progress.
+    // Whether the update in progress gave it its arcs.
     bool is_new = false;
-    std::vector<LinkChange> links;
-    std::vector<BridgeIndex> sources;
-
-    void Prepare(const Graph& latest, const GraphChange& change,
-                 size_t destinations);
+    std::vector<TreeBlock> blocks;
+    // Whether the bridge is served.
+    IndexedVector<Slot, uint8_t> served;
   };
 
+  void FollowGraph(Tier& tier, const Graph& graph, const GraphChange& change);
+  void MarkServed(Tier& tier, BridgeIndex bridge) const;
+  void AddBlocks(size_t destinations);
+  // In the first few tiers.
+  Forwarding LookupIn(size_t tier_count, BridgeIndex bridge,
+                      DestinationIndex destination) const;
+
   std::vector<Tier> tiers_;
+  // In the order of their asking, and each one's place in that, from 1.
+  std::vector<BridgeIndex> served_;
+  PerBridge<uint32_t> places_;
+  // By block: how many of `served_` have their alternates in it. Absent until
+  // its trees are built.
+  std::vector<std::optional<size_t>> progress_;
+  // The least of those.
+  std::optional<size_t> served_everywhere_;
+  // Where Build goes on.
+  size_t next_block_ = 0;
 };
 
 }  // namespace pontoon

@@ -15,6 +15,10 @@ struct TableTier {
   Preference preference;
   bool with_held_links = false;
 
+  // Without held links, such a tier would only repeat the one before.
+  bool AppliesTo(const Graph& graph) const {
+    return !with_held_links || graph.has_held_links();
+  }
   Graph View(const Graph& graph) const {
     return with_held_links ? graph.WithHeldLinks() : graph;
   }

@@ -47,7 +47,7 @@ absl::Status Topology::Transact(Change change) {
   Topology next = *this;
   RETURN_IF_ERROR(change(next));
   next.MergeRecords();
-  RETURN_IF_ERROR(next.CheckSize());
+  RETURN_IF_ERROR(next.CheckSize(*this));
   next.UpdateArcs();
   next.RenumberIfSparse();
   *this = std::move(next);
@@ -70,34 +70,6 @@ BridgeIndex Topology::InternBridge(const std::string& id) {
 LinkIndex Topology::InternLink(const LinkId& link) {
   return {InternBridge(link.source), InternBridge(link.target),
           graph_.InternNetwork(link.network)};
-}
-
-// The one place where link entries come and go, so that `mentions` keeps step.
-template <typename Change>
-void Topology::ChangeLink(const LinkIndex& link, Change change) {
-  auto& links = Touch(link.source).links;
-  const auto [at, added] = links.try_emplace({link.target, link.network});
-  change(at->second);
-  const bool removed = at->second.empty();
-  if (removed) links.erase(at);
-  touched_.push_back(link.target);
-  touched_links_.push_back(link);
-  if (added && !removed) {
-    Touch(link.target).mentions.insert({link.source, link.network});
-    ++link_entry_count_;
-  } else if (removed && !added) {
-    Touch(link.target).mentions.erase({link.source, link.network});
-    --link_entry_count_;
-  }
-}
-
-template <typename Change>
-void Topology::ChangeLinksFrom(BridgeIndex bridge, Change change) {
-  std::vector<Peer> peers;
-  for (const auto& [peer, link] : entry(bridge).links) peers.push_back(peer);
-  for (const Peer& peer : peers) {
-    ChangeLink({bridge, peer.bridge, peer.network}, change);
-  }
 }
 
 absl::Status Topology::Apply(const TopologyUpdate& update) {
@@ -333,46 +305,6 @@ void Topology::Clear() {
   Graph empty = graph_.Renumbered();
   *this = Topology(limits_);
   graph_ = std::move(empty);
-}
-
-// Names keep their indices so that revisions stay comparable. Once most are of
-// things long gone, the rest are numbered afresh; the cost is spread over the
-// changes that it took to get there.
-void Topology::RenumberIfSparse() {
-  const auto other_names = [](const Topology& of) {
-    return of.graph_.networks().size() + of.sources_.size();
-  };
-  if (graph_.index_limit() <= 2 * entry_count_ + 256 &&
-      other_names(*this) <= 2 * names_after_renumbering_ + 65'536) {
-    return;
-  }
-  const Topology old = *this;
-  Clear();
-  const auto copy_claims = [&](const auto& from, auto& onto) {
-    for (const auto& claim : from.all()) {
-      onto.Set(sources_.Intern(old.name(claim.source)), claim.value);
-    }
-  };
-  for (uint32_t i = 0; i < old.entries_.size(); ++i) {
-    const BridgeIndex was{i};
-    const BridgeEntry& from = old.entry(was);
-    if (from.empty()) continue;
-    BridgeEntry& onto = Touch(InternBridge(old.graph_.id(was)));
-    copy_claims(from.written, onto.written);
-    onto.reported = from.reported;
-    for (const auto& link : from.links) {
-      const LinkId id =
-          old.NameOf({was, link.first.bridge, link.first.network});
-      ChangeLink(InternLink(id), [&](LinkEntry& at) {
-        at = link.second;
-        at.written.Clear();
-        copy_claims(link.second.written, at.written);
-      });
-    }
-  }
-  MergeRecords();
-  UpdateArcs();
-  names_after_renumbering_ = other_names(*this);
 }
 
 }  // namespace pontoon

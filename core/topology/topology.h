@@ -52,6 +52,15 @@ class Topology {
   // Forgets everything. The graph is renumbered.
   void Clear();
 
+  // Of two that descend from `base`: what operators wrote in the one, with what
+  // agents reported in the other. It counts as descending from `reported`. It
+  // cannot fail, and so may pass the limits; it then cannot grow further.
+  static Topology Merge(const Topology& base, const Topology& written,
+                        const Topology& reported);
+  // How many bridges that has to copy, as a rule those of the smaller change.
+  static size_t MergeSize(const Topology& base, const Topology& written,
+                          const Topology& reported);
+
   const Graph& graph() const { return graph_; }
 
   // The records that count, after merging. Null if the bridge is not present.
@@ -110,6 +119,11 @@ class Topology {
   absl::Status CheckSources() const;
   void ForgetReports(BridgeIndex reporter);
   void ForgetIdleLosses(BridgeIndex reporter);
+
+  // From one topology to another, in topology_merge.cc.
+  enum class Layer { kWritten, kReported };
+  void CopyChanges(Layer layer, const Topology& before, const Topology& after);
+  void CopyLayer(Layer layer, const Topology& from, const std::string& id);
   void RenumberIfSparse();
 
   // From entries to the graph, in topology_graph.cc. Records are merged first,
@@ -127,7 +141,7 @@ class Topology {
   bool PatchArcs(const LinkIndex& link);
   void RebuildArcs(const std::vector<BridgeIndex>& bridges);
   void RebuildArcs(BridgeIndex bridge);
-  absl::Status CheckSize() const;
+  absl::Status CheckSize(const Topology& before) const;
 
   TopologyLimits limits_;
   Graph graph_;
@@ -148,5 +162,33 @@ class Topology {
   std::vector<BridgeIndex> changed_;
   std::vector<LinkIndex> touched_links_;
 };
+
+// The one place where link entries come and go, so that `mentions` keeps step.
+template <typename Change>
+void Topology::ChangeLink(const LinkIndex& link, Change change) {
+  auto& links = Touch(link.source).links;
+  const auto [at, added] = links.try_emplace({link.target, link.network});
+  change(at->second);
+  const bool removed = at->second.empty();
+  if (removed) links.erase(at);
+  touched_.push_back(link.target);
+  touched_links_.push_back(link);
+  if (added && !removed) {
+    Touch(link.target).mentions.insert({link.source, link.network});
+    ++link_entry_count_;
+  } else if (removed && !added) {
+    Touch(link.target).mentions.erase({link.source, link.network});
+    --link_entry_count_;
+  }
+}
+
+template <typename Change>
+void Topology::ChangeLinksFrom(BridgeIndex bridge, Change change) {
+  std::vector<Peer> peers;
+  for (const auto& [peer, link] : entry(bridge).links) peers.push_back(peer);
+  for (const Peer& peer : peers) {
+    ChangeLink({bridge, peer.bridge, peer.network}, change);
+  }
+}
 
 }  // namespace pontoon

@@ -184,8 +184,8 @@ void Topology::UpdateMemberships(BridgeIndex bridge, const Bridge* before,
   }
 }
 
-absl::Status Topology::CheckSize() const {
-  if (present_count_ > limits_.bridges) {
+absl::Status Topology::CheckSize(const Topology& before) const {
+  if (present_count_ > std::max(limits_.bridges, before.present_count_)) {
     return Exhausted("the mesh would have ", present_count_,
                      " bridges; the limit is ", limits_.bridges);
   }
@@ -201,7 +201,8 @@ absl::Status Topology::CheckSize() const {
     }
   }
   const size_t links = link_entry_count_ + implied_link_count_;
-  if (links > limits_.links) {
+  if (links > std::max(limits_.links,
+                       before.link_entry_count_ + before.implied_link_count_)) {
     return Exhausted("the mesh would have ", links, " links; the limit is ",
                      limits_.links);
   }

@@ -76,6 +76,13 @@ groups:
         annotations:
           summary: "Agents of {{ $labels.instance }} fell silent, and their links were withdrawn."
 
+      - alert: PontoonSlowMode
+        expr: max by (mesh) (pontoon_mesh_slow_mode) == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "Mesh {{ $labels.mesh }} is in the slow mode: its agents get routes late, and no alternates."
+
       - alert: PontoonConvergenceSlow
         expr: histogram_quantile(0.95, rate(pontoon_convergence_seconds_bucket[5m])) > 2.5
         for: 10m

@@ -8,6 +8,7 @@
 #include "core/base/prefix.h"
 #include "core/base/text.h"
 #include "server/daemon/settings_file.h"
+#include "server/os/memory.h"
 #include "server/plan/gateway_plan.h"
 
 namespace pontoon::server {
@@ -202,6 +203,14 @@ void AddLimitFlags(CLI::App& app, ServerOptions& options) {
          "--max-request-memory", options.request_memory_bytes,
          "For one operator's calls in progress, and a quarter as much for "
          "a reader's or an agent's; by default a sixth of the memory")
+      ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
+      ->type_name("SIZE")
+      ->default_str("")
+      ->group("Limits");
+  engine.table_memory_bytes = UsableMemoryBytes() / 2;
+  app.add_option("--max-table-memory", engine.table_memory_bytes,
+                 "For the trees that agents' tables come from, over all "
+                 "meshes; by default half the memory")
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""))
       ->type_name("SIZE")
       ->default_str("")

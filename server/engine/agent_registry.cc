@@ -13,6 +13,11 @@ absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
     const std::shared_ptr<Quota>& client_bridges) {
   RETURN_IF_ERROR(ValidateId("hello.bridge", hello.bridge));
   RETURN_IF_ERROR(Within("hello.report", Validate(hello.bridge, hello.report)));
+  sink.close = [close = std::move(sink.close),
+                weak = std::weak_ptr(dispatcher_)](absl::Status why) {
+    if (const auto dispatcher = weak.lock()) dispatcher->OnAgentClosed();
+    close(std::move(why));
+  };
   auto agent =
       std::make_shared<AttachedAgent>(mesh_, hello.bridge, std::move(sink));
 

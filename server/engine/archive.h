@@ -20,7 +20,7 @@ struct Contents {
   std::set<std::string> agents;
 };
 
-// Serves the writer of one mesh. Both calls may block, and ReserveRevisions may
+// Serves one mesh. Both calls may block, and ReserveRevisions may
 // overlap Save.
 class Archive {
  public:
@@ -29,8 +29,8 @@ class Archive {
   // `before` is what is kept now. On success `after` is, and would survive a
   // power cut. On failure, the next call has the same `before`.
   virtual absl::Status Save(const Revision& before, const Revision& after) = 0;
-  // Sees to it that the mesh starts above this revision next time. Nearly
-  // always it has nothing to do.
+  // Sees to it that the mesh starts above this revision next time, and above
+  // the next several thousand.
   virtual void ReserveRevisions(uint64_t revision) = 0;
 };
 

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "server/engine/options.h"
+#include "server/plan/class_tables.h"
 #include "server/runtime/clock.h"
 #include "server/runtime/quota.h"
 #include "server/runtime/thread_pool.h"
@@ -34,6 +35,8 @@ class Observer {
                             const Route&) {}
   // An attempt to store a change took this long.
   virtual void OnCommit(Duration, bool /*stored*/) {}
+  // The mesh has gone over the budget for tables, or no longer is.
+  virtual void OnSlowMode(const std::string& /*mesh*/, const TableStatus&) {}
   virtual void OnAgentExpired() {}
   virtual void OnFlows(const FlowTally&) {}
 };
@@ -50,17 +53,19 @@ struct Context {
   Clock& clock;
   Observer& observer;
   Quota meshes{options.max_meshes};
+  Quota table_memory{options.table_memory_bytes};
   const std::shared_ptr<Quota> watchers =
       std::make_shared<Quota>(options.max_watchers);
   // A mesh starts from here, so one that is deleted and made again never
   // repeats a revision.
   std::atomic<uint64_t> highest_revision = 0;
   // Work that may be slow has its own pools, so that however much of it there
-  // is, nothing quicker waits: streams, then writers, who wait for the disk,
-  // then single routes, then answers about a whole mesh, then searches that
-  // last as long as their caller likes.
+  // is, nothing quicker waits: streams, then writers, then operators' writes,
+  // which wait for the disk, then single routes, then answers about a whole
+  // mesh, then searches that last as long as their caller likes.
   ThreadPool stream_pool{16};
   ThreadPool writer_pool{32};
+  ThreadPool store_pool{32};
   ThreadPool search_pool{32};
   ThreadPool bulk_pool{16};
   ThreadPool long_search_pool{4};

@@ -6,6 +6,9 @@
 namespace pontoon::server {
 namespace {
 
+// How much of a turn goes on each kind of work that can wait for the next.
+constexpr Duration kTimeSlice = std::chrono::milliseconds(10);
+
 bool IsReported(const Topology& topology, const std::string& id) {
   const std::optional<BridgeIndex> bridge = topology.graph().FindBridge(id);
   return bridge && HasAgent(topology, *bridge);
@@ -33,7 +36,7 @@ bool NoAgentIsMissing(const Revision& revision) {
 void Dispatcher::StartPlan() {
   if (plan_) return;
   plan_.emplace(
-      kMostBridgesForTrees,
+      context().table_memory,
       [this](const Task& job) { context().cpu_pool.Join(job); },
       context().options.sticky_prefixes);
 }
@@ -56,11 +59,20 @@ void Dispatcher::Add(std::shared_ptr<AttachedAgent> agent,
     } else {
       unaware_of_marks_.insert(agent->bridge());
     }
-    Recipient recipient{agent, &views_.Add(agent->bridge(), algorithms),
-                        hello->holds_routes};
-    if (!restart_over_) recipient.earlier_gateways = hello->gateways;
-    recipients_.insert_or_assign(agent->bridge(), std::move(recipient));
+    const std::string& bridge = agent->bridge();
+    Remove(bridge);
+    Recipient& recipient = recipients_[bridge];
+    const auto list = [this, &recipient] { stale_.push_back(&recipient); };
+    recipient = {agent, &views_.Add(bridge, AgentView(algorithms, list)),
+                 hello->holds_routes};
+    list();
+    if (!restart_over_) earlier_gateways_[bridge] = hello->gateways;
+    some_closed_ |= !agent->connected();
   });
+}
+
+void Dispatcher::OnAgentClosed() {
+  Post([this] { some_closed_ = true; });
 }
 
 void Dispatcher::ReleaseTables() {
@@ -68,6 +80,7 @@ void Dispatcher::ReleaseTables() {
     DropClosedAgents();
     if (!plan_ || !recipients_.empty()) return;
     plan_->DropTablesAndRelays();
+    planned_ = nullptr;
     MutexLock lock(stats_mutex_);
     stats_.relay_algorithms.clear();
   });
@@ -88,37 +101,48 @@ void Dispatcher::ReadPlan(
 void Dispatcher::Follow(const RevisionPtr& latest,
                         std::optional<Time> arrival) {
   DropClosedAgents();
-  if (plan_ && latest != planned_) {
-    planned_ = latest;
-    plan_->Advance(latest->topology, latest->flows, latest->classes, views_);
-  }
-  const bool restart_over = RestartIsOver();
   if (plan_) {
+    const Time start = context().clock.Now();
+    AdvancePlan(latest);
+    // Or a flood of changes would leave the trees no time to grow.
+    const Duration build_time = context().clock.Now() - start;
+    const bool restart_over = RestartIsOver();
     AdvanceGateways(restart_over);
     AdvanceDscpMarks();
+    if (ServeStale(restart_over, arrival)) Wake();
+    if (stale_.empty()) plan_->OnAllCaughtUp();
+    if (plan_->tables().has_work()) BuildTables(build_time);
   }
-  const auto update =
-      arrival && !recipients_.empty()
-          ? std::make_shared<Convergence>(context().observer, *arrival)
-          : nullptr;
-  bool caught_up = true;
-  for (auto& [id, recipient] : recipients_) {
-    if (recipient.view->stale()) Serve(recipient, restart_over, update);
-    caught_up &= !recipient.view->stale();
-  }
-  if (plan_ && caught_up) plan_->OnAllCaughtUp();
   UpdateStats(*latest);
   for (const Task& task : std::exchange(after_sending_, {})) task();
+}
+
+void Dispatcher::AdvancePlan(const RevisionPtr& latest) {
+  if (latest == planned_ &&
+      plan_->tables().demand().agents == recipients_.size())
+    return;
+  planned_ = latest;
+  plan_->Advance(latest->topology, latest->flows, latest->classes,
+                 recipients_.size(), views_);
+}
+
+void Dispatcher::BuildTables(Duration at_least) {
+  const Time end = context().clock.Now() + at_least;
+  do {
+    plan_->BuildTables(views_);
+  } while (plan_->tables().has_work() && context().clock.Now() < end);
+  Wake();
 }
 
 void Dispatcher::AdvanceGateways(bool restart_over) {
   const Instant now = ToInstant(context().clock.Now());
   plan_->AdvanceGateways(now, views_);
-  for (auto& [id, recipient] : recipients_) {
-    if (!restart_over || recipient.earlier_gateways.empty()) continue;
-    const std::optional<BridgeIndex> bridge = plan_->graph().FindBridge(id);
-    for (const Gateway& each : std::exchange(recipient.earlier_gateways, {})) {
-      if (bridge) plan_->ResumeGateway(*bridge, each);
+  if (restart_over) {
+    for (const auto& [id, gateways] : std::exchange(earlier_gateways_, {})) {
+      const std::optional<BridgeIndex> bridge = plan_->graph().FindBridge(id);
+      for (const Gateway& each : gateways) {
+        if (bridge) plan_->ResumeGateway(*bridge, each);
+      }
     }
   }
   plan_->AdvanceGateways(now, views_);
@@ -146,7 +170,33 @@ void Dispatcher::AskForRevision() {
                  .creates_mesh = false});
 }
 
-void Dispatcher::Serve(Recipient& recipient, bool restart_over,
+bool Dispatcher::ServeStale(bool restart_over, std::optional<Time> arrival) {
+  const auto update =
+      arrival && !recipients_.empty()
+          ? std::make_shared<Convergence>(context().observer, *arrival)
+          : nullptr;
+  const auto may_send = [&](const Recipient* each) {
+    return restart_over || !each->in_graceful_restart;
+  };
+  std::vector<Recipient*> slow;
+  for (Recipient* each : stale_) {
+    if (each->view->needs_whole_tables()) {
+      slow.push_back(each);
+    } else {
+      Serve(*each, may_send(each), update);
+    }
+  }
+  const Time end = context().clock.Now() + kTimeSlice;
+  bool has_time = true;
+  for (Recipient* each : slow) {
+    Serve(*each, has_time && may_send(each), update);
+    if (!each->view->stale()) has_time = context().clock.Now() < end;
+  }
+  std::erase_if(stale_, [](Recipient* each) { return !each->view->stale(); });
+  return !has_time;
+}
+
+void Dispatcher::Serve(Recipient& recipient, bool may_send,
                        const std::shared_ptr<Convergence>& update) {
   // A newcomer's snapshot is no answer to an update, so it is not timed.
   const bool newcomer = recipient.view->needs_snapshot();
@@ -154,19 +204,21 @@ void Dispatcher::Serve(Recipient& recipient, bool restart_over,
       update != nullptr && !newcomer && !recipient.in_graceful_restart;
   // It can be missing only if the session is just being closed.
   const BridgeIndex bridge =
-      views_.Locate(recipient.agent->bridge(), plan_->graph());
+      may_send ? views_.Locate(recipient.agent->bridge(), plan_->graph())
+               : kNoBridge;
+  const bool has_tables =
+      bridge != kNoBridge && plan_->Serve(bridge, !newcomer);
   const bool has_this_revision = recipient.sent_revision == planned_->number;
   if (has_this_revision) AskForRevision();
-  const bool can_send = !has_this_revision && recipient.ready &&
-                        bridge != kNoBridge &&
-                        (restart_over || !recipient.in_graceful_restart);
+  const bool can_send = has_tables && !has_this_revision && recipient.ready;
   const bool sent = can_send && Send(recipient, bridge);
   if (sent && timed) {
     context().observer.OnPush(Audience::kAgent,
                               context().clock.Now() - update->arrival());
   }
-  const bool concerned = timed && (sent || !can_send);
-  recipient.agent->SetBehind(!can_send, concerned ? update : nullptr);
+  const bool behind = !can_send || plan_->classes() != planned_->classes;
+  const bool concerned = timed && (sent || behind);
+  recipient.agent->SetBehind(behind, concerned ? update : nullptr);
 }
 
 // After sending, so that no agent waits for it.
@@ -174,9 +226,14 @@ void Dispatcher::UpdateStats(const Revision& revision) {
   MutexLock lock(stats_mutex_);
   if (!revision.exists) flaps_ = FlapCounter();
   if (plan_) stats_.backbone_size = plan_->backbone_size();
+  const TableStatus tables = plan_ ? plan_->tables().status() : TableStatus();
+  const bool was_slow =
+      std::exchange(stats_.tables, tables).mode == TableMode::kSlow;
   const std::vector<LinkId> flapping = flaps_.Advance(
       revision.topology.graph(), ToInstant(context().clock.Now()));
   lock.Unlock();
+  if (was_slow != (tables.mode == TableMode::kSlow))
+    context().observer.OnSlowMode(mesh().name(), tables);
   for (const LinkId& link : flapping) {
     context().observer.OnFlapping(mesh().name(), link);
   }
@@ -191,23 +248,29 @@ DispatchStats Dispatcher::stats() const {
   return figures;
 }
 
+void Dispatcher::Remove(const std::string& bridge) {
+  const auto removed = recipients_.extract(bridge);
+  if (!removed) return;
+  if (removed.mapped().view->stale()) std::erase(stale_, &removed.mapped());
+  views_.Remove(removed.key());
+  earlier_gateways_.erase(removed.key());
+}
+
 void Dispatcher::DropClosedAgents() {
-  std::erase_if(recipients_, [this](const auto& entry) {
-    if (entry.second.agent->connected()) return false;
-    views_.Remove(entry.first);
-    return true;
-  });
+  if (!std::exchange(some_closed_, false)) return;
+  for (auto next = recipients_.begin(); next != recipients_.end();) {
+    const auto& [bridge, recipient] = *next++;
+    if (!recipient.agent->connected()) Remove(bridge);
+  }
 }
 
 bool Dispatcher::RestartIsOver() {
   if (restart_over_ || !restart_deadline_) return restart_over_;
-  const auto waits = [](const auto& entry) {
-    return entry.second.in_graceful_restart;
-  };
   restart_over_ = context().clock.Now() >= *restart_deadline_;
   if (!restart_over_) WakeAt(context().clock, *restart_deadline_);
-  return restart_over_ || (std::ranges::any_of(recipients_, waits) &&
-                           NoAgentIsMissing(*planned_));
+  return restart_over_ ||
+         (std::ranges::any_of(stale_, &Recipient::in_graceful_restart) &&
+          NoAgentIsMissing(*planned_));
 }
 
 bool Dispatcher::Send(Recipient& recipient, BridgeIndex bridge) {

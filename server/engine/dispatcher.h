@@ -4,6 +4,10 @@
 // After a start, agents that still hold routes get a graceful restart: they are
 // sent nothing until every agent is back or the settling time is over, so that
 // no route is withdrawn for want of a report.
+//
+// What takes long on a large mesh is done a little in each turn: building
+// trees, snapshots, and searches for agents' tables. So a change, a question or
+// another mesh never waits for all of it.
 #pragma once
 
 #include <functional>
@@ -29,6 +33,7 @@ struct DispatchStats {
   std::optional<size_t> backbone_size;
   // Those that agents have asked for, since the mesh was last without any.
   std::set<RelayAlgorithm> relay_algorithms;
+  TableStatus tables;
   uint64_t link_losses = 0;
   size_t flapping_links = 0;
 };
@@ -42,6 +47,8 @@ class Dispatcher final : public Follower {
   // Serves the session until it is closed.
   void Add(std::shared_ptr<AttachedAgent> agent,
            std::shared_ptr<const AttachHello> hello);
+  // Call it when a session has been closed.
+  void OnAgentClosed();
   // The last agent has gone for good: frees what only agents need.
   void ReleaseTables();
 
@@ -58,20 +65,23 @@ class Dispatcher final : public Follower {
     // In `views_`.
     AgentView* view;
     bool in_graceful_restart = false;
-    // From its hello, until the graceful restart is over.
-    std::vector<Gateway> earlier_gateways;
     uint64_t sent_revision = 0;
     bool ready = true;
   };
 
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
-  void Serve(Recipient& recipient, bool restart_over,
+  void AdvancePlan(const RevisionPtr& latest);
+  // Returns whether it left any for lack of time.
+  bool ServeStale(bool restart_over, std::optional<Time> arrival);
+  void Serve(Recipient& recipient, bool may_send,
              const std::shared_ptr<Convergence>& update);
+  void BuildTables(Duration at_least);
   void AdvanceGateways(bool restart_over);
   void AdvanceDscpMarks();
   void AskForRevision();
   void UpdateStats(const Revision& revision);
   void StartPlan();
+  void Remove(const std::string& bridge);
   void DropClosedAgents();
   bool RestartIsOver();
   // Returns whether there was anything to say.
@@ -82,6 +92,11 @@ class Dispatcher final : public Follower {
   RevisionPtr planned_;
   std::map<std::string, Recipient> recipients_;
   AgentViews views_;
+  // Those whose view is stale, the longest waiting first.
+  std::vector<Recipient*> stale_;
+  bool some_closed_ = false;
+  // By bridge, from the hellos, until the graceful restart is over.
+  std::map<std::string, std::vector<Gateway>> earlier_gateways_;
   std::vector<Task> after_sending_;
   // Set by the first agent's arrival.
   std::optional<Time> restart_deadline_;

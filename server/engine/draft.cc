@@ -30,11 +30,42 @@ void Draft::MeasureWritten(const std::vector<Link>& links) {
   std::ranges::copy_if(links, std::back_inserter(in_force),
                        [&](const Link& link) {
                          const LinkIndex index = *topology.IndexOf(link.id);
-                         return topology.entry(index.source)
-                                    .FindLink({index.target, index.network})
-                                    ->reported == nullptr;
+                         return flows.Carries(topology, index) &&
+                                topology.entry(index.source)
+                                        .FindLink({index.target, index.network})
+                                        ->reported == nullptr;
                        });
   flows.Measure(flow_context(), in_force, /*jitter=*/0);
+  std::ranges::move(in_force, std::back_inserter(operator_input_.measured));
+}
+
+void Draft::Adopt(const Revision& before, const Revision& after,
+                  const OperatorInput& input) {
+  exists = written = true;
+  load_error = after.load_error;
+  classes = after.classes;
+  // It must differ from the stored one exactly if the set of agents may.
+  agent_set_version =
+      agent_set_version == before.agent_set_version
+          ? after.agent_set_version
+          : std::max(agent_set_version, after.agent_set_version) + 1;
+  if (input.restored) {
+    awaited_agents = after.awaited_agents;
+    awaited_until = after.awaited_until;
+    std::vector<StoredFlow> stored;
+    for (size_t slot = 0; slot < after.flows.slots().size(); ++slot) {
+      if (auto flow = after.flows.Stored(slot))
+        stored.push_back(*std::move(flow));
+    }
+    // They have passed its checks once.
+    flows = *FlowPlanner::Restore(
+        flow_context(), std::move(stored),
+        awaited_agents ? *awaited_agents : std::set<std::string>(),
+        now_ + options_.settling_time);
+  } else {
+    flows.Measure(flow_context(), input.measured, /*jitter=*/0);
+    flows.Repeat(flow_context(), before.flows, after.flows);
+  }
 }
 
 absl::Status Draft::ApplyReport(const std::string& reporter,
@@ -70,6 +101,7 @@ absl::Status Draft::Restore(Contents contents) {
     return restored.status();
   }
   flows = *std::move(restored);
+  operator_input_.restored = true;
   load_error = absl::OkStatus();
   classes = std::make_shared<TrafficClasses>(std::move(contents.classes));
   awaited_agents =

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "core/base/random.h"
 #include "core/damping/damper.h"
@@ -42,6 +43,18 @@ class Draft : public Revision {
   // Leaves a mesh that does not exist.
   void Clear();
 
+  // What operators' writes did to a draft that its revision does not show.
+  struct OperatorInput {
+    bool restored = false;
+    // Those whose traffic figures the flows took in.
+    std::vector<Link> measured;
+  };
+  const OperatorInput& operator_input() const { return operator_input_; }
+  // Takes in all but the topology of `after`, which operators' writes made of
+  // `before`. This draft descends from `before` too, and has that topology.
+  void Adopt(const Revision& before, const Revision& after,
+             const OperatorInput& input);
+
   // For calls to `flows`.
   FlowContext flow_context();
 
@@ -61,6 +74,7 @@ class Draft : public Revision {
   Router& router_;
   const Instant now_;
   FlowTally tally_;
+  OperatorInput operator_input_;
 };
 
 }  // namespace pontoon::server

@@ -35,6 +35,7 @@ Engine::~Engine() {
   context_.long_search_pool.Stop();
   context_.bulk_pool.Stop();
   context_.search_pool.Stop();
+  context_.store_pool.Stop();
   context_.writer_pool.Stop();
   context_.cpu_pool.Stop();
   context_.stream_pool.Stop();

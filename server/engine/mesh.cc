@@ -8,22 +8,6 @@
 #include "server/engine/follower.h"
 
 namespace pontoon::server {
-namespace {
-
-bool AnySucceeded(const std::vector<absl::StatusOr<uint64_t>>& results) {
-  return std::ranges::any_of(results, &absl::StatusOr<uint64_t>::ok);
-}
-
-}  // namespace
-
-absl::Status NoSuchMesh(const std::string& name) {
-  return NotFound("there is no mesh ", Quoted(name));
-}
-
-absl::Status MeshHasMoved(const std::string& name) {
-  return absl::UnavailableError("mesh " + Quoted(name) +
-                                " is changing its owner; try again");
-}
 
 Mesh::Mesh(Context& context, std::string name, std::unique_ptr<Archive> archive)
     : Actor(context.writer_pool),
@@ -34,7 +18,8 @@ Mesh::Mesh(Context& context, std::string name, std::unique_ptr<Archive> archive)
           Revision{.number = context.highest_revision,
                    .topology = Topology(context.options.topology)})),
       damper_(context.options.damping),
-      random_(latest_->number) {}
+      random_(latest_->number),
+      commit_random_(latest_->number + 1) {}
 
 RevisionPtr Mesh::latest() const {
   MutexLock lock(mutex_);
@@ -86,21 +71,24 @@ void Mesh::Act() {
     return;
   }
   ApplySoft(Take(/*stored=*/false));
-  if (!saving_) ApplyStored(Take(/*stored=*/true));
+  if (!saving_) StartCommit(Take(/*stored=*/true));
   SaveWhatAgentsChanged();
+  ReserveRevisions();
   WakeAt(context_.clock,
          ToTime(std::min(damper_.NextDue(), latest()->flows.NextDue())));
-  if (!queue_.empty() && !saving_) Wake();
 }
 
 // Nothing overtakes a deletion.
-std::vector<Mesh::Queued> Mesh::Take(bool stored) {
-  std::vector<Queued> taken;
-  bool barred = false;
+WriteBatch Mesh::Take(bool stored) {
+  WriteBatch taken;
+  bool barred = deleting_;
   for (Queued& each : std::exchange(queue_, {})) {
     const Write::Kind kind = each.write.kind;
-    const bool wanted = !barred && (kind != Write::Kind::kSoft) == stored;
-    (wanted ? taken : queue_).push_back(std::move(each));
+    if (!barred && (kind != Write::Kind::kSoft) == stored) {
+      taken.Add(std::move(each.write), each.arrival);
+    } else {
+      queue_.push_back(std::move(each));
+    }
     barred |= kind == Write::Kind::kDeletion;
   }
   return taken;
@@ -111,47 +99,68 @@ Draft Mesh::NewDraft() {
           random_,   router_,          ToInstant(context_.clock.Now())};
 }
 
-void Mesh::ApplySoft(std::span<const Queued> batch) {
+void Mesh::ApplySoft(WriteBatch batch) {
   const Time now = context_.clock.Now();
   const bool timer_is_due =
       std::min(damper_.NextDue(), latest()->flows.NextDue()) <= ToInstant(now);
   if (batch.empty() && !timer_is_due) return;
   Draft draft = NewDraft();
   if (batch.empty()) ++draft.number;
-  const Results results = ApplyAll(batch, draft);
-  if (timer_is_due || AnySucceeded(results)) {
-    Publish(draft, batch.empty() ? now : batch.front().arrival);
-  }
-  Conclude(batch, results, draft.tally());
+  if (batch.Apply(draft, name_, FindRoom(batch)) || timer_is_due)
+    Publish(draft, batch.empty() ? now : batch.arrival());
+  Conclude(batch, draft.tally());
 }
 
-void Mesh::ApplyStored(std::span<const Queued> batch) {
+void Mesh::StartCommit(WriteBatch batch) {
   if (batch.empty()) return;
-  Draft draft = NewDraft();
-  Results results = ApplyAll(batch, draft);
-  if (AnySucceeded(results)) {
-    // The damper is no part of the draft, so it must wait for the commit.
-    draft.flows.Advance(draft.flow_context());
-    const absl::Status status =
-        archive_ ? archive_->Save(Saved(), draft) : absl::OkStatus();
-    if (!status.ok()) {
-      // Even a refusal may have rested on a write that is now undone.
-      Conclude(batch, Results(batch.size(), status), {});
-      return;
-    }
-    NoteSaved(draft);
-    Publish(draft, batch.front().arrival);
-  }
-  Conclude(batch, results, draft.tally());
+  saving_ = true;
+  deleting_ = batch.deletes_mesh();
+  const absl::Status room = FindRoom(batch);
+  const RevisionPtr base = latest();
+  const auto commit = std::make_shared<Commit>(std::move(batch), base);
+  const auto store = [this, commit, base, room, saved = Saved()] {
+    commit->ApplyAndStore(
+        {*base, context_.options, unused_damper_, commit_random_,
+         commit_router_, ToInstant(context_.clock.Now())},
+        name_, room, archive_.get(), saved);
+  };
+  Delegate(context_.store_pool, store,
+           [this, commit] { FinishCommit(commit, /*catch_ups=*/0); });
 }
 
-void Mesh::Conclude(std::span<const Queued> batch, const Results& results,
-                    const FlowTally& tally) {
-  CountAs(latest()->exists);
-  context_.observer.OnFlows(tally);
-  for (size_t i = 0; i < batch.size(); ++i) {
-    if (batch[i].write.done) batch[i].write.done(results[i]);
+void Mesh::FinishCommit(const std::shared_ptr<Commit>& commit, int catch_ups) {
+  // Reports that never let it catch up must wait in the end.
+  constexpr int kMostCatchUps = 8;
+  if (catch_ups < kMostCatchUps && !commit->IsQuickToMerge(*latest())) {
+    Delegate(
+        context_.store_pool, [this, commit] { commit->CatchUp(latest()); },
+        [this, commit, catch_ups] { FinishCommit(commit, catch_ups + 1); });
+    return;
   }
+  saving_ = deleting_ = false;
+  if (commit->stored() != nullptr) {
+    NoteSaved(*commit->stored());
+    Draft draft = NewDraft();
+    commit->MergeInto(draft);
+    Publish(draft, commit->batch().arrival());
+    context_.observer.OnFlows(draft.tally());
+  }
+  Conclude(commit->batch(), commit->tally());
+}
+
+absl::Status Mesh::FindRoom(const WriteBatch& batch) {
+  if (counted_ || !batch.creates_mesh()) return absl::OkStatus();
+  counted_ = context_.meshes.TryTake();
+  if (counted_) return absl::OkStatus();
+  return Exhausted("mesh ", Quoted(name_), " would be one more than the ",
+                   context_.meshes.limit(), " that the service may hold");
+}
+
+void Mesh::Conclude(const WriteBatch& batch, const FlowTally& tally) {
+  // A commit under way may be about to create it.
+  CountAs(latest()->exists || (counted_ && saving_));
+  context_.observer.OnFlows(tally);
+  batch.Answer();
 }
 
 Revision Mesh::Saved() const {
@@ -182,17 +191,31 @@ void Mesh::SaveWhatAgentsChanged() {
     return;
   }
   saving_ = true;
-  context_.writer_pool.Post([this, alive = shared_from_this(), before = Saved(),
-                             now] {
-    Post([this, now, stored = archive_->Save(before, *now).ok()] {
-      saving_ = false;
-      if (stored) {
-        NoteSaved(*now);
-      } else {
-        next_save_ = ToInstant(context_.clock.Now()) + std::chrono::seconds(1);
-      }
-    });
+  const auto stored = std::make_shared<bool>();
+  const auto save = [this, stored, before = Saved(), now] {
+    *stored = archive_->Save(before, *now).ok();
+  };
+  Delegate(context_.store_pool, save, [this, stored, now] {
+    saving_ = false;
+    if (*stored) {
+      NoteSaved(*now);
+    } else {
+      next_save_ = ToInstant(context_.clock.Now()) + std::chrono::seconds(1);
+    }
   });
+}
+
+// Well before they are needed, since nothing waits for it.
+void Mesh::ReserveRevisions() {
+  constexpr uint64_t kEvery = 1024;
+  const uint64_t revision = latest()->number;
+  if (archive_ == nullptr || !latest()->exists || revision < next_reservation_)
+    return;
+  next_reservation_ = UINT64_MAX;
+  Delegate(
+      context_.store_pool,
+      [this, revision] { archive_->ReserveRevisions(revision); },
+      [this, revision] { next_reservation_ = revision + kEvery; });
 }
 
 void Mesh::CountAs(bool existing) {
@@ -204,39 +227,9 @@ void Mesh::CountAs(bool existing) {
   }
 }
 
-Mesh::Results Mesh::ApplyAll(std::span<const Queued> batch, Draft& draft) {
-  Results results;
-  results.reserve(batch.size());
-  for (const Queued& each : batch) results.push_back(Apply(each.write, draft));
-  return results;
-}
-
-absl::StatusOr<uint64_t> Mesh::Apply(const Write& write, Draft& draft) {
-  // A write that fails keeps its number too: flows may have stamped it on
-  // entries.
-  ++draft.number;
-  const bool existed = draft.exists;
-  if (!existed && !write.creates_mesh) return NoSuchMesh(name_);
-  if (!write.replaces_mesh) RETURN_IF_ERROR(draft.load_error);
-  if (!counted_ && !context_.meshes.TryTake()) {
-    return Exhausted("mesh ", Quoted(name_), " would be one more than the ",
-                     context_.meshes.limit(), " that the service may hold");
-  }
-  counted_ = true;
-  draft.exists = true;
-  if (absl::Status status = write.apply(draft); !status.ok()) {
-    draft.exists = existed;
-    return status;
-  }
-  draft.written =
-      draft.exists && (draft.written || write.kind != Write::Kind::kSoft);
-  return draft.number;
-}
-
 void Mesh::Publish(Draft& draft, Time arrival) {
   draft.Finish();
-  CountAs(draft.exists);
-  if (archive_ != nullptr) archive_->ReserveRevisions(draft.number);
+  if (draft.exists) CountAs(true);
   context_.RaiseRevision(draft.number);
   RevisionPtr revision = std::make_shared<Revision>(draft);
   std::vector<std::weak_ptr<Follower>> followers;

@@ -1,51 +1,29 @@
 // The one writer of a mesh.
 //
 // Writes queue up while a batch is applied, and the next batch takes them all.
-// What agents said is published first and at once. What operators wrote is
-// stored in one commit, and published only if that succeeds. Each new Revision
-// wakes the followers, who compare it with the last that they saw.
+// What agents said is published at once. What operators wrote becomes a Commit,
+// which is applied and stored on another thread, and published only if that
+// succeeds. Each new Revision wakes the followers, who compare it with the last
+// that they saw.
 #pragma once
 
-#include <functional>
 #include <memory>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/base/mutex.h"
 #include "server/engine/archive.h"
+#include "server/engine/commit.h"
 #include "server/engine/context.h"
 #include "server/engine/draft.h"
 #include "server/engine/revision.h"
+#include "server/engine/write.h"
 #include "server/runtime/actor.h"
 
 namespace pontoon::server {
 
 class Follower;
-
-struct Write {
-  enum class Kind {
-    // From an agent, and lost with the process.
-    kSoft,
-    kStored,
-    // Stored too, and applied after all that was submitted before it.
-    kDeletion,
-  };
-
-  // Changes the draft, or fails and leaves it as it was.
-  std::function<absl::Status(Draft& draft)> apply;
-  // Gets the write's revision number once that is published. May be null.
-  std::function<void(absl::StatusOr<uint64_t>)> done;
-  // Otherwise, a mesh that does not exist is NOT_FOUND.
-  bool creates_mesh = true;
-  Kind kind = Kind::kSoft;
-  // Whether it needs nothing of what operators wrote before.
-  bool replaces_mesh = false;
-};
-
-absl::Status NoSuchMesh(const std::string& name);
-absl::Status MeshHasMoved(const std::string& name);
 
 // Thread-safe.
 class Mesh final : public Actor {
@@ -73,20 +51,19 @@ class Mesh final : public Actor {
     Write write;
     Time arrival;
   };
-  using Results = std::vector<absl::StatusOr<uint64_t>>;
 
   void Act() override;
-  std::vector<Queued> Take(bool stored);
+  WriteBatch Take(bool stored);
   Draft NewDraft();
-  void ApplySoft(std::span<const Queued> batch);
-  void ApplyStored(std::span<const Queued> batch);
-  Results ApplyAll(std::span<const Queued> batch, Draft& draft);
-  absl::StatusOr<uint64_t> Apply(const Write& write, Draft& draft);
-  void Conclude(std::span<const Queued> batch, const Results& results,
-                const FlowTally& tally);
+  void ApplySoft(WriteBatch batch);
+  void StartCommit(WriteBatch batch);
+  void FinishCommit(const std::shared_ptr<Commit>& commit, int catch_ups);
+  absl::Status FindRoom(const WriteBatch& batch);
+  void Conclude(const WriteBatch& batch, const FlowTally& tally);
   Revision Saved() const;
   void NoteSaved(const Revision& revision);
   void SaveWhatAgentsChanged();
+  void ReserveRevisions();
   void CountAs(bool existing);
   void Publish(Draft& draft, Time arrival);
 
@@ -106,13 +83,21 @@ class Mesh final : public Actor {
   Damper damper_;
   Random random_;
   Router router_;
-  // Reports move flows and change the set of agents. That is stored after the
-  // fact, on another thread, and meanwhile operators' writes wait.
+  // Whether the archive is busy with a commit, or with what reports did to
+  // flows and to the set of agents, which is stored after the fact.
   bool saving_ = false;
+  bool deleting_ = false;
   uint64_t saved_number_ = 0;
   FlowPlanner saved_flows_;
   uint64_t saved_agent_set_version_ = 0;
   Instant next_save_ = kLongAgo;
+  // The revision at which to reserve more.
+  uint64_t next_reservation_ = 0;
+
+  // The commit's own. Operators' writes are never damped.
+  Damper unused_damper_;
+  Random commit_random_;
+  Router commit_router_;
 };
 
 }  // namespace pontoon::server

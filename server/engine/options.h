@@ -23,6 +23,8 @@ struct EngineOptions {
   size_t max_meshes = 1024;
   // Watchers of every kind together, over all meshes.
   size_t max_watchers = 65'536;
+  // For the trees of all meshes together. See ClassTables.
+  size_t table_memory_bytes = SIZE_MAX / 2;
   // The steps that one search under bounds may take.
   int64_t route_work_limit = kDefaultWorkLimit;
   // How long an agent's reports outlive its last message.

@@ -22,7 +22,9 @@ class RouteWatchers::Watch : public std::enable_shared_from_this<Watch> {
   void Advance(const RevisionPtr& revision, const GraphChange& change,
                const RouteIndex* index, std::optional<Time> arrival) {
     MutexLock lock(mutex_);
-    if (!searching_ && !MayChange(held_, query_, change, index)) return;
+    if (!searching_ &&
+        !MayChange(held_, query_, revision->graph(), change, index))
+      return;
     if (wanted_ == nullptr) wanted_since_ = arrival;
     wanted_ = revision;
     if (!std::exchange(searching_, true)) PostSearch();

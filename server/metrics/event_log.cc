@@ -4,6 +4,8 @@
 #include <chrono>
 
 #include "absl/hash/hash.h"
+#include "absl/strings/str_cat.h"
+#include "core/base/units.h"
 #include "server/log/log.h"
 
 namespace pontoon::server {
@@ -33,6 +35,20 @@ void EventLog::OnFlapping(const std::string& mesh, const LinkId& link) {
        {"source", link.source},
        {"target", link.target},
        {"network", link.network}});
+}
+
+void EventLog::OnSlowMode(const std::string& mesh, const TableStatus& tables) {
+  if (tables.mode != TableMode::kSlow) {
+    Log(Severity::kInfo, "slow mode is over", {{"mesh", mesh}});
+    return;
+  }
+  Log(Severity::kWarning, "slow mode",
+      {{"mesh", mesh},
+       {"why", tables.bytes == 0
+                   ? "the mesh is too large for trees"
+                   : absl::StrCat("its trees need ", FormatBytes(tables.bytes),
+                                  ", which is more than is left of "
+                                  "--max-table-memory")}});
 }
 
 void EventLog::OnRouteFound(const std::string& mesh, const RouteQuery& query,

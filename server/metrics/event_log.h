@@ -9,6 +9,7 @@
 #include "core/base/mutex.h"
 #include "core/routes/router.h"
 #include "core/topology/records.h"
+#include "server/plan/class_tables.h"
 #include "server/runtime/clock.h"
 
 namespace pontoon::server {
@@ -35,6 +36,7 @@ class EventLog {
   // Tells of a request whose ends are joined, but by no route known to fit.
   void OnRouteFound(const std::string& mesh, const RouteQuery& query,
                     const Route& route);
+  static void OnSlowMode(const std::string& mesh, const TableStatus& tables);
 
  private:
   LogRateLimiter flapping_{60};

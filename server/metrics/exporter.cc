@@ -32,6 +32,7 @@ class MeshSeries {
     const DispatchStats figures = actors_.dispatcher->stats();
     CollectGraph(*revision, figures);
     CollectAgents();
+    CollectTables(figures.tables);
     CollectFlows(*revision);
     std::optional<size_t> backbone_size = figures.backbone_size;
     if (stats != nullptr) {
@@ -97,6 +98,16 @@ class MeshSeries {
         std::chrono::duration<double>(now - oldest).count());
   }
 
+  void CollectTables(const TableStatus& tables) {
+    Set("pontoon_mesh_table_bytes",
+        "Memory that the trees for agents' tables take, or would.",
+        tables.mode == TableMode::kNone ? 0 : tables.bytes);
+    Set("pontoon_mesh_slow_mode",
+        "1 while the trees do not fit, so that each agent's tables are "
+        "searched for afresh.",
+        tables.mode == TableMode::kSlow ? 1 : 0);
+  }
+
   void CollectFlows(const Revision& revision) {
     const auto flows = revision.flows.List();
     Set("pontoon_mesh_flows", "Flows in the mesh.", flows.size());
@@ -142,6 +153,9 @@ class StateCollector final : public prometheus::Collectable {
     Families families;
     CollectProcess(families);
     families.Set("pontoon_meshes", "Meshes that exist.", {}, meshes.size());
+    families.Set("pontoon_table_budget_bytes",
+                 "Memory that the trees of all meshes may take.", {},
+                 engine_.context().table_memory.limit());
     for (const auto& actors : meshes) {
       const auto stats = all_stats.find(actors->mesh->name());
       MeshSeries(*actors, families)

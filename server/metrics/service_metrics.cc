@@ -149,6 +149,11 @@ void ServiceMetrics::OnFlapping(const std::string& mesh, const LinkId& link) {
   log_.OnFlapping(mesh, link);
 }
 
+void ServiceMetrics::OnSlowMode(const std::string& mesh,
+                                const TableStatus& tables) {
+  EventLog::OnSlowMode(mesh, tables);
+}
+
 void ServiceMetrics::OnRouteFound(const std::string& mesh,
                                   const RouteQuery& query, const Route& route) {
   const auto objective = static_cast<size_t>(query.preference.objective);

@@ -55,6 +55,7 @@ class ServiceMetrics final : public Observer {
   void OnRouteFound(const std::string& mesh, const RouteQuery& query,
                     const Route& route) override;
   void OnCommit(Duration elapsed, bool stored) override;
+  void OnSlowMode(const std::string& mesh, const TableStatus& tables) override;
   void OnAgentExpired() override;
   void OnFlows(const FlowTally& tally) override;
 

@@ -22,41 +22,41 @@ std::vector<NeighbourAddresses> AddressesAround(const Topology& topology,
 
 }  // namespace
 
-void AgentView::Table::GrowTo(size_t destinations) {
-  latest.GrowTo(destinations);
-  is_dirty.GrowTo(destinations);
+void AgentView::Reset() {
+  MarkMeshWide();
+  *this = AgentView(std::move(algorithms_), std::move(on_stale_));
 }
 
-bool AgentView::Table::Set(DestinationIndex destination, Forwarding now) {
-  const Forwarding before = std::exchange(latest[destination], now);
-  if (before == now) return false;
-  if (!is_dirty[destination]) dirty.emplace_back(destination, before);
-  is_dirty[destination] = true;
-  return true;
+void AgentView::MarkAllRoutes() {
+  all_routes_stale_ = true;
+  MarkMeshWide();
 }
 
-// A change of classes marks all routes, so otherwise the numbers agree.
-const Forwarding* AgentView::PrepareTable(uint32_t traffic_class,
-                                          size_t destinations) {
-  if (all_routes_stale_) return nullptr;
-  tables_[traffic_class].GrowTo(destinations);
-  return tables_[traffic_class].latest.span().data();
+void AgentView::MarkRoutes(uint64_t trees_id,
+                           const RouteTables::Changed& routes) {
+  for (AgentTable& table : tables_) table.Mark(trees_id, routes);
+  MarkMeshWide();
 }
 
-void AgentView::SetRoute(uint32_t traffic_class, DestinationIndex destination,
-                         Forwarding now) {
-  if (!all_routes_stale_)
-    stale_ |= tables_[traffic_class].Set(destination, now);
+void AgentView::MarkLocalState() {
+  local_state_stale_ = true;
+  MarkMeshWide();
+}
+
+void AgentView::MarkMeshWide() {
+  if (!std::exchange(stale_, true)) on_stale_();
 }
 
 Instructions AgentView::CatchUp(MeshPlan& plan, BridgeIndex bridge) {
   Instructions out{.snapshot = classes_ == nullptr};
   CatchUpClasses(plan, out);
-  for (uint32_t i = 0; all_routes_stale_ && i < tables_.size(); ++i)
-    FillTable(plan, bridge, i);
-  if (all_routes_stale_ || gateways_version_ != plan.gateways().version())
-    CatchUpGateways(plan, bridge, out);
-  for (uint32_t i = 0; i < tables_.size(); ++i) CatchUpTable(i, out);
+  const AgentTable::Doubts doubts{
+      .searched = all_routes_stale_,
+      .gateways =
+          all_routes_stale_ || gateways_version_ != plan.gateways().version()};
+  for (uint32_t i = 0; i < tables_.size(); ++i)
+    tables_[i].CatchUp(plan, bridge, i, doubts, out.routes);
+  if (doubts.gateways) CatchUpGateways(plan, bridge, out);
   if (dscp_marks_ != plan.dscp_marks())
     out.dscp_marks = dscp_marks_ = plan.dscp_marks();
   if (local_state_stale_) CatchUpLocalState(plan, bridge, out);
@@ -75,25 +75,12 @@ void AgentView::CatchUpClasses(const MeshPlan& plan, Instructions& out) {
   if (classes_ == plan.classes()) return;
   out.classes_changed = classes_ == nullptr || *classes_ != *plan.classes();
   classes_ = plan.classes();
-  std::vector<Table> old = std::exchange(tables_, {});
+  std::vector<AgentTable> old = std::exchange(tables_, {});
   for (const TrafficClass& each : classes_->all()) {
-    const auto same = std::ranges::find(old, each.name, &Table::traffic_class);
-    tables_.push_back(same != old.end() ? std::move(*same) : Table{each.name});
-  }
-}
-
-void AgentView::FillTable(MeshPlan& plan, BridgeIndex bridge,
-                          uint32_t traffic_class) {
-  Table& table = tables_[traffic_class];
-  const size_t count = plan.destinations().index_limit();
-  table.GrowTo(count);
-  const RouteTables* kept = plan.tables(traffic_class);
-  std::vector<NextHop> own;
-  if (kept == nullptr) own = plan.TableOf(bridge, traffic_class);
-  for (uint32_t i = 0; i < count; ++i) {
-    const DestinationIndex destination{i};
-    table.Set(destination, kept != nullptr ? kept->Lookup(bridge, destination)
-                                           : Forwarding{own[i]});
+    const auto same =
+        std::ranges::find(old, each.name, &AgentTable::traffic_class);
+    tables_.push_back(same != old.end() ? std::move(*same)
+                                        : AgentTable(each.name));
   }
 }
 
@@ -106,22 +93,8 @@ void AgentView::CatchUpGateways(const MeshPlan& plan, BridgeIndex bridge,
     if (const BridgeIndex gateway = sticky.regions.gateway(bridge);
         gateway != kNoBridge)
       now.push_back({prefix, plan.graph().id(gateway)});
-    for (uint32_t i = 0; i < tables_.size(); ++i) {
-      tables_[i].GrowTo(plan.destinations().index_limit());
-      tables_[i].Set(*sticky.destination, sticky.tables.Lookup(bridge, i));
-    }
   }
   if (now != gateways_) out.gateways = gateways_ = std::move(now);
-}
-
-void AgentView::CatchUpTable(uint32_t traffic_class, Instructions& out) {
-  Table& table = tables_[traffic_class];
-  for (const auto& [destination, told] : std::exchange(table.dirty, {})) {
-    table.is_dirty[destination] = false;
-    if (const Forwarding& now = table.latest[destination]; now != told) {
-      out.routes.push_back({traffic_class, destination, now});
-    }
-  }
 }
 
 void AgentView::CatchUpLocalState(MeshPlan& plan, BridgeIndex bridge,

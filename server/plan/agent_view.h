@@ -5,12 +5,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "server/plan/agent_table.h"
 #include "server/plan/instructions.h"
 #include "server/plan/mesh_plan.h"
 
@@ -18,50 +20,38 @@ namespace pontoon::server {
 
 class AgentView {
  public:
-  explicit AgentView(std::vector<RelayAlgorithm> algorithms)
-      : algorithms_(std::move(algorithms)) {}
+  // It starts stale. `on_stale` is called whenever it becomes so again.
+  explicit AgentView(
+      std::vector<RelayAlgorithm> algorithms,
+      std::function<void()> on_stale = [] {})
+      : algorithms_(std::move(algorithms)), on_stale_(std::move(on_stale)) {}
 
   // These follow PlanListener.
-  void Reset() { *this = AgentView(std::move(algorithms_)); }
-  void MarkAllRoutes() { stale_ = all_routes_stale_ = true; }
-  // Makes room for that many destinations, and returns what SetRoute last gave
-  // each, or null where it has no effect. Setting one route disturbs no other.
-  const Forwarding* PrepareTable(uint32_t traffic_class, size_t destinations);
-  void SetRoute(uint32_t traffic_class, DestinationIndex destination,
-                Forwarding now);
-  void MarkLocalState() { stale_ = local_state_stale_ = true; }
-  void MarkMeshWide() { stale_ = true; }
+  void Reset();
+  void MarkAllRoutes();
+  void MarkRoutes(uint64_t trees_id, const RouteTables::Changed& routes);
+  void MarkLocalState();
+  void MarkMeshWide();
+
   bool stale() const { return stale_; }
   bool needs_snapshot() const { return classes_ == nullptr; }
+  // Whether catching up takes a look at every route.
+  bool needs_whole_tables() const { return all_routes_stale_; }
 
   // Takes the result as delivered. It is a snapshot the first time, and after
-  // Reset. The bridge is in the plan's graph.
+  // Reset. The plan has agreed to Serve the bridge.
   Instructions CatchUp(MeshPlan& plan, BridgeIndex bridge);
 
  private:
-  struct Table {
-    std::string traffic_class;
-    IndexedVector<DestinationIndex, Forwarding> latest;
-    // Each destination that has changed since the agent was told is listed
-    // once, with what it was told.
-    IndexedVector<DestinationIndex, bool> is_dirty;
-    std::vector<std::pair<DestinationIndex, Forwarding>> dirty;
-
-    void GrowTo(size_t destinations);
-    // Returns whether that is a change.
-    bool Set(DestinationIndex destination, Forwarding now);
-  };
-
   void CatchUpClasses(const MeshPlan& plan, Instructions& out);
-  void FillTable(MeshPlan& plan, BridgeIndex bridge, uint32_t traffic_class);
   void CatchUpGateways(const MeshPlan& plan, BridgeIndex bridge,
                        Instructions& out);
-  void CatchUpTable(uint32_t traffic_class, Instructions& out);
   void CatchUpLocalState(MeshPlan& plan, BridgeIndex bridge, Instructions& out);
   void CatchUpFlows(const FlowEntries::OfBridge& now, Instructions& out);
   void CatchUpPrefixes(const MeshPlan& plan, Instructions& out);
 
   std::vector<RelayAlgorithm> algorithms_;
+  std::function<void()> on_stale_;
   bool stale_ = true;
   bool all_routes_stale_ = true;
   bool local_state_stale_ = true;
@@ -69,7 +59,7 @@ class AgentView {
   // Null before the snapshot.
   std::shared_ptr<const TrafficClasses> classes_;
   // In the order of `classes_`.
-  std::vector<Table> tables_;
+  std::vector<AgentTable> tables_;
   std::vector<RelayRole> relay_roles_;
   std::optional<bool> in_backbone_;
   std::vector<NeighbourAddresses> neighbour_addresses_;

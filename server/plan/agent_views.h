@@ -2,12 +2,10 @@
 // the plan changes.
 #pragma once
 
-#include <array>
 #include <map>
 #include <string>
 #include <vector>
 
-#include "core/base/mutex.h"
 #include "server/plan/agent_view.h"
 #include "server/plan/mesh_plan.h"
 
@@ -15,10 +13,8 @@ namespace pontoon::server {
 
 class AgentViews final : public PlanListener {
  public:
-  // Replaces the bridge's view with one that has been told nothing. It stays
-  // where it is until it is removed.
-  AgentView& Add(const std::string& bridge,
-                 std::vector<RelayAlgorithm> algorithms);
+  // Replaces the bridge's view. It stays where it is until it is removed.
+  AgentView& Add(const std::string& bridge, AgentView view);
   void Remove(const std::string& bridge);
   // Call it before the view catches up. Returns kNoBridge if the graph lacks
   // the bridge.
@@ -30,24 +26,19 @@ class AgentViews final : public PlanListener {
     BridgeIndex index = kNoBridge;
   };
 
+  AgentView* At(BridgeIndex bridge) const {
+    return Raw(bridge) < views_.size() ? views_[bridge] : nullptr;
+  }
   void OnReset() override;
   void OnAllRoutes() override;
-  void OnTable(uint32_t traffic_class, size_t destinations) override;
-  void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
-                DestinationIndex destination,
-                std::span<const BridgeIndex> bridges) override;
+  void OnRoutes(uint64_t trees_id,
+                std::span<const RouteTables::Changed> routes) override;
   void OnLocalState(BridgeIndex bridge) override;
   void OnMeshWide() override;
 
   std::map<std::string, Entry> entries_;
   // Those that have been located.
   PerBridge<AgentView*> views_;
-  // From AgentView::PrepareTable, for the class under repair. The views lie
-  // scattered over memory, and most already hold what a repair finds.
-  PerBridge<const Forwarding*> held_;
-  // Each guards the views whose index it has, modulo the size, during OnRoutes.
-  // With so many, a thread seldom waits.
-  std::array<Mutex, 64> stripes_;
 };
 
 }  // namespace pontoon::server

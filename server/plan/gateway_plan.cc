@@ -49,6 +49,12 @@ void GatewayPlan::Resume(const Graph& graph, const Destinations& destinations,
   Invalidate();
 }
 
+size_t GatewayPlan::CountShared(const Destinations& destinations) const {
+  return std::ranges::count_if(by_prefix_, [&](const auto& each) {
+    return destinations.FindShared(each.first).has_value();
+  });
+}
+
 bool GatewayPlan::Covers(const Destination& destination) const {
   return destination.shared_prefix && !destination.roots.empty() &&
          by_prefix_.contains(destination.name);

@@ -45,6 +45,8 @@ class GatewayPlan {
   void Resume(const Graph& graph, const Destinations& destinations,
               BridgeIndex bridge, const Gateway& earlier);
 
+  // How many of its prefixes have several announcers, and so need tables.
+  size_t CountShared(const Destinations& destinations) const;
   // Whether this plan, and not the classes' own tables, has the routes to it.
   bool Covers(const Destination& destination) const;
   const std::map<std::string, Sticky>& by_prefix() const { return by_prefix_; }

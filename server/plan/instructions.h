@@ -34,12 +34,13 @@ struct NeighbourAddresses {
   bool operator==(const NeighbourAddresses&) const = default;
 };
 
-struct RouteInstruction {
+struct RouteGroup {
   // A place in `classes`.
   uint32_t traffic_class;
-  DestinationIndex destination;
-  // Without a next hop, the route is removed.
+  // Without a next hop, the routes are removed.
   Forwarding forwarding;
+  // Never empty.
+  std::vector<DestinationIndex> destinations;
 };
 
 struct Instructions {
@@ -53,7 +54,7 @@ struct Instructions {
   std::optional<std::vector<uint32_t>> dscp_marks;
   // Those whose entry in `own_prefixes` has changed.
   std::vector<BridgeIndex> changed_prefixes;
-  std::vector<RouteInstruction> routes;
+  std::vector<RouteGroup> routes;
   std::vector<FlowEntry> flows;
   std::vector<FlowKey> removed_flows;
 

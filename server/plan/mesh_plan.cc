@@ -1,19 +1,19 @@
 #include "server/plan/mesh_plan.h"
 
 #include <algorithm>
+#include <functional>
+#include <tuple>
 #include <utility>
 
 namespace pontoon::server {
 
 void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
                        std::shared_ptr<const TrafficClasses> classes,
-                       PlanListener& listener) {
-  const bool first = classes_ == nullptr;
-  const bool kept_trees = KeepsTrees();
+                       size_t agents, PlanListener& listener) {
+  const bool first = tables_.classes() == nullptr;
   const Topology before = std::exchange(topology_, topology);
   const GraphChange change = first ? GraphChange{.renumbered = true}
                                    : Compare(before.graph(), graph());
-  AdvanceClasses(std::move(classes), listener);
   const std::vector<BridgeIndex> turned = backbone_.Update(graph(), change);
   if (change.renumbered) backbone_size_ = 0;
   for (const BridgeIndex bridge : turned) {
@@ -23,7 +23,7 @@ void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
   if (change.renumbered || destinations_.sparse()) {
     DropTablesAndRelays();
     destinations_ = {};
-    destinations_.Update(Topology(), topology_);
+    AdvanceTables(Topology(), {}, std::move(classes), agents, listener);
     gateways_.Invalidate();
     listener.OnReset();
     return;
@@ -34,12 +34,13 @@ void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
       listener.OnLocalState(*bridge);
     }
   }
-  AdvanceTables(before, change, kept_trees, listener);
+  AdvanceTables(before, change, std::move(classes), agents, listener);
   AdvanceLocalState(before, change, listener);
 }
 
 void MeshPlan::AdvanceGateways(Instant now, PlanListener& listener) {
-  if (gateways_.Advance(graph(), destinations_, *classes_, KeepsTrees(), now))
+  if (gateways_.Advance(graph(), destinations_, *classes(),
+                        tables_.status().keeps_trees(), now))
     listener.OnMeshWide();
 }
 
@@ -51,7 +52,7 @@ void MeshPlan::AdvanceDscpMarks(bool understood, PlanListener& listener) {
       return std::ranges::count(each.dscp, mark) > 0;
     };
     if (!flows_.UsesDscp(mark) &&
-        std::ranges::none_of(classes_->all(), lists_it))
+        std::ranges::none_of(classes()->all(), lists_it))
       usable.push_back(mark);
   }
   if (usable == dscp_marks_) return;
@@ -60,56 +61,47 @@ void MeshPlan::AdvanceDscpMarks(bool understood, PlanListener& listener) {
 }
 
 void MeshPlan::DropTablesAndRelays() {
-  for (auto& tables : tables_) tables = nullptr;
+  tables_.Clear();
   relays_.clear();
 }
 
-// Tables go with their preference, so a class that did not change keeps its
-// own.
-void MeshPlan::AdvanceClasses(std::shared_ptr<const TrafficClasses> classes,
-                              PlanListener& listener) {
-  if (classes == classes_) return;
-  std::vector<std::unique_ptr<RouteTables>> kept(classes->all().size());
-  for (size_t now = 0; now < kept.size(); ++now) {
-    for (size_t old = 0; old < tables_.size() && !kept[now]; ++old) {
-      if (classes_->all()[old].preference == classes->all()[now].preference) {
-        kept[now] = std::move(tables_[old]);
-      }
-    }
-  }
-  tables_ = std::move(kept);
-  classes_ = std::move(classes);
+// Runs `change`, and tells everyone if their routes now come from elsewhere.
+template <typename Change>
+void MeshPlan::ChangeTables(PlanListener& listener, Change change) {
+  const auto sources = [&] {
+    return std::tuple(tables_.classes(), tables_.searches(),
+                      tables_.status().keeps_trees());
+  };
+  const auto before = sources();
+  change();
+  if (sources() == before) return;
   gateways_.Invalidate();
   listener.OnAllRoutes();
 }
 
+void MeshPlan::BuildTables(PlanListener& listener) {
+  ChangeTables(listener, [&] { tables_.Build(); });
+}
+
 void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
-                             bool kept_trees, PlanListener& listener) {
+                             std::shared_ptr<const TrafficClasses> classes,
+                             size_t agents, PlanListener& listener) {
   const std::vector<DestinationIndex> moved =
       destinations_.Update(before, topology_);
-  const bool matters =
-      !moved.empty() || !change.bridges.empty() ||
-      !std::ranges::all_of(change.links, &LinkChange::only_load_changed) ||
-      !std::ranges::all_of(change.held_links, &LinkChange::only_load_changed);
-  if (matters) gateways_.Invalidate();
-  if (!KeepsTrees() || !kept_trees) {
-    for (auto& tables : tables_) tables = nullptr;
-    if (matters) listener.OnAllRoutes();
+  const bool new_classes = classes != tables_.demand().classes;
+  ChangeTables(listener, [&] {
+    tables_.Advance(
+        {std::move(classes), agents, gateways_.CountShared(destinations_)},
+        change, moved, std::bind_front(&PlanListener::OnRoutes, &listener));
+  });
+  // Until they are in force, no agent is up to date.
+  if (new_classes) listener.OnMeshWide();
+  if (moved.empty() && change.bridges.empty() &&
+      std::ranges::all_of(change.links, &LinkChange::only_load_changed) &&
+      std::ranges::all_of(change.held_links, &LinkChange::only_load_changed))
     return;
-  }
-  for (uint32_t i = 0; i < tables_.size(); ++i) {
-    if (tables_[i] == nullptr) continue;
-    RouteTables::Listener on_routes;
-    if (matters) {
-      listener.OnTable(i, destinations_.index_limit());
-      on_routes = [&](DestinationIndex destination, auto bridges) {
-        if (!gateways_.Covers(destinations_[destination]))
-          listener.OnRoutes(i, *tables_[i], destination, bridges);
-      };
-    }
-    tables_[i]->Update(graph(), change, destinations_, moved, on_routes,
-                       parallel_);
-  }
+  gateways_.Invalidate();
+  if (tables_.searches()) listener.OnAllRoutes();
 }
 
 void MeshPlan::AdvanceLocalState(const Topology& before,
@@ -147,26 +139,6 @@ void MeshPlan::AdvanceLocalState(const Topology& before,
 
 RelaySets& MeshPlan::relays(RelayAlgorithm algorithm) {
   return relays_.try_emplace(algorithm, graph(), algorithm).first->second;
-}
-
-const RouteTables* MeshPlan::tables(uint32_t traffic_class) {
-  std::unique_ptr<RouteTables>& tables = tables_[traffic_class];
-  if (tables == nullptr && KeepsTrees()) {
-    tables = std::make_unique<RouteTables>(
-        graph(), destinations_, classes_->all()[traffic_class].preference);
-  }
-  return tables.get();
-}
-
-std::vector<NextHop> MeshPlan::TableOf(BridgeIndex bridge,
-                                       uint32_t traffic_class) const {
-  std::vector<std::span<const BridgeIndex>> roots;
-  roots.reserve(destinations_.index_limit());
-  for (size_t i = 0; i < destinations_.index_limit(); ++i) {
-    roots.emplace_back(destinations_.all()[i].roots);
-  }
-  return RouteTable(graph(), bridge, classes_->all()[traffic_class].preference,
-                    roots, nullptr, most_bridges_for_trees_);
 }
 
 }  // namespace pontoon::server

@@ -13,10 +13,10 @@
 #include "core/backbone/stable.h"
 #include "core/relays/relay_sets.h"
 #include "core/tables/destinations.h"
-#include "core/tables/route_table.h"
 #include "core/tables/route_tables.h"
 #include "core/tables/traffic_class.h"
 #include "core/topology/topology.h"
+#include "server/plan/class_tables.h"
 #include "server/plan/flow_entries.h"
 #include "server/plan/gateway_plan.h"
 
@@ -31,14 +31,9 @@ class PlanListener {
   // Indices have lost their meaning: everyone needs a snapshot.
   virtual void OnReset() = 0;
   virtual void OnAllRoutes() = 0;
-  // The calls of OnRoutes that follow are about this class, and destinations
-  // below this limit.
-  virtual void OnTable(uint32_t traffic_class, size_t destinations) = 0;
-  // The time to look them up in `tables` is now, while the destination's tree
-  // is in the processor's cache. Called from several threads at once.
-  virtual void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
-                        DestinationIndex destination,
-                        std::span<const BridgeIndex> bridges) = 0;
+  // See RouteTables::Listener and ClassTables::Trees.
+  virtual void OnRoutes(uint64_t trees_id,
+                        std::span<const RouteTables::Changed> routes) = 0;
   // The bridge's relay roles, backbone membership, flows or neighbours'
   // addresses.
   virtual void OnLocalState(BridgeIndex bridge) = 0;
@@ -49,17 +44,24 @@ class PlanListener {
 // Tables and relay sets are built when first asked for.
 class MeshPlan {
  public:
-  explicit MeshPlan(size_t most_bridges_for_trees = kMostBridgesForTrees,
-                    ParallelRunner parallel = nullptr,
+  // `table_memory` is in bytes, and must outlive the plan.
+  explicit MeshPlan(Quota& table_memory, ParallelRunner parallel = nullptr,
                     const std::vector<std::string>& sticky_prefixes = {})
-      : most_bridges_for_trees_(most_bridges_for_trees),
-        parallel_(std::move(parallel)),
-        gateways_(sticky_prefixes) {}
+      : gateways_(sticky_prefixes),
+        tables_(topology_.graph(), destinations_, table_memory,
+                std::move(parallel)) {}
+  MeshPlan(const MeshPlan&) = delete;
+  MeshPlan& operator=(const MeshPlan&) = delete;
 
   // `topology` descends from the last one given.
   void Advance(const Topology& topology, const FlowPlanner& flows,
-               std::shared_ptr<const TrafficClasses> classes,
+               std::shared_ptr<const TrafficClasses> classes, size_t agents,
                PlanListener& listener);
+  // See ClassTables for both. Call AdvanceGateways after BuildTables.
+  bool Serve(BridgeIndex bridge, bool has_tables) {
+    return tables_.Serve(bridge, has_tables);
+  }
+  void BuildTables(PlanListener& listener);
   // Call it after Advance, and when gateways().NextDue() has come.
   void AdvanceGateways(Instant now, PlanListener& listener);
   // See GatewayPlan::Resume.
@@ -71,13 +73,15 @@ class MeshPlan {
   // Call it when no view is stale: all have then been told what is gone.
   void OnAllCaughtUp() { destinations_.ReuseVacantIndices(); }
   // Frees what only agents need. The backbone stays, since it has a history.
+  // Call Advance next.
   void DropTablesAndRelays();
 
   const Topology& topology() const { return topology_; }
   const Graph& graph() const { return topology_.graph(); }
   const std::shared_ptr<const TrafficClasses>& classes() const {
-    return classes_;
+    return tables_.classes();
   }
+  const ClassTables& tables() const { return tables_; }
   const Destinations& destinations() const { return destinations_; }
   const StableBackbone& backbone() const { return backbone_; }
   size_t backbone_size() const { return backbone_size_; }
@@ -86,35 +90,20 @@ class MeshPlan {
   const std::vector<uint32_t>& dscp_marks() const { return dscp_marks_; }
   RelaySets& relays(RelayAlgorithm algorithm);
 
-  // Null on a mesh too large to keep every table; use TableOf there.
-  const RouteTables* tables(uint32_t traffic_class);
-  // By DestinationIndex.
-  std::vector<NextHop> TableOf(BridgeIndex bridge,
-                               uint32_t traffic_class) const;
-
  private:
-  // Each shared prefix has a tree too.
-  bool KeepsTrees() const {
-    return graph().bridge_count() <= most_bridges_for_trees_ &&
-           destinations_.count() * graph().bridge_count() <=
-               2 * most_bridges_for_trees_ * most_bridges_for_trees_;
-  }
-  void AdvanceClasses(std::shared_ptr<const TrafficClasses> classes,
-                      PlanListener& listener);
+  template <typename Change>
+  void ChangeTables(PlanListener& listener, Change change);
   void AdvanceTables(const Topology& before, const GraphChange& change,
-                     bool kept_trees, PlanListener& listener);
+                     std::shared_ptr<const TrafficClasses> classes,
+                     size_t agents, PlanListener& listener);
   void AdvanceLocalState(const Topology& before, const GraphChange& change,
                          PlanListener& listener);
 
-  size_t most_bridges_for_trees_;
-  ParallelRunner parallel_;
   GatewayPlan gateways_;
   std::vector<uint32_t> dscp_marks_;
   Topology topology_;
-  std::shared_ptr<const TrafficClasses> classes_;
   Destinations destinations_;
-  // In the order of the classes; null until asked for.
-  std::vector<std::unique_ptr<RouteTables>> tables_;
+  ClassTables tables_;
   std::map<RelayAlgorithm, RelaySets> relays_;
   StableBackbone backbone_;
   size_t backbone_size_ = 0;

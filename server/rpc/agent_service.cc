@@ -30,7 +30,8 @@ void Listen(const CallPtr& call, AgentStreamHandler& handler) {
 absl::Status Attach(const CallPtr& call,
                     const Shared<v1::AttachRequest>& hello) {
   const StreamTerms terms{call->engine().context().options.hold_time,
-                          call->term(), hello->hello().reads_route_groups()};
+                          call->term(), hello->hello().reads_route_groups(),
+                          hello->hello().reads_split_lists()};
   const auto to_chunks = [terms](Instructions instructions) {
     return ToChunks(std::move(instructions), terms);
   };

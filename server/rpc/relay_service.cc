@@ -5,6 +5,7 @@
 #include "pontoon/v1/relay.pb.h"
 #include "server/rpc/replies.h"
 #include "server/rpc/services.h"
+#include "server/wire/relays.h"
 #include "server/wire/routes.h"
 
 namespace pontoon::server {
@@ -31,23 +32,28 @@ absl::StatusOr<Chunks<SetsResponse>> Sets(
 
   // All the selecting happens here, and none on gRPC's threads.
   const auto sets = std::make_shared<RelaySets>(graph, algorithm);
+  const size_t whole_bytes = request.reads_split_sets()
+                                 ? kChunkBytes
+                                 : kUsualMessageBytes - 2 * kChunkBytes;
+  std::vector<RelayPart> parts;
   for (const BridgeIndex bridge : wanted) {
     if (cancelled()) return absl::CancelledError();
-    sets->Relays(bridge);
-    for (const Arc& arc : graph.Out(bridge)) sets->Relays(arc.neighbour);
+    const std::vector<BridgeIndex> selectors = sets->Selectors(bridge);
+    RelayLists{graph, sets->Relays(bridge), selectors}.Split(
+        Raw(bridge), kChunkBytes, whole_bytes, parts);
   }
-  const auto bridges = Share(std::move(wanted));
-  const auto add = [revision, sets, bridges](SetsResponse& out, size_t i) {
-    const Graph& names = revision->graph();
-    const BridgeIndex bridge = (*bridges)[i];
+  const size_t count = parts.size();
+  const auto add = [revision, sets, parts = Share(std::move(parts))](
+                       SetsResponse& out, size_t i) {
+    const auto bridge = static_cast<BridgeIndex>((*parts)[i].set);
+    const std::vector<BridgeIndex> selectors = sets->Selectors(bridge);
     v1::RelaySet& set = *out.add_sets();
-    set.set_bridge(names.id(bridge));
-    for (auto each : sets->Relays(bridge)) set.add_relays(names.id(each));
-    for (auto each : sets->Selectors(bridge)) set.add_selectors(names.id(each));
-    return set.ByteSizeLong();
+    set.set_bridge(revision->graph().id(bridge));
+    return RelayLists{revision->graph(), sets->Relays(bridge), selectors}.Fill(
+        set, (*parts)[i]);
   };
   return ChunkBuilder<SetsResponse>()
-      .List(bridges->size(), add)
+      .List(count, add)
       .BuildAt(revision->number);
 }
 

@@ -48,13 +48,23 @@ Chunks<v1::WatchRouteResponse> RouteChunks(RouteEvent event) {
   };
 }
 
+// As the mesh's agents have them. Without any, as is affordable.
+WidestTies TiesOf(const MeshActors& actors, const Graph& graph) {
+  const TableStatus tables = actors.dispatcher->stats().tables;
+  const bool as_trees = tables.mode == TableMode::kNone
+                            ? graph.bridge_count() <= kLargeMeshBridges
+                            : tables.keeps_trees();
+  return as_trees ? WidestTies::kAsTrees : WidestTies::kFromSource;
+}
+
 absl::StatusOr<Chunks<TableResponse>> Table(
     Call& call, const v1::GetRouteTableRequest& request) {
   RETURN_IF_ERROR(ValidateId("bridge", request.bridge()));
   ASSIGN_OR_RETURN(const Preference preference,
                    FromProto(request.preference()));
   RETURN_IF_ERROR(ValidateHopByHop(preference));
-  ASSIGN_OR_RETURN(const RevisionPtr revision, call.engine().Latest(call.mesh));
+  ASSIGN_OR_RETURN(const auto actors, call.engine().Find(call.mesh));
+  const RevisionPtr revision = actors->mesh->latest();
   const Graph& graph = revision->graph();
   ASSIGN_OR_RETURN(const BridgeIndex source,
                    FindBridge(graph, "bridge", request.bridge()));
@@ -75,8 +85,9 @@ absl::StatusOr<Chunks<TableResponse>> Table(
     roots.emplace_back(announcing);
     names->push_back(prefix);
   }
-  const auto table = Share(RouteTable(graph, source, preference, roots,
-                                      [&] { return call.closed(); }));
+  const auto table =
+      Share(RouteTable(graph, source, TiersOf(preference), roots,
+                       TiesOf(*actors, graph), [&] { return call.closed(); }));
 
   const auto add = [=, bridge_count = bridges.size()](TableResponse& out,
                                                       size_t i) -> size_t {

@@ -161,6 +161,8 @@ absl::Status WatchTopology(const CallPtr& call,
                    call->engine().WatchTopology(call->mesh, std::move(sink)));
 }
 
+static_assert(static_cast<int>(TableMode::kSlow) == v1::TABLE_MODE_SLOW);
+
 v1::MeshSummary Summarise(const MeshActors& actors) {
   const RevisionPtr revision = actors.mesh->latest();
   v1::MeshSummary summary;
@@ -170,6 +172,10 @@ v1::MeshSummary Summarise(const MeshActors& actors) {
   summary.set_usable_links(revision->graph().arc_count());
   summary.set_agents(
       std::ranges::count_if(actors.agents->List(), &AgentStatus::connected));
+  const TableStatus tables = actors.dispatcher->stats().tables;
+  summary.set_table_mode(static_cast<v1::TableMode>(tables.mode));
+  summary.set_table_bytes(tables.bytes);
+  summary.set_table_budget_bytes(actors.mesh->context().table_memory.limit());
   return summary;
 }
 

@@ -26,9 +26,23 @@ void Actor::WakeAt(Clock& clock, Time when) {
   });
 }
 
+void Actor::Delegate(ThreadPool& pool, Task work, Task then) {
+  {
+    MutexLock lock(mutex_);
+    ++delegated_;
+  }
+  pool.Post([self = shared_from_this(), work = std::move(work),
+             then = std::move(then)] {
+    work();
+    self->Post(then);
+    MutexLock lock(self->mutex_);
+    --self->delegated_;
+  });
+}
+
 bool Actor::idle() const {
   MutexLock lock(mutex_);
-  return !scheduled_;
+  return !scheduled_ && delegated_ == 0;
 }
 
 void Actor::Schedule() {

@@ -33,6 +33,10 @@ class Actor : public std::enable_shared_from_this<Actor> {
   // work.
   void WakeAt(Clock& clock, Time when);
 
+  // Runs `work` on another pool, and then posts `then`. Turns go on meanwhile,
+  // but the actor is not idle.
+  void Delegate(ThreadPool& pool, Task work, Task then);
+
   template <typename Self>
   static std::weak_ptr<Self> Weak(Self* self) {
     return std::static_pointer_cast<Self>(self->shared_from_this());
@@ -45,6 +49,7 @@ class Actor : public std::enable_shared_from_this<Actor> {
   ThreadPool& pool_;
   mutable Mutex mutex_;
   std::vector<Task> tasks_ ABSL_GUARDED_BY(mutex_);
+  size_t delegated_ ABSL_GUARDED_BY(mutex_) = 0;
   bool wanted_ ABSL_GUARDED_BY(mutex_) = false;
   bool scheduled_ ABSL_GUARDED_BY(mutex_) = false;
 

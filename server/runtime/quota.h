@@ -28,6 +28,28 @@ class Quota {
   std::atomic<size_t> used_ = 0;
 };
 
+// A part of a quota that grows and shrinks, and is given back in the end. For
+// one thread at a time.
+class QuotaShare {
+ public:
+  explicit QuotaShare(Quota& quota) : quota_(quota) {}
+  QuotaShare(const QuotaShare&) = delete;
+  QuotaShare& operator=(const QuotaShare&) = delete;
+  ~QuotaShare() { Resize(0); }
+
+  // If the quota lacks that much, it keeps what it has and returns false.
+  bool Resize(size_t amount) {
+    if (amount > held_ && !quota_.TryTake(amount - held_)) return false;
+    if (amount < held_) quota_.GiveBack(held_ - amount);
+    held_ = amount;
+    return true;
+  }
+
+ private:
+  Quota& quota_;
+  size_t held_ = 0;
+};
+
 // One unit of a quota, which is given back when the last copy goes.
 using QuotaClaim = std::shared_ptr<Quota>;
 

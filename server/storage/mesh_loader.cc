@@ -77,6 +77,8 @@ absl::Status MeshLoader::Load(const std::string& mesh, Engine& engine) {
 absl::Status MeshLoader::LoadAll(Engine& engine) {
   ASSIGN_OR_RETURN(const uint64_t ceiling, store_->Ceiling());
   engine.context().RaiseRevision(ceiling);
+  // A full disk must not keep the service from starting.
+  ReserveRevisions(engine.context().highest_revision).IgnoreError();
   ASSIGN_OR_RETURN(const std::vector<std::string> meshes, store_->Meshes());
   for (const std::string& mesh : meshes) RETURN_IF_ERROR(Load(mesh, engine));
   return absl::OkStatus();

@@ -17,9 +17,7 @@ AgentStreamHandler::AgentStreamHandler(Engine& engine,
       client_bridges_(std::move(client_bridges)) {}
 
 AgentStreamHandler::~AgentStreamHandler() {
-  if (agent_ == nullptr) return;
-  agent_->Close(absl::CancelledError());
-  actors_->dispatcher->Wake();
+  if (agent_ != nullptr) agent_->Close(absl::CancelledError());
 }
 
 absl::Status AgentStreamHandler::OnMessage(const v1::AttachRequest& request) {

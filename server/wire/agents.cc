@@ -1,13 +1,13 @@
 #include "server/wire/agents.h"
 
 #include <algorithm>
-#include <tuple>
 #include <utility>
 
 #include "core/base/status.h"
 #include "core/topology/validate.h"
 #include "server/wire/flows.h"
 #include "server/wire/records.h"
+#include "server/wire/relays.h"
 #include "server/wire/routes.h"
 
 namespace pontoon::server {
@@ -21,23 +21,44 @@ void Fill(v1::NextHop* m, const Graph& graph, NextHop hop) {
   m->set_network(graph.name(hop.network));
 }
 
-size_t AddRole(v1::AttachResponse& response, const Graph& graph,
-               const RelayRole& role) {
-  v1::RelayRole& m = *response.add_relay_roles();
-  m.set_algorithm(ToProto(role.algorithm));
-  for (const BridgeIndex each : role.relays) m.add_relays(graph.id(each));
-  for (const BridgeIndex each : role.selectors) m.add_selectors(graph.id(each));
-  return m.ByteSizeLong();
+using Builder = ChunkBuilder<v1::AttachResponse>;
+using SharedInstructions = std::shared_ptr<const Instructions>;
+
+void ListRoles(Builder& builder, const SharedInstructions& all, bool split) {
+  const auto lists_of = [all](size_t i) {
+    const RelayRole& role = all->relay_roles[i];
+    return RelayLists{all->graph, role.relays, role.selectors};
+  };
+  std::vector<RelayPart> parts;
+  for (size_t i = 0; i < all->relay_roles.size(); ++i) {
+    lists_of(i).Split(i, kAgentChunkBytes, split ? kAgentChunkBytes : SIZE_MAX,
+                      parts);
+  }
+  builder.List(parts.size(), [=](v1::AttachResponse& out, size_t i) {
+    v1::RelayRole& m = *out.add_relay_roles();
+    m.set_algorithm(ToProto(all->relay_roles[parts[i].set].algorithm));
+    return lists_of(parts[i].set).Fill(m, parts[i]);
+  });
 }
 
-size_t AddAddresses(v1::AttachResponse& response, const Instructions& all) {
-  v1::NeighbourAddresses& m = *response.mutable_neighbour_addresses();
-  for (const auto& [neighbour, addresses] : *all.neighbour_addresses) {
-    auto& entry = *m.add_entries();
-    Fill(entry.mutable_neighbour(), all.graph, neighbour);
-    for (const std::string& each : addresses) entry.add_addresses(each);
-  }
-  return m.ByteSizeLong();
+void ListAddresses(Builder& builder, const SharedInstructions& all,
+                   bool split) {
+  if (!all->neighbour_addresses) return;
+  const std::span<const NeighbourAddresses> entries = *all->neighbour_addresses;
+  // An empty list is news too.
+  const size_t items = split ? std::max<size_t>(entries.size(), 1) : 1;
+  const size_t step = entries.size() / items;
+  builder.List(items, [=](v1::AttachResponse& out, size_t i) {
+    v1::NeighbourAddresses& m = *out.mutable_neighbour_addresses();
+    size_t bytes = 0;
+    for (const auto& [neighbour, addresses] : entries.subspan(i * step, step)) {
+      auto& entry = *m.add_entries();
+      Fill(entry.mutable_neighbour(), all->graph, neighbour);
+      for (const std::string& each : addresses) entry.add_addresses(each);
+      bytes += entry.ByteSizeLong();
+    }
+    return bytes;
+  });
 }
 
 void AddGatewaysAndMarks(v1::AttachResponse& response,
@@ -63,53 +84,65 @@ size_t AddPrefixes(v1::AttachResponse& response, const Instructions& all,
   return m.ByteSizeLong();
 }
 
+// Of an AgentRoute or a RouteGroup.
+template <typename Message>
+void FillClassAndHops(Message& m, const Instructions& all,
+                      const RouteGroup& group) {
+  const auto [next_hop, alternate] = group.forwarding;
+  m.set_traffic_class(all.classes->all()[group.traffic_class].name);
+  if (next_hop) Fill(m.mutable_next_hop(), all.graph, next_hop);
+  if (alternate) Fill(m.mutable_alternate(), all.graph, alternate);
+}
+
 size_t AddRoute(v1::AttachResponse& response, const Instructions& all,
-                const RouteInstruction& route) {
-  const auto [next_hop, alternate] = route.forwarding;
-  v1::AgentRoute& m =
-      next_hop ? *response.add_routes() : *response.add_removed_routes();
-  m.set_traffic_class(all.classes->all()[route.traffic_class].name);
-  const Destination& destination = all.destinations[Raw(route.destination)];
+                const RouteGroup& group, const Destination& destination) {
+  v1::AgentRoute& m = group.forwarding.next_hop
+                          ? *response.add_routes()
+                          : *response.add_removed_routes();
+  FillClassAndHops(m, all, group);
   if (destination.shared_prefix) {
     m.set_shared_prefix(destination.name);
   } else {
     m.set_bridge(destination.name);
   }
-  if (next_hop) Fill(m.mutable_next_hop(), all.graph, next_hop);
-  if (alternate) Fill(m.mutable_alternate(), all.graph, alternate);
   return m.ByteSizeLong();
 }
 
-// What the routes of one group have in common.
-auto GroupOf(const RouteInstruction& route) {
-  const auto& [next_hop, alternate] = route.forwarding;
-  return std::tuple(route.traffic_class, next_hop.bridge, next_hop.network,
-                    alternate.bridge, alternate.network);
-}
-
-// The routes are in order of group.
 size_t AddToGroup(v1::AttachResponse& response, const Instructions& all,
-                  size_t i) {
-  const RouteInstruction& route = all.routes[i];
-  const auto [next_hop, alternate] = route.forwarding;
-  if (!next_hop) return AddRoute(response, all, route);
+                  const RouteGroup& group, const Destination& destination,
+                  bool is_first) {
   auto& groups = *response.mutable_route_groups();
   size_t bytes = 0;
-  if (groups.empty() || GroupOf(route) != GroupOf(all.routes[i - 1])) {
-    v1::RouteGroup& m = *groups.Add();
-    m.set_traffic_class(all.classes->all()[route.traffic_class].name);
-    Fill(m.mutable_next_hop(), all.graph, next_hop);
-    if (alternate) Fill(m.mutable_alternate(), all.graph, alternate);
-    bytes = m.ByteSizeLong();
+  if (is_first || groups.empty()) {
+    FillClassAndHops(*groups.Add(), all, group);
+    bytes = groups.rbegin()->ByteSizeLong();
   }
-  v1::RouteGroup& group = groups[groups.size() - 1];
-  const Destination& destination = all.destinations[Raw(route.destination)];
+  v1::RouteGroup& m = *groups.rbegin();
   if (destination.shared_prefix) {
-    group.add_shared_prefixes(destination.name);
+    m.add_shared_prefixes(destination.name);
   } else {
-    group.add_bridges(destination.name);
+    m.add_bridges(destination.name);
   }
   return bytes + destination.name.size();
+}
+
+void ListRoutes(Builder& builder, const SharedInstructions& all,
+                bool in_groups) {
+  size_t count = 0;
+  for (const RouteGroup& each : all->routes) count += each.destinations.size();
+  builder.List(
+      count, [all, in_groups, group = all->routes.begin(), next = size_t{0}](
+                 v1::AttachResponse& out, size_t) mutable {
+        if (next == group->destinations.size()) {
+          ++group;
+          next = 0;
+        }
+        const Destination& destination =
+            all->destinations[Raw(group->destinations[next++])];
+        return in_groups && group->forwarding.next_hop
+                   ? AddToGroup(out, *all, *group, destination, next == 1)
+                   : AddRoute(out, *all, *group, destination);
+      });
 }
 
 size_t AddFlow(v1::AttachResponse& response, const FlowEntry& entry) {
@@ -184,24 +217,15 @@ v1::AgentStatus ToProto(const AgentStatus& status) {
 Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
                                     const StreamTerms& terms) {
   using Response = v1::AttachResponse;
-  if (terms.route_groups) std::ranges::sort(instructions.routes, {}, GroupOf);
   const auto all = Share(std::move(instructions));
-  return ChunkBuilder<Response>(kAgentChunkBytes)
-      .List(all->relay_roles.size(),
-            [all](Response& out, size_t i) {
-              return AddRole(out, all->graph, all->relay_roles[i]);
-            })
-      .List(all->neighbour_addresses ? 1 : 0,
-            [all](Response& out, size_t) { return AddAddresses(out, *all); })
-      .List(all->changed_prefixes.size(),
-            [all](Response& out, size_t i) {
-              return AddPrefixes(out, *all, all->changed_prefixes[i]);
-            })
-      .List(all->routes.size(),
-            [all, terms](Response& out, size_t i) {
-              return terms.route_groups ? AddToGroup(out, *all, i)
-                                        : AddRoute(out, *all, all->routes[i]);
-            })
+  Builder builder(kAgentChunkBytes);
+  ListRoles(builder, all, terms.split_lists);
+  ListAddresses(builder, all, terms.split_lists);
+  builder.List(all->changed_prefixes.size(), [all](Response& out, size_t i) {
+    return AddPrefixes(out, *all, all->changed_prefixes[i]);
+  });
+  ListRoutes(builder, all, terms.route_groups);
+  return builder
       .List(all->flows.size(),
             [all](Response& out, size_t i) {
               return AddFlow(out, all->flows[i]);

@@ -23,6 +23,7 @@ struct StreamTerms {
   std::chrono::milliseconds hold_time;
   uint64_t owner_term = 0;
   bool route_groups = false;
+  bool split_lists = false;
 };
 Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
                                     const StreamTerms& terms);

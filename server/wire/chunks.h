@@ -16,8 +16,9 @@ namespace pontoon::server {
 template <typename Response>
 using Chunks = std::function<bool(Response&)>;
 
-// Far below gRPC's default of 4 MiB, so that the item which crosses it fits
-// too.
+// What a gRPC client accepts unless it is told otherwise.
+inline constexpr size_t kUsualMessageBytes = size_t{4} << 20;
+// Far below that, so that the item which crosses it fits too.
 inline constexpr size_t kChunkBytes = size_t{256} * 1024;
 
 // Builds a Chunks from lists, which follow one another. There is always at

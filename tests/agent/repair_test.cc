@@ -27,9 +27,9 @@ class FrozenMesh {
     topology_ = test::MakeTopology(records);
     Destinations destinations;
     destinations.Update(Topology(), topology_);
-    const RouteTables tables(
+    const RouteTables tables = RouteTables::Whole(
         graph(), destinations,
-        test::RandomHopByHopPreference(random, kRepairBridges));
+        TiersOf(test::RandomHopByHopPreference(random, kRepairBridges)));
     for (const BridgeIndex bridge : graph().Bridges())
       Instruct(bridge, destinations, tables);
   }

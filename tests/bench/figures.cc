@@ -10,13 +10,6 @@
 namespace pontoon::bench {
 namespace {
 
-double SecondsOn(clockid_t clock) {
-  timespec now = {};
-  clock_gettime(clock, &now);
-  return static_cast<double>(now.tv_sec) +
-         static_cast<double>(now.tv_nsec) / 1e9;
-}
-
 std::string ShowTime(double seconds) {
   if (seconds >= 1) return absl::StrFormat("%.2f s", seconds);
   if (seconds >= 1e-3) return absl::StrFormat("%.3g ms", seconds * 1e3);
@@ -24,6 +17,13 @@ std::string ShowTime(double seconds) {
 }
 
 }  // namespace
+
+double SecondsOn(clockid_t clock) {
+  timespec now = {};
+  clock_gettime(clock, &now);
+  return static_cast<double>(now.tv_sec) +
+         static_cast<double>(now.tv_nsec) / 1e9;
+}
 
 double CpuSeconds() { return SecondsOn(CLOCK_THREAD_CPUTIME_ID); }
 double WallSeconds() { return SecondsOn(CLOCK_MONOTONIC); }

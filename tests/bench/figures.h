@@ -1,11 +1,13 @@
 // What the benchmark measures with, and what it reports.
 #pragma once
 
+#include <ctime>
 #include <string>
 #include <vector>
 
 namespace pontoon::bench {
 
+double SecondsOn(clockid_t clock);
 // Processor time of the calling thread, which other work on the machine
 // disturbs least.
 double CpuSeconds();

@@ -8,11 +8,11 @@
 #include "tests/bench/algorithms/algorithms.h"
 #include "tests/bench/service/service.h"
 
-ABSL_FLAG(bool, quick, false, "Only the five headline comparisons, briefly");
+ABSL_FLAG(bool, quick, false, "Only the keyed comparisons, briefly");
 ABSL_FLAG(bool, json, false, "Print JSON rather than tables");
 ABSL_FLAG(std::string, only, "",
-          "Run one part: algorithms, routes, watchers, agents, reports, scale, "
-          "storage or cluster");
+          "Run one part: algorithms, routes, watchers, agents, agents-3000, "
+          "agents-10000, repairs, writer, reports, scale, storage or cluster");
 ABSL_FLAG(bool, bare_server, false, "Be the server that does no work");
 
 int main(int argc, char** argv) {
@@ -27,6 +27,10 @@ int main(int argc, char** argv) {
       {"routes", bench::MeasureRouteCalls},
       {"watchers", bench::MeasureWatchers},
       {"agents", bench::MeasureAgents},
+      {"agents-3000", bench::MeasureAgents3000},
+      {"agents-10000", bench::MeasureAgents10000},
+      {"repairs", bench::MeasureRepairs},
+      {"writer", bench::MeasureBusyWriter},
       {"reports", bench::MeasureReports},
       {"scale", bench::MeasureScale},
       {"storage", bench::MeasureStorage},

@@ -101,7 +101,7 @@ TEST(Routes, AWatchedRouteStaysOptimalAndMovesOnlyForABetterOne) {
       } else {
         ASSERT_OK(topology.Apply(RandomUpdate(random, topology, 6)));
       }
-      if (MayChange(HeldRoute(held), query,
+      if (MayChange(HeldRoute(held), query, topology.graph(),
                     Compare(before, topology.graph()))) {
         held = PreferIncumbent(held, router.Find(topology.graph(), query),
                                query, topology.graph());
@@ -181,9 +181,10 @@ TEST(Routes, LandmarksSpareOnlyTheWatchersThatABetterLinkCannotHelp) {
       const Graph& graph = topology.graph();
       const GraphChange change = Compare(index.graph(), graph);
       index.Advance(graph, change);
-      if (MayChange(HeldRoute(held), query, change, &index) || !held.fits())
+      if (MayChange(HeldRoute(held), query, graph, change, &index) ||
+          !held.fits())
         continue;
-      spared += MayChange(HeldRoute(held), query, change);
+      spared += MayChange(HeldRoute(held), query, graph, change);
       const Objective objective = query.preference.objective;
       ASSERT_EQ(Rank(router.Find(graph, query).path.totals, objective),
                 Rank(held.path.totals, objective))
@@ -191,6 +192,29 @@ TEST(Routes, LandmarksSpareOnlyTheWatchersThatABetterLinkCannotHelp) {
     }
   }
   EXPECT_GT(spared, 200);
+}
+
+// s ─ m ─ t, and apart from them u ─ v.
+TEST(Routes, ABridgeThatComesOrGoesConcernsOnlyTheRoutesThatItCouldBeOn) {
+  const Topology start = MakeTopology({{"s", "m"}, {"m", "t"}, {"u", "v"}});
+  const auto concerns = [&](Objective objective, const TopologyUpdate& update) {
+    const RouteQuery query{"s", "t", {objective}};
+    Topology changed = start;
+    EXPECT_OK(changed.Apply(update));
+    return MayChange(HeldRoute(Router().Find(start.graph(), query)), query,
+                     changed.graph(), Compare(start.graph(), changed.graph()));
+  };
+  for (const Objective each : {Objective::kMinDelay, Objective::kWidest}) {
+    EXPECT_FALSE(concerns(each, {.bridges = {{.id = "alone"}}}));
+    EXPECT_FALSE(concerns(each, {.links = BothWays({{"m", "leaf", 99}})}));
+    EXPECT_FALSE(concerns(each, {.removed_bridges = {"u"}}));
+    EXPECT_TRUE(concerns(each, {.removed_bridges = {"m"}}));
+    EXPECT_TRUE(concerns(each, {.bridges = {{.id = "m", .willingness = 0}}}));
+    EXPECT_TRUE(
+        concerns(each, {.links = BothWays({{"s", "x", 99}, {"x", "t", 99}})}));
+  }
+  EXPECT_FALSE(concerns(Objective::kWidest,
+                        {.links = BothWays({{"s", "x", 99}, {"x", "t", 1}})}));
 }
 
 // The wide start gains nothing, since both meet the same bottleneck.

@@ -16,16 +16,15 @@ namespace {
 using NextHops = std::map<std::string, LinkId>;
 
 NextHops Toward(const Topology& topology, const Preference& preference,
-                const std::vector<std::string>& root_ids,
-                size_t most_for_trees) {
+                const std::vector<std::string>& root_ids, WidestTies ties) {
   const Graph& graph = topology.graph();
   std::vector<BridgeIndex> roots;
   roots.reserve(root_ids.size());
   for (const std::string& id : root_ids) roots.push_back(*graph.FindBridge(id));
   NextHops hops;
   for (const BridgeIndex bridge : graph.Bridges()) {
-    if (const NextHop next = RouteTable(graph, bridge, preference, {roots},
-                                        nullptr, most_for_trees)[0]) {
+    if (const NextHop next =
+            RouteTable(graph, bridge, TiersOf(preference), {roots}, ties)[0]) {
       hops[graph.id(bridge)] =
           topology.NameOf({bridge, next.bridge, next.network});
     }
@@ -83,11 +82,12 @@ TEST(Tables, LeadWithoutLoopsAlongOptimalRoutesInAnyOrderOfArrival) {
     const Preference preference = RandomHopByHopPreference(random, 7);
     std::vector<std::string> roots = {"b3"};
     if (random.Chance(0.3)) roots.emplace_back("b5");
-    for (const size_t most_for_trees : {size_t{0}, kMostBridgesForTrees}) {
-      const NextHops hops = Toward(topology, preference, roots, most_for_trees);
+    for (const WidestTies ties :
+         {WidestTies::kFromSource, WidestTies::kAsTrees}) {
+      const NextHops hops = Toward(topology, preference, roots, ties);
       ExpectOptimalWalks(topology, preference, roots, hops);
-      EXPECT_EQ(hops, Toward(Shuffled(random, topology), preference, roots,
-                             most_for_trees));
+      EXPECT_EQ(hops,
+                Toward(Shuffled(random, topology), preference, roots, ties));
     }
   }
 }
@@ -144,6 +144,15 @@ void ExpectBestSafeAlternate(const Topology& topology, Objective objective,
             }));
 }
 
+std::vector<DestinationIndex> Unpack(const RouteTables::Changed& changed) {
+  std::vector<DestinationIndex> all;
+  for (uint32_t bit = 0; bit < 16; ++bit) {
+    if (changed.bits >> bit & 1)
+      all.push_back(DestinationIndex{Raw(changed.first) + bit});
+  }
+  return all;
+}
+
 TEST(Tables, RepairEqualsRecomputationAndReportsEveryChange) {
   for (uint64_t seed = 0; seed < 100 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
@@ -153,7 +162,9 @@ TEST(Tables, RepairEqualsRecomputationAndReportsEveryChange) {
     const Preference preference = RandomHopByHopPreference(random, size);
     Destinations destinations;
     destinations.Update(Topology(), topology);
-    RouteTables tables(topology.graph(), destinations, preference);
+    RouteTables tables =
+        RouteTables::Whole(topology.graph(), destinations, TiersOf(preference));
+    for (uint32_t i = 0; i < 2U * size; ++i) tables.Serve(BridgeIndex{i});
     std::map<std::pair<DestinationIndex, BridgeIndex>, Forwarding> held;
     for (int step = 0; step < 20; ++step) {
       const Topology before = topology;
@@ -170,16 +181,18 @@ TEST(Tables, RepairEqualsRecomputationAndReportsEveryChange) {
         return !graph.contains(entry.first.second);
       });
       tables.Update(graph, Compare(before.graph(), graph), destinations,
-                    destinations.Update(before, topology),
-                    [&](DestinationIndex index, auto bridges) {
-                      for (const BridgeIndex each : bridges)
-                        held.erase({index, each});
+                    destinations.Update(before, topology), [&](auto all) {
+                      for (const auto& each : all) {
+                        for (const DestinationIndex index : Unpack(each))
+                          held.erase({index, each.bridge});
+                      }
                     });
       for (uint32_t i = 0; i < destinations.index_limit(); ++i) {
         const DestinationIndex index{i};
         const std::vector<std::string> roots =
             Ids(graph, destinations[index].roots);
-        const NextHops fresh = Toward(topology, preference, roots, size);
+        const NextHops fresh =
+            Toward(topology, preference, roots, WidestTies::kAsTrees);
         NextHops kept;
         for (const BridgeIndex bridge : graph.Bridges()) {
           const Forwarding now = tables.Lookup(bridge, index);
@@ -198,37 +211,70 @@ TEST(Tables, RepairEqualsRecomputationAndReportsEveryChange) {
   }
 }
 
-// A tree's arcs lie in blocks of bridges, and a hub's apart from them.
-TEST(Tables, RepairEqualsRecomputationOnALargerMeshWithAHub) {
-  constexpr int kSize = 90;
-  for (uint64_t seed = 0; seed < 10 && !HasFailure(); ++seed) {
+// Paths are long here, so most ranks are added up and not stored.
+Records ChainWithChordsAndAHub(Random& random, int size) {
+  std::vector<Edge> edges;
+  const auto join = [&](uint64_t a, uint64_t b, const char* network) {
+    edges.push_back({absl::StrCat("b", a), absl::StrCat("b", b),
+                     random.Between(1, 4),
+                     static_cast<uint32_t>(random.Below(4)),
+                     static_cast<double>(random.Below(3)), 0, network});
+  };
+  for (int i = 1; i < size; ++i) {
+    join(i - 1, i, "x");
+    if (i > 4) join(i - random.Between(2, 4), i, "y");
+    if (i < size / 3) join(0, i, "hub");
+  }
+  return {.links = BothWays(edges)};
+}
+
+TEST(Tables, BuiltAndServedBitByBitAmidChangesEqualFreshOnes) {
+  constexpr int kSize = 70;
+  int compared = 0;
+  for (uint64_t seed = 0; seed < 24 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    Records records = RandomRecords(random, kSize);
-    for (int i = 1; i < 66; ++i) {
-      std::ranges::copy(
-          BothWays({{"b0", absl::StrCat("b", i), 1, 3, 2, 0, "hub"}}),
-          std::back_inserter(records.links));
-    }
-    Topology topology = MakeTopology(records);
-    const Preference preference = RandomHopByHopPreference(random, kSize);
+    Topology topology =
+        MakeTopology(seed % 3 == 0 ? RandomRecords(random, kSize)
+                                   : ChainWithChordsAndAHub(random, kSize));
+    Preference preference = RandomHopByHopPreference(random, kSize);
+    if (seed % 2 == 0) preference.objective = Objective::kWidest;
     Destinations destinations;
     destinations.Update(Topology(), topology);
-    RouteTables tables(topology.graph(), destinations, preference);
+    RouteTables tables(topology.graph(), destinations, TiersOf(preference));
     for (int step = 0; step < 40; ++step) {
       const Topology before = topology;
-      ASSERT_OK(topology.Apply(RandomUpdate(random, topology, kSize)));
-      tables.Update(topology.graph(), Compare(before.graph(), topology.graph()),
-                    destinations, destinations.Update(before, topology));
-    }
-    const RouteTables fresh(topology.graph(), destinations, preference);
-    for (const BridgeIndex bridge : topology.graph().Bridges()) {
-      for (uint32_t i = 0; i < destinations.index_limit(); ++i) {
-        ASSERT_EQ(tables.Lookup(bridge, DestinationIndex{i}),
-                  fresh.Lookup(bridge, DestinationIndex{i}));
+      ASSERT_OK(topology.Apply(RandomUpdate(random, topology, kSize + 15)));
+      if (random.Chance(0.1)) HoldAtRandom(random, topology);
+      const Graph& graph = topology.graph();
+      tables.Update(graph, Compare(before.graph(), graph), destinations,
+                    destinations.Update(before, topology));
+      destinations.ReuseVacantIndices();
+      if (random.Chance(0.6)) tables.Serve(random.Pick(graph.Bridges()));
+      tables.Build(destinations, random.Pick<size_t>({1, 1, 1, 5000}));
+      const RouteTables fresh =
+          RouteTables::Whole(graph, destinations, TiersOf(preference));
+      for (const BridgeIndex bridge : graph.Bridges()) {
+        compared += tables.Serves(bridge);
+        for (uint32_t i = 0; tables.built() && i < destinations.index_limit();
+             ++i) {
+          const Forwarding kept = tables.Lookup(bridge, DestinationIndex{i});
+          const Forwarding due = fresh.Lookup(bridge, DestinationIndex{i});
+          ASSERT_EQ(kept.next_hop, due.next_hop);
+          ASSERT_TRUE(!tables.Serves(bridge) || kept == due);
+        }
       }
     }
   }
+  EXPECT_GT(compared, 3000);
+}
+
+TEST(Tables, TakeLittleOverEightBytesForEachPair) {
+  Random random(1);
+  const Graph graph =
+      MakeTopology(ChainWithChordsAndAHub(random, 3000)).graph();
+  EXPECT_LT(RouteTables::BytesFor(graph, 3000, 3000, TiersOf({})),
+            8.2 * 3000 * 3000);
 }
 
 TEST(Tables, TellApartTheLongestPathsAtTheGreatestMetrics) {
@@ -250,12 +296,12 @@ TEST(Tables, TellApartTheLongestPathsAtTheGreatestMetrics) {
     const BridgeIndex end = *graph.FindBridge(absl::StrCat(kLinks));
     for (const Objective objective :
          {Objective::kWidest, Objective::kMinDelay, Objective::kCheapest}) {
-      const TableArcs arcs(TableRule(graph, {objective}));
-      DestinationTree tree;
-      DestinationTree::Workspace workspace;
-      tree.Build(arcs, {&end, 1}, workspace);
-      EXPECT_EQ(graph.name(tree.next_hop(arcs, start).network), "b");
-      EXPECT_EQ(graph.name(tree.Alternate(arcs, start).network), "a");
+      const Destinations only({.roots = {end}});
+      const Forwarding found =
+          RouteTables::Whole(graph, only, TiersOf({objective}))
+              .Lookup(start, DestinationIndex{0});
+      EXPECT_EQ(graph.name(found.next_hop.network), "b");
+      EXPECT_EQ(graph.name(found.alternate.network), "a");
     }
   }
 }

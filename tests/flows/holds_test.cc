@@ -223,7 +223,8 @@ TEST(Holds, TablesReachAllThatTheyWouldWithoutThem) {
                                   {.min_bandwidth_bps = 2 * kMbps},
                                   {.avoid_networks = {"x"}}})};
     Destinations destinations;
-    RouteTables tables(held.topology.graph(), destinations, preference);
+    RouteTables tables = RouteTables::Whole(held.topology.graph(), destinations,
+                                            TiersOf(preference));
     for (int step = 0; step < 60; ++step) {
       const Topology before = held.topology;
       const uint64_t a = random.Below(kSize);

@@ -48,6 +48,18 @@ tests:
           - exp_labels: {severity: warning, mesh: town}
             exp_annotations: {summary: "Mesh town has flapping links: 3. The log names them."}
 
+  - name: the slow mode fires unless it passes
+    interval: 1m
+    input_series:
+      - {series: 'pontoon_mesh_slow_mode{mesh="town"}', values: 0x2 1x3}
+      - {series: 'pontoon_mesh_slow_mode{mesh="brief"}', values: 0x4 1x1}
+    alert_rule_test:
+      - eval_time: 6m
+        alertname: PontoonSlowMode
+        exp_alerts:
+          - exp_labels: {severity: warning, mesh: town}
+            exp_annotations: {summary: "Mesh town is in the slow mode: its agents get routes late, and no alternates."}
+
   - name: flows fire once their trouble lasts
     interval: 1m
     input_series:

@@ -31,7 +31,9 @@ class ArchiveTest : public ::testing::Test {
       test.stored_moves = moves(after);
       return absl::OkStatus();
     }
-    void ReserveRevisions(uint64_t) override {}
+    void ReserveRevisions(uint64_t) override {
+      const std::lock_guard lock(test.spinning);
+    }
 
     ArchiveTest& test;
   };
@@ -57,6 +59,34 @@ class ArchiveTest : public ::testing::Test {
         ->Attach({bridge, report},
                  {[](const auto&, const auto&) {}, [](const auto&) {}})
         .value();
+  }
+  Result CreateFlow(const Flow& flow) {
+    return Submit([flow](auto& draft) {
+      return draft.flows.Create(draft.flow_context(), flow);
+    });
+  }
+  // Runs `meanwhile` between the start of the write's commit and its end.
+  absl::StatusOr<uint64_t> While(const std::function<Result()>& write,
+                                 const std::function<void()>& meanwhile) {
+    // The last commit may be followed by one of what agents changed.
+    EXPECT_TRUE(Eventually([&] { return (*engine.Open(""))->mesh->idle(); }));
+    std::unique_lock slow(spinning);
+    const int before = commits;
+    Result result = write();
+    EXPECT_TRUE(Eventually([&] { return commits > before; }));
+    meanwhile();
+    slow.unlock();
+    return result.get();
+  }
+  // Returns once that is published.
+  void Lose(const LinkId& link) {
+    Attach(link.source, {.lost_links = {link}});
+    EXPECT_TRUE(Eventually([&] { return !IsUp(link); }));
+  }
+  bool IsUp(const LinkId& link) {
+    const server::RevisionPtr latest = Latest();
+    const std::optional<LinkIndex> index = latest->topology.IndexOf(link);
+    return index && latest->graph().FindLink(*index) != nullptr;
   }
   server::RevisionPtr Latest() { return (*engine.Open(""))->mesh->latest(); }
 
@@ -138,6 +168,99 @@ TEST_F(ArchiveTest, ReportsDoNotWaitWhileAMoveIsStored) {
   slow.unlock();
   EXPECT_OK(waiting.get());
   EXPECT_EQ(stored_moves, 2U);
+}
+
+TEST_F(ArchiveTest, AFailureOvertakesAWriteThatIsBeingAppliedAndOutlastsIt) {
+  ASSERT_OK(Write({{"a", "b"}}).get());
+  std::promise<void> resume;
+  Result write = Submit([resumed = resume.get_future().share()](auto& draft) {
+    resumed.wait();
+    return draft.Apply({.links = BothWays({{"a", "b", 99}, {"b", "c"}})});
+  });
+  Lose({"a", "b"});
+  const uint64_t of_loss = Latest()->number;
+  EXPECT_FALSE(IsUp({"b", "c"}));
+  resume.set_value();
+  EXPECT_GT(write.get().value(), of_loss);
+  EXPECT_TRUE(IsUp({"b", "c"}));
+  EXPECT_FALSE(IsUp({"a", "b"}));
+}
+
+TEST_F(ArchiveTest, AHungStoreHoldsUpNoNumberOfReportsAndNoNewcomer) {
+  ASSERT_OK(Write({{"a", "b"}}).get());
+  std::vector<Edge> star;
+  star.reserve(500);
+  for (int i = 0; i < 500; ++i) star.push_back({"b", absl::StrCat("n", i)});
+  const uint64_t numbering = Latest()->graph().numbering();
+  const auto revision =
+      While([&] { return Write(star); },
+            [&] {
+              for (int i = 0; i < 3000; ++i)
+                Attach(absl::StrCat("agent", i), {});
+              Lose({"a", "b"});
+              EXPECT_EQ(Latest()->graph().bridge_count(), 3002U);
+            });
+  EXPECT_EQ(revision.value(), Latest()->number);
+  EXPECT_EQ(Latest()->graph().bridge_count(), 3502U);
+  EXPECT_EQ(Latest()->graph().arc_count(), 1000U);
+  EXPECT_EQ(Latest()->graph().numbering(), numbering);
+}
+
+TEST_F(ArchiveTest, AnOvertakenWriteThatFailsLeavesOnlyTheReports) {
+  ASSERT_OK(Write({{"a", "b"}}).get());
+  EXPECT_FALSE(While([&] { return Write({{"b", "c"}}); },
+                     [&] {
+                       Lose({"a", "b"});
+                       full = true;
+                     })
+                   .ok());
+  EXPECT_EQ(Latest()->graph().bridge_count(), 2U);
+  EXPECT_EQ(Latest()->graph().arc_count(), 0U);
+}
+
+TEST_F(ArchiveTest, FlowsThatAreWrittenMeetTheFailuresThatOvertookThem) {
+  ASSERT_OK(Write({{"a", "b"},
+                   {"a", "c"},
+                   {"c", "b"},
+                   {"a", "d"},
+                   {"d", "e"},
+                   {"e", "b"}})
+                .get());
+  const auto hops = [&](const char* id) {
+    return Latest()->flows.Find(id)->status.hops.size();
+  };
+  ASSERT_OK(CreateFlow({"old", {"a", "b"}}).get());
+  ASSERT_OK(While([&] { return CreateFlow({"new", {"a", "b"}}); },
+                  [&] {
+                    Lose({"b", "a"});
+                    EXPECT_EQ(hops("old"), 2U);
+                    EXPECT_EQ(Latest()->flows.Find("new"), nullptr);
+                  }));
+  EXPECT_EQ(hops("new"), 2U);
+  EXPECT_EQ(Latest()->flows.Find("old")->status.moves, 1U);
+  const auto erase = [](auto& draft) {
+    return draft.flows.Delete(draft.flow_context(), "old");
+  };
+  ASSERT_OK(While([&] { return Submit(erase); }, [&] { Lose({"c", "a"}); }));
+  EXPECT_EQ(Latest()->flows.Find("old"), nullptr);
+  EXPECT_EQ(hops("new"), 3U);
+  EXPECT_TRUE(Eventually([&] { return stored_moves == 1; }));
+}
+
+TEST_F(ArchiveTest, AnOvertakenRestoreReplacesWhatWasWrittenAndKeepsReports) {
+  ASSERT_OK(Write({{"a", "b"}, {"a", "c"}, {"c", "b"}}).get());
+  ASSERT_OK(CreateFlow({"kept", {"a", "b"}}).get());
+  server::Contents image{.flows = {*Latest()->flows.Stored(0)}};
+  for (const BridgeIndex each : Latest()->graph().Bridges())
+    image.bridges.push_back(Latest()->topology.Written(each));
+  ASSERT_OK(Write({{"c", "d"}}).get());
+  ASSERT_OK(CreateFlow({"later", {"a", "d"}}).get());
+  ASSERT_OK(While(
+      [&] { return Submit([&](auto& draft) { return draft.Restore(image); }); },
+      [&] { Lose({"b", "a"}); }));
+  EXPECT_EQ(Latest()->graph().bridge_count(), 3U);
+  ASSERT_EQ(Latest()->flows.List().size(), 1U);
+  EXPECT_EQ(Latest()->flows.Find("kept")->status.hops.size(), 2U);
 }
 
 TEST_F(ArchiveTest, ReportsStillExpireAfterADeletionHasFailed) {

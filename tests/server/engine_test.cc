@@ -205,8 +205,9 @@ TEST_F(EngineTest, RepairedTablesAreThoseThatANewAgentWouldGet) {
   const auto routes_in = [](const Inbox<Instructions>& inbox) {
     std::map<std::pair<uint32_t, DestinationIndex>, Forwarding> held;
     for (const Instructions& news : inbox.updates()) {
-      for (const auto& [number, destination, forwarding] : news.routes) {
-        held[{number, destination}] = forwarding;
+      for (const auto& [number, forwarding, destinations] : news.routes) {
+        for (const DestinationIndex each : destinations)
+          held[{number, each}] = forwarding;
       }
     }
     return held;
@@ -288,7 +289,7 @@ TEST_F(EngineTest, ARestartedAgentReplacesItsOldStreamWhoseWordsAreIgnored) {
 TEST_F(EngineTest, AStalledAgentGetsOneMergedDifference) {
   Inbox<Instructions> inbox(true);
   const auto a = Attach("a", {}, inbox);
-  Flush();
+  ASSERT_TRUE(inbox.AwaitsAny());
   for (int i = 0; i < 30; ++i) {
     ASSERT_OK(Apply({.links = BothWays({{"a", absl::StrCat("n", i)}}),
                      .removed_bridges = {absl::StrCat("n", i - 1)}}));
@@ -298,7 +299,9 @@ TEST_F(EngineTest, AStalledAgentGetsOneMergedDifference) {
   inbox.Resume();
   Flush();
   ASSERT_EQ(inbox.updates().size(), 2U);
-  EXPECT_EQ(inbox.updates()[1].routes.size(), TrafficClasses().all().size());
+  const std::vector<server::RouteGroup> routes = inbox.updates()[1].routes;
+  EXPECT_EQ(routes.size(), TrafficClasses().all().size());
+  for (const auto& group : routes) EXPECT_EQ(group.destinations.size(), 1U);
 }
 
 TEST_F(EngineTest, ReportsThatOutrunTheWriterMergeIntoOneWrite) {
@@ -312,7 +315,7 @@ TEST_F(EngineTest, ReportsThatOutrunTheWriterMergeIntoOneWrite) {
     resumed.wait();
     return absl::OkStatus();
   };
-  engine.Submit("", {stall});
+  (*engine.Open(""))->mesh->Submit({stall});
   ASSERT_TRUE(Eventually([&] { return stalled.load(); }));
   for (uint64_t bps = 1; bps <= 1000; ++bps) {
     a->OnReport({.links = {{{"a", "b"}, {.used_bps = bps}}}});
@@ -357,9 +360,10 @@ TEST_F(EngineTest, AfterAStartAgentsThatHoldRoutesWaitForTheOthers) {
   Flush();
   EXPECT_TRUE(first.updates().empty());
   const auto c = Attach("c", {"b"}, Inbox<Instructions>(), true);
-  Flush();
-  EXPECT_EQ(first.updates().at(0).routes.size(),
-            2 * TrafficClasses().all().size());
+  ASSERT_TRUE(first.AwaitsAny());
+  const std::vector<server::RouteGroup> routes = first.updates()[0].routes;
+  EXPECT_EQ(routes.size(), TrafficClasses().all().size());
+  for (const auto& group : routes) EXPECT_EQ(group.destinations.size(), 2U);
 }
 
 TEST_F(EngineTest, TheWaitForOtherAgentsEnds) {

@@ -10,6 +10,8 @@ namespace {
 using server::AgentView;
 using server::Instructions;
 using server::MeshPlan;
+using server::Quota;
+using server::TableMode;
 
 const std::vector<RelayAlgorithm> kAlgorithms = {RelayAlgorithm::kMpr,
                                                  RelayAlgorithm::kQansDelay};
@@ -33,11 +35,14 @@ void Take(const Instructions& news, Held& held) {
              return entry.first.starts_with("route " + each.name + " ");
            });
   });
-  for (const auto& [number, destination, forwarding] : news.routes) {
-    const std::string key = "route " + news.classes->all()[number].name + " " +
-                            news.destinations[Raw(destination)].name;
-    set(key, std::pair(show(forwarding.next_hop), show(forwarding.alternate)));
-    if (!forwarding.next_hop) held.erase(key);
+  for (const auto& [number, forwarding, destinations] : news.routes) {
+    for (const DestinationIndex destination : destinations) {
+      const std::string key = "route " + news.classes->all()[number].name +
+                              " " + news.destinations[Raw(destination)].name;
+      set(key,
+          std::pair(show(forwarding.next_hop), show(forwarding.alternate)));
+      if (!forwarding.next_hop) held.erase(key);
+    }
   }
   for (const BridgeIndex bridge : news.changed_prefixes) {
     const std::string key = "prefixes " + graph.id(bridge);
@@ -62,24 +67,25 @@ void Take(const Instructions& news, Held& held) {
 struct OneAgent final : server::PlanListener {
   void OnReset() override { view.Reset(); }
   void OnAllRoutes() override { view.MarkAllRoutes(); }
-  void OnTable(uint32_t traffic_class, size_t destinations) override {
-    view.PrepareTable(traffic_class, destinations);
-  }
-  void OnRoutes(uint32_t traffic_class, const RouteTables& tables,
-                DestinationIndex destination,
-                std::span<const BridgeIndex> bridges) override {
-    if (std::ranges::count(bridges, self) > 0)
-      view.SetRoute(traffic_class, destination,
-                    tables.Lookup(self, destination));
+  void OnRoutes(uint64_t trees_id,
+                std::span<const RouteTables::Changed> routes) override {
+    for (const RouteTables::Changed& each : routes) {
+      if (each.bridge == self) view.MarkRoutes(trees_id, each);
+    }
   }
   void OnLocalState(BridgeIndex bridge) override {
     if (bridge == self) view.MarkLocalState();
   }
   void OnMeshWide() override { view.MarkMeshWide(); }
 
-  void CatchUp(MeshPlan& plan) {
+  // With whatever can be had now, unless it `waits` for trees.
+  void CatchUp(MeshPlan& plan, bool waits = true) {
     self = *plan.graph().FindBridge("b0");
-    if (view.stale()) Take(view.CatchUp(plan, self), held);
+    plan.Serve(self, !view.needs_snapshot());
+    while (waits && plan.tables().has_work()) plan.BuildTables(*this);
+    plan.AdvanceGateways(Instant(), *this);
+    if (view.stale() && plan.Serve(self, !view.needs_snapshot()))
+      Take(view.CatchUp(plan, self), held);
   }
 
   AgentView view{kAlgorithms};
@@ -108,40 +114,142 @@ void ChangeAtRandom(Random& random, Topology& topology,
   }
 }
 
-// The limit of 8 makes meshes cross between the two ways of computing tables.
-TEST(Plan, DifferencesAddUpToAFreshSnapshot) {
+constexpr size_t kPlenty = size_t{1} << 40;
+
+// What b0 is told by a new plan, which has trees or not.
+Held FreshlyHeld(const Topology& topology,
+                 const std::shared_ptr<const TrafficClasses>& classes,
+                 bool with_trees) {
+  Quota memory(with_trees ? kPlenty : 0);
+  MeshPlan plan(memory);
+  OneAgent agent;
+  plan.Advance(topology, {}, classes, /*agents=*/100, agent);
+  agent.CatchUp(plan);
+  agent.held.erase("backbone");
+  return agent.held;
+}
+
+Held WithoutBackbone(Held held) {
+  held.erase("backbone");
+  return held;
+}
+
+// With the smaller budget, meshes cross it both ways as they change.
+TEST(Plan, DifferencesAddUpToAFreshSnapshotOnBothSidesOfTheBudget) {
+  std::map<std::pair<TableMode, TableMode>, int> steps;
   for (uint64_t seed = 0; seed < 40; ++seed) {
     Random random(seed);
-    const size_t most_for_trees = seed % 2 == 0 ? 8 : kMostBridgesForTrees;
     Topology topology = MakeTopology(RandomRecords(random, 9));
     auto classes = std::make_shared<TrafficClasses>();
-    MeshPlan plan(most_for_trees);
+    Quota memory(seed % 2 == 0 ? 14'000 : kPlenty);
+    MeshPlan plan(memory);
     OneAgent agent;
     for (int step = 0; step < 50; ++step) {
       TrafficClasses changed = *classes;
       ChangeAtRandom(random, topology, changed);
       if (changed != *classes)
         classes = std::make_shared<TrafficClasses>(changed);
-      plan.Advance(topology, {}, classes, agent);
+      const TableMode before = plan.tables().status().mode;
+      plan.Advance(topology, {}, classes, 1, agent);
       if (random.Chance(0.3)) continue;  // The agent is slow.
       agent.CatchUp(plan);
       plan.OnAllCaughtUp();
-
-      MeshPlan fresh_plan(most_for_trees);
-      OneAgent fresh;
-      fresh_plan.Advance(Shuffled(random, topology), {}, classes, fresh);
-      fresh.CatchUp(fresh_plan);
-      fresh.held["backbone"] =
-          plan.backbone().contains(agent.self) ? "true" : "false";
-      ASSERT_EQ(agent.held, fresh.held) << "seed " << seed << ", step " << step;
+      const server::TableStatus& status = plan.tables().status();
+      ++steps[{before, status.mode}];
+      EXPECT_EQ(agent.held["backbone"],
+                plan.backbone().contains(agent.self) ? "true" : "false");
+      ASSERT_EQ(WithoutBackbone(agent.held),
+                FreshlyHeld(Shuffled(random, topology), classes,
+                            status.keeps_trees()))
+          << "seed " << seed << ", step " << step;
     }
   }
+  for (const TableMode from : {TableMode::kIncremental, TableMode::kSlow}) {
+    for (const TableMode to : {TableMode::kIncremental, TableMode::kSlow})
+      EXPECT_GT((steps[{from, to}]), 5);
+  }
+}
+
+// b0 to b(size - 1), each joined to the next two.
+std::vector<Edge> Strip(int size) {
+  std::vector<Edge> edges;
+  for (int i = 1; i < size; ++i) {
+    for (int back = 1; back <= std::min(i, 2); ++back)
+      edges.push_back({absl::StrCat("b", i - back), absl::StrCat("b", i)});
+  }
+  return edges;
+}
+
+TEST(Plan, MeshesShareTheBudgetAndGiveItBack) {
+  const Topology topology = MakeTopology(Strip(50));
+  const auto classes = std::make_shared<TrafficClasses>();
+  Quota memory(300'000);
+  MeshPlan first(memory);
+  MeshPlan second(memory);
+  OneAgent agent;
+  const auto keeps_trees = [&](MeshPlan& plan, size_t agents) {
+    plan.Advance(topology, {}, classes, agents, agent);
+    return plan.tables().status().keeps_trees();
+  };
+  EXPECT_TRUE(keeps_trees(first, 1));
+  EXPECT_FALSE(keeps_trees(second, 1));
+  first.DropTablesAndRelays();
+  EXPECT_FALSE(keeps_trees(first, 0));
+  EXPECT_TRUE(keeps_trees(second, 1));
+}
+
+TEST(Plan, RepairsGoOnWhileTheTreesOfANewClassAreBuilt) {
+  Topology topology = MakeTopology(Strip(600));
+  const auto classes = std::make_shared<TrafficClasses>();
+  Quota memory(kPlenty);
+  MeshPlan plan(memory);
+  OneAgent agent;
+  plan.Advance(topology, {}, classes, 1, agent);
+  agent.CatchUp(plan);
+  const auto more = std::make_shared<TrafficClasses>();
+  ASSERT_OK(more->Set({"A", {1}, {Objective::kFewestHops}}));
+  ASSERT_OK(topology.Apply({.removed_links = {{"b0", "b2"}}}));
+  plan.Advance(topology, {}, more, 1, agent);
+  agent.CatchUp(plan, /*waits=*/false);
+  EXPECT_EQ(plan.tables().status().mode, TableMode::kBuilding);
+  EXPECT_EQ(agent.held["route EF b2"], R"(("b1/", ""))");
+  EXPECT_FALSE(agent.held.contains("route A b2"));
+  agent.CatchUp(plan);
+  EXPECT_EQ(agent.held["route A b2"], R"(("b1/", ""))");
+}
+
+TEST(Plan, AHandfulOfAgentsOnALargeMeshAreSearchedForUntilMoreCome) {
+  Topology topology = MakeTopology(Strip(4));
+  const auto classes = std::make_shared<TrafficClasses>();
+  for (const char* name : {"AF41", "CS1", "EF"})
+    ASSERT_OK(classes->Delete(name));
+  Quota memory(kPlenty);
+  MeshPlan plan(memory);
+  OneAgent agent;
+  const auto route_with = [&](size_t agents, bool waits) {
+    plan.Advance(topology, {}, classes, agents, agent);
+    agent.CatchUp(plan, waits);
+    return std::pair(plan.tables().status().mode,
+                     agent.held["route default b2"]);
+  };
+  const std::string alone = R"(("b2/", ""))";
+  const std::string with_alternate = R"(("b2/", "b1/"))";
+  EXPECT_EQ(route_with(8, true),
+            std::pair(TableMode::kIncremental, with_alternate));
+  ASSERT_OK(topology.Apply({.links = BothWays(Strip(2001))}));
+  EXPECT_EQ(route_with(8, true), std::pair(TableMode::kFewAgents, alone));
+  EXPECT_EQ(route_with(9, false), std::pair(TableMode::kBuilding, alone));
+  EXPECT_EQ(route_with(9, true),
+            std::pair(TableMode::kIncremental, with_alternate));
+  EXPECT_EQ(route_with(1, true),
+            std::pair(TableMode::kIncremental, with_alternate));
 }
 
 TEST(Plan, IdsThatNeverReturnLeaveNoRoomTakenInTheTables) {
   Topology topology = MakeTopology({.links = BothWays({{"b0", "b1"}})});
   const auto classes = std::make_shared<TrafficClasses>();
-  MeshPlan plan;
+  Quota memory(kPlenty);
+  MeshPlan plan(memory);
   OneAgent agent;
   TableArcs arcs(TableRule(topology.graph(), {}));
   for (int i = 0; i < 100; ++i) {
@@ -150,14 +258,17 @@ TEST(Plan, IdsThatNeverReturnLeaveNoRoomTakenInTheTables) {
     ASSERT_OK(
         topology.Apply({.links = BothWays({{"b1", guest}}),
                         .removed_bridges = {absl::StrCat("guest", i - 1)}}));
-    arcs.Update(TableRule(topology.graph(), {}),
-                Compare(before, topology.graph()).bridges);
-    plan.Advance(topology, {}, classes, agent);
+    std::vector<BridgeIndex> changed =
+        Compare(before, topology.graph()).bridges;
+    changed.push_back(*topology.graph().FindBridge("b1"));
+    arcs.Update(TableRule(topology.graph(), {}), changed);
+    arcs.Commit();
+    plan.Advance(topology, {}, classes, 1, agent);
     agent.CatchUp(plan);
     plan.OnAllCaughtUp();
   }
   EXPECT_LE(plan.destinations().index_limit(), 4U);
-  EXPECT_LE(arcs.slot_limit(), 5U);
+  EXPECT_LE(arcs.slot_limit(), 4U);
 }
 
 TEST(Plan, ALinkThatChangesNoRelaySetStillBringsAndTakesItsAddresses) {
@@ -166,12 +277,13 @@ TEST(Plan, ALinkThatChangesNoRelaySetStillBringsAndTakesItsAddresses) {
       {{.id = "b2",
         .interfaces = {{.network = "x", .addresses = {"fe80::2"}}}}});
   const auto classes = std::make_shared<TrafficClasses>();
-  MeshPlan plan;
+  Quota memory(kPlenty);
+  MeshPlan plan(memory);
   OneAgent agent;
   agent.view = AgentView({RelayAlgorithm::kQansDelay});
   const auto has_address_after = [&](const TopologyUpdate& update) {
     EXPECT_OK(topology.Apply(update));
-    plan.Advance(topology, {}, classes, agent);
+    plan.Advance(topology, {}, classes, 1, agent);
     agent.CatchUp(plan);
     return agent.held.contains("at b2/x");
   };

@@ -137,14 +137,22 @@ TYPED_TEST_P(StoreSuite, RevisionsRiseWhateverTheTimeOfDay) {
         std::make_shared<server::MeshLoader>(this->store, observer);
     ASSERT_GT(loader->StartTerm(engine).value(), highest);
     ASSERT_OK(loader->Load("m", engine));
-    // Nothing of this write is stored, and it leaps past what was reserved.
+    // It leaps past what was reserved. An operator's write waits for more, and
+    // a report, of which nothing is stored, has them reserved after the fact.
     const auto mesh = (*engine.Open("m"))->mesh;
-    mesh->Submit({[](server::Draft& draft) {
-      draft.number += 10'000'000;
-      return absl::OkStatus();
-    }});
-    ASSERT_TRUE(Eventually([&] { return mesh->latest()->exists; }));
-    ASSERT_GT(mesh->latest()->number, highest + 10'000'000);
+    const bool is_report = life == 0;
+    mesh->Submit({.apply =
+                      [](server::Draft& draft) {
+                        draft.number += 10'000'000;
+                        return absl::OkStatus();
+                      },
+                  .kind = is_report ? server::Write::Kind::kSoft
+                                    : server::Write::Kind::kStored});
+    ASSERT_TRUE(Eventually([&] {
+      return mesh->latest()->number > highest + 10'000'000 &&
+             (!is_report || mesh->idle());
+    }));
+    ASSERT_GE(this->store->Ceiling().value(), mesh->latest()->number);
     highest = mesh->latest()->number;
   }
 }

@@ -7,6 +7,7 @@
 #include "clients/cli/session.h"
 #include "clients/cli/suggest.h"
 #include "core/base/text.h"
+#include "core/base/units.h"
 
 namespace pontoon::cli {
 namespace {
@@ -84,6 +85,49 @@ std::string AgentsText(const Session& session, const Agents& agents) {
                       " in step\n", details);
 }
 
+std::string TableModeName(v1::TableMode mode) {
+  switch (mode) {
+    case v1::TABLE_MODE_INCREMENTAL:
+      return "incremental";
+    case v1::TABLE_MODE_BUILDING:
+      return "building";
+    case v1::TABLE_MODE_FEW_AGENTS:
+      return "few_agents";
+    case v1::TABLE_MODE_SLOW:
+      return "slow";
+    default:
+      return "none";
+  }
+}
+
+std::string TablesText(const v1::MeshSummary& mesh) {
+  constexpr char kSearched[] =
+      "searched afresh after each change, without alternates\n";
+  const std::string bytes = FormatBytes(mesh.table_bytes());
+  const std::string budget = FormatBytes(mesh.table_budget_bytes());
+  switch (mesh.table_mode()) {
+    case v1::TABLE_MODE_INCREMENTAL:
+      return absl::StrCat("Tables:   repaired incrementally, with alternates (",
+                          bytes, " of ", budget, ")\n");
+    case v1::TABLE_MODE_BUILDING:
+      return absl::StrCat("Tables:   being built (", bytes, " of ", budget,
+                          ")\n");
+    case v1::TABLE_MODE_FEW_AGENTS:
+      return absl::StrCat("Tables:   ", kSearched,
+                          "  The mesh is large and has few agents.\n");
+    case v1::TABLE_MODE_SLOW:
+      return absl::StrCat(
+          "Tables:   slow mode: ", kSearched,
+          mesh.table_bytes() == 0
+              ? "  The mesh is too large for anything else.\n"
+              : absl::StrCat("  They need ", bytes,
+                             ", and --max-table-memory gives all meshes ",
+                             budget, ".\n"));
+    default:
+      return "";
+  }
+}
+
 class StatusCommand : public Command {
  public:
   absl::StatusOr<Exit> Run(Session& session) override {
@@ -102,6 +146,9 @@ class StatusCommand : public Command {
           {"exists", exists},
           {"bridges", mesh.bridges()},
           {"usable_links", mesh.usable_links()},
+          {"table_mode", TableModeName(mesh.table_mode())},
+          {"table_bytes", mesh.table_bytes()},
+          {"table_budget_bytes", mesh.table_budget_bytes()},
           {"agents", Json::ArrayOf(agents.agents(), AgentJson)}};
       RETURN_IF_ERROR(session.PrintAnswer(
           mesh.revision(),
@@ -123,7 +170,8 @@ class StatusCommand : public Command {
                       "\nBridges:  ", mesh.bridges(),
                       "\nLinks:    ", mesh.usable_links() / 2,
                       " usable both ways",
-                      "\nAgents:   ", AgentsText(session, agents.agents()));
+                      "\nAgents:   ", AgentsText(session, agents.agents()),
+                      TablesText(mesh));
     } else {
       absl::StrAppend(&text, " does not exist; the server has ",
                       reply.meshes_size(), " of other names\n");

@@ -3,43 +3,53 @@
 #include <algorithm>
 
 namespace pontoon::bench {
+namespace {
 
-Arena::Arena(const Mesh& mesh)
-    : original(mesh.topology), links(AllLinks(graph())) {
-  std::ranges::sort(links);
-  peer_graph.nodes = graph().index_limit();
-  for (const LinkIndex& link : links)
-    peer_graph.arcs.emplace_back(Raw(link.source), Raw(link.target));
-  for (auto* weights :
-       {&peer_graph.fastest, &peer_graph.cheapest, &peer_graph.narrowness}) {
-    weights->resize(links.size());
+PeerGraph ForPeers(const Graph& graph, Heading heading) {
+  PeerGraph peers{.nodes = static_cast<uint32_t>(graph.index_limit())};
+  for (uint32_t node = 0; node < peers.nodes; ++node) {
+    const std::span<const Arc> own = graph.Arcs(BridgeIndex{node}, heading);
+    std::vector<Arc> arcs(own.begin(), own.end());
+    std::ranges::stable_sort(arcs, {}, &Arc::neighbour);
+    for (const auto& [neighbour, network, metrics] : arcs) {
+      peers.arcs.emplace_back(node, Raw(neighbour));
+      peers.fastest.push_back(Pack(metrics.delay_us, 1));
+      peers.cheapest.push_back(Pack(metrics.cost_milli, metrics.delay_us));
+      peers.narrowness.push_back(kNoPath - 1 - metrics.available_bps);
+    }
   }
-  UpdatePeers();
-  boost = MakeBoostPeer(peer_graph);
-  lemon = MakeLemonPeer(peer_graph);
+  return peers;
+}
+
+}  // namespace
+
+Peers::Peers(const Graph& ours)
+    : graph(ForPeers(ours, kOut)), reversed(ForPeers(ours, kIn)) {}
+
+Arena::Arena(const Mesh& mesh, Workload workload)
+    : original(mesh.topology), links(AllLinks(original.graph())) {
+  std::ranges::sort(links);
+  if (workload == Workload::kFailures)
+    topology = failures.emplace(original).Start();
 }
 
 TopologyUpdate Arena::RandomChange(size_t link_count) {
+  if (failures) return failures->Next(link_count);
   TopologyUpdate update;
   for (size_t i = 0; i < link_count; ++i)
     Perturb(random, original, random.Pick(links), update);
   return update;
 }
 
-void Arena::UpdatePeers() {
-  for (size_t i = 0; i < links.size(); ++i) {
-    const Metrics& metrics = *graph().FindLink(links[i]);
-    peer_graph.fastest[i] = Pack(metrics.delay_us, 1);
-    peer_graph.cheapest[i] = Pack(metrics.cost_milli, metrics.delay_us);
-    peer_graph.narrowness[i] = kNoPath - 1 - metrics.available_bps;
-  }
-}
-
 std::pair<BridgeIndex, BridgeIndex> Arena::RandomEnds() {
-  const uint32_t source = random.Below(peer_graph.nodes);
-  const uint32_t target =
-      (source + random.Between(1, peer_graph.nodes - 1)) % peer_graph.nodes;
-  return {BridgeIndex{source}, BridgeIndex{target}};
+  const auto nodes = static_cast<uint32_t>(graph().index_limit());
+  while (true) {
+    const auto source = static_cast<BridgeIndex>(random.Below(nodes));
+    const auto target = static_cast<BridgeIndex>(
+        (Raw(source) + random.Between(1, nodes - 1)) % nodes);
+    if (graph().contains(source) && graph().contains(target))
+      return {source, target};
+  }
 }
 
 }  // namespace pontoon::bench

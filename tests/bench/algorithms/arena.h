@@ -1,36 +1,49 @@
-// One mesh, held both by Pontoon and by the peers, and changed for both alike.
+// One mesh as it changes, and the peers' copies of it.
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/base/random.h"
+#include "tests/bench/algorithms/algorithms.h"
+#include "tests/bench/algorithms/failures.h"
 #include "tests/bench/meshes.h"
 #include "tests/bench/peers/peer.h"
 
 namespace pontoon::bench {
 
-// Every bridge of the mesh is willing, since the peers know no willingness.
+// Of one revision. Every bridge is willing, since they know no willingness.
+struct Peers {
+  explicit Peers(const Graph& ours);
+  Peers(const Peers&) = delete;
+  Peers& operator=(const Peers&) = delete;
+
+  const PeerGraph graph;
+  const PeerGraph reversed;
+  const std::unique_ptr<BoostPeer> boost = MakeBoostPeer(graph);
+  const std::unique_ptr<BoostPeer> boost_reversed = MakeBoostPeer(reversed);
+  const std::unique_ptr<Peer> lemon = MakeLemonPeer(graph);
+  const std::unique_ptr<Peer> bidirectional =
+      MakeBidirectionalPeer(graph, reversed);
+};
+
 struct Arena {
-  explicit Arena(const Mesh& mesh);
+  Arena(const Mesh& mesh, Workload workload);
   Arena(const Arena&) = delete;
   Arena& operator=(const Arena&) = delete;
 
   const Graph& graph() const { return topology.graph(); }
   TopologyUpdate RandomChange(size_t link_count);
-  // Gives the peers the weights that the topology has now.
-  void UpdatePeers();
   // Two different bridges.
   std::pair<BridgeIndex, BridgeIndex> RandomEnds();
 
   const Topology original;
   Topology topology = original;
   Random random{1};
-  // In the order of the peers' arcs.
+  // Of the original.
   std::vector<LinkIndex> links;
-  PeerGraph peer_graph;
-  std::unique_ptr<BoostPeer> boost;
-  std::unique_ptr<Peer> lemon;
+  std::optional<Failures> failures;
 };
 
 }  // namespace pontoon::bench

@@ -10,13 +10,13 @@ namespace {
 constexpr int kFullRuns = 3;
 
 // A third of the changes break a link, a third restore it, and a third change
-// another link's metrics. So after a multiple of three, every link is up.
+// another link's metrics, unless the arena has failures of its own.
 class ChangeMaker {
  public:
   explicit ChangeMaker(Arena& arena) : arena_(arena) {}
 
   TopologyUpdate Next() {
-    if (++count_ % 3 == 0) return arena_.RandomChange(1);
+    if (arena_.failures || ++count_ % 3 == 0) return arena_.RandomChange(1);
     if (count_ % 3 == 1)
       broken_ = arena_.original.NameOf(arena_.random.Pick(arena_.links));
     return {.edited_links = {{broken_, {.disabled = count_ % 3 == 1}}}};
@@ -48,51 +48,59 @@ std::vector<RelaySets> FreshRelaySets(const Graph& graph) {
        {RelayAlgorithm::kMpr, RelayAlgorithm::kQansBandwidth,
         RelayAlgorithm::kQansDelay, RelayAlgorithm::kMprq}) {
     RelaySets& sets = all.emplace_back(graph, algorithm);
-    for (uint32_t i = 0; i < graph.index_limit(); ++i)
-      sets.Relays(BridgeIndex{i});
+    for (uint32_t i = 0; i < graph.index_limit(); ++i) {
+      if (graph.contains(BridgeIndex{i})) sets.Relays(BridgeIndex{i});
+    }
   }
   return all;
 }
 
 }  // namespace
 
-Comparison CompareTables(const Mesh& mesh, int changes, bool widest) {
-  PONTOON_CHECK(changes % 3 == 0);
-  Arena arena(mesh);
+Comparison CompareTables(const Mesh& mesh, Workload workload, int changes,
+                         bool widest) {
+  Arena arena(mesh, workload);
   Destinations destinations;
   destinations.Update(Topology(), arena.topology);
-  RouteTables tables(arena.graph(), destinations,
-                     {widest ? Objective::kWidest : Objective::kMinDelay});
+  RouteTables tables(
+      arena.graph(), destinations,
+      TiersOf({widest ? Objective::kWidest : Objective::kMinDelay}));
+  for (uint32_t i = 0;
+       arena.failures && i < mesh.topology.graph().index_limit(); ++i)
+    tables.Serve(BridgeIndex{i});
+  tables.Build(destinations);
   ChangeMaker maker(arena);
   double ours = 0;
   for (int i = 0; i < changes; ++i) {
     const TopologyUpdate update = maker.Next();
     Spend(ours, [&] {
-      const Graph before = arena.graph();
+      const Topology before = arena.topology;
       PONTOON_CHECK(arena.topology.Apply(update).ok());
-      tables.Update(arena.graph(), Compare(before, arena.graph()), destinations,
-                    {});
+      tables.Update(arena.graph(), Compare(before.graph(), arena.graph()),
+                    destinations, destinations.Update(before, arena.topology));
     });
   }
 
-  arena.UpdatePeers();
+  const Peers peers(arena.graph());
+  const uint32_t nodes = peers.graph.nodes;
   const auto from = [&](uint32_t source) -> const std::vector<uint64_t>& {
-    return widest ? arena.boost->WidthsFrom(source)
-                  : arena.boost->FastestFrom(source);
+    return widest ? peers.boost->WidthsFrom(source)
+                  : peers.boost->FastestFrom(source);
   };
   double theirs = 0;
   Spend(theirs, [&] {
-    for (uint32_t i = 0; i < kFullRuns * arena.peer_graph.nodes; ++i)
-      from(i % arena.peer_graph.nodes);
+    for (uint32_t i = 0; i < kFullRuns * nodes; ++i) from(i % nodes);
   });
-  for (uint32_t source = 0; source < arena.peer_graph.nodes; source += 37) {
+  for (uint32_t source = 0; source < nodes; source += 37) {
     const std::vector<uint64_t>& best = from(source);
     for (uint32_t i = 0; i < destinations.index_limit(); ++i) {
       const DestinationIndex index{i};
-      const uint32_t target = Raw(destinations[index].roots.front());
-      PONTOON_CHECK(target == source ||
-                    WalkTables(arena.graph(), tables, widest,
-                               BridgeIndex{source}, index) == best[target]);
+      for (const BridgeIndex target : destinations[index].roots) {
+        PONTOON_CHECK(Raw(target) == source ||
+                      WalkTables(arena.graph(), tables, widest,
+                                 BridgeIndex{source},
+                                 index) == best[Raw(target)]);
+      }
     }
   }
   return {widest ? "all widest tables after one change"
@@ -101,8 +109,8 @@ Comparison CompareTables(const Mesh& mesh, int changes, bool widest) {
           ours / changes};
 }
 
-Comparison CompareRelays(const Mesh& mesh, int changes) {
-  Arena arena(mesh);
+Comparison CompareRelays(const Mesh& mesh, Workload workload, int changes) {
+  Arena arena(mesh, workload);
   std::vector<RelaySets> kept = FreshRelaySets(arena.graph());
   ChangeMaker maker(arena);
   double ours = 0;

@@ -74,11 +74,9 @@ class Boost final : public BoostPeer {
         distances_(graph.nodes, kNoPath),
         parents_(graph.nodes) {}
 
-  std::string name() const override { return "Boost.Graph"; }
-
   uint64_t Shortest(uint32_t source, uint32_t target,
-                    const std::vector<uint64_t>& weights) override {
-    Search(rows_, source, target, weights, std::plus<>());
+                    Weights weights) override {
+    Search(rows_, source, target, graph_.*weights, std::plus<>());
     return distances_[target];
   }
 
@@ -103,13 +101,40 @@ class Boost final : public BoostPeer {
     return distances_;
   }
 
-  uint64_t CheapestWithin(uint32_t source, uint32_t target,
-                          uint64_t max_delay) override {
-    const auto extend = [&](const Rows&, uint64_t& next, uint64_t label,
-                            RowEdge edge) {
-      next = label + graph_.cheapest[edge.idx];
-      return DelayOf(next) <= max_delay;
+  const std::vector<uint64_t>& CheapestFrom(uint32_t source) override {
+    Search(rows_, source, graph_.nodes, graph_.cheapest, std::plus<>());
+    return distances_;
+  }
+
+  uint64_t CheapestWithin(uint32_t source, uint32_t target, uint64_t max_delay,
+                          BoostPeer* reversed) override {
+    if (reversed == nullptr) {
+      return Constrained(
+          source, target, 0,
+          [&](const Rows&, uint64_t& next, uint64_t label, RowEdge edge) {
+            next = label + graph_.cheapest[edge.idx];
+            return DelayOf(next) <= max_delay;
+          });
+    }
+    const std::vector<uint64_t> delays = reversed->FastestFrom(target);
+    const std::vector<uint64_t>& costs = reversed->CheapestFrom(target);
+    const auto cost_left = [&](uint32_t node) {
+      return Pack(costs[node] >> 32, 0);
     };
+    return Constrained(
+        source, target, cost_left(source),
+        [&](const Rows& rows, uint64_t& next, uint64_t label, RowEdge edge) {
+          const uint32_t head = boost::target(edge, rows);
+          next = label + graph_.cheapest[edge.idx] + cost_left(head) -
+                 cost_left(edge.src);
+          return DelayOf(next) + (delays[head] >> 32) <= max_delay;
+        });
+  }
+
+ private:
+  template <typename Extend>
+  uint64_t Constrained(uint32_t source, uint32_t target, uint64_t first_label,
+                       Extend extend) {
     const auto dominates = [](uint64_t a, uint64_t b) {
       return a <= b && DelayOf(a) <= DelayOf(b);
     };
@@ -118,13 +143,12 @@ class Boost final : public BoostPeer {
     uint64_t best = kNoPath;
     boost::r_c_shortest_paths(rows_, get(boost::vertex_index, rows_),
                               get(boost::edge_index, rows_), source, target,
-                              paths, labels, uint64_t{0}, extend, dominates,
+                              paths, labels, first_label, extend, dominates,
                               boost::default_r_c_shortest_paths_allocator(),
                               FirstArrival{{}, target, &best});
     return best;
   }
 
- private:
   template <typename G, typename Combine>
   void Search(const G& graph, uint32_t source, uint32_t target,
               const std::vector<uint64_t>& weights, Combine combine) {

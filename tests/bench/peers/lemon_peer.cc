@@ -55,11 +55,9 @@ class Lemon final : public Peer {
     rows_.build(static_cast<int>(graph.nodes), arcs.begin(), arcs.end());
   }
 
-  std::string name() const override { return "LEMON"; }
-
   uint64_t Shortest(uint32_t source, uint32_t target,
-                    const std::vector<uint64_t>& weights) override {
-    return Search(shortest_, source, target, weights);
+                    Weights weights) override {
+    return Search(shortest_, source, target, graph_.*weights);
   }
 
   std::pair<uint64_t, uint64_t> Widest(uint32_t source,

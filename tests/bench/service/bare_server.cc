@@ -1,7 +1,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <mutex>
-#include <set>
+#include <vector>
 
 #include "absl/synchronization/mutex.h"
 #include "grpcpp/server.h"
@@ -45,19 +45,20 @@ class BareAgents final : public v1::AgentService::CallbackService {
 
    private:
     void OnReadDone(bool ok) override {
-      if (!ok || request_.has_hello() ||
-          request_.report().lost_links_size() > 0) {
+      if (!ok) {
         const std::lock_guard lock(owner_.mutex_);
-        if (!ok) {
-          owner_.streams_.erase(this);
-          Finish(grpc::Status::OK);
-          return;
-        }
-        if (owner_.streams_.insert(this).second) {
-          StartWrite(&owner_.push_);
-        } else {
-          for (Stream* each : owner_.streams_) each->StartWrite(&owner_.push_);
-        }
+        std::erase(owner_.streams_, this);
+        Finish(grpc::Status::OK);
+        return;
+      }
+      if (request_.has_hello()) {
+        const std::lock_guard lock(owner_.mutex_);
+        owner_.streams_.push_back(this);
+        StartWrite(&owner_.push_);
+      } else if (request_.report().lost_links_size() > 0) {
+        StartWrite(&owner_.push_);
+      } else if (request_.has_acknowledgement()) {
+        owner_.Push(request_.acknowledgement().revision());
       }
       StartRead(&request_);
     }
@@ -67,13 +68,22 @@ class BareAgents final : public v1::AgentService::CallbackService {
     v1::AttachRequest request_;
   };
 
+  // To the next few in turn, since one break after another affects other
+  // agents.
+  void Push(size_t count) {
+    const std::lock_guard lock(mutex_);
+    for (size_t i = 0; i < count; ++i)
+      streams_[next_++ % streams_.size()]->StartWrite(&push_);
+  }
+
   Reactor* Attach(grpc::CallbackServerContext*) override {
     return new Stream(*this);
   }
 
   v1::AttachResponse push_;
   std::mutex mutex_;
-  std::set<Stream*> streams_;
+  std::vector<Stream*> streams_;
+  size_t next_ = 0;
 };
 
 }  // namespace

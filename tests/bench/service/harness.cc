@@ -14,17 +14,19 @@ namespace pontoon::bench {
 namespace {
 
 // A thousand connections pass the usual soft limit. Children inherit this.
-const bool kFileLimitRaised = [] {
+const size_t kMostOpenFiles = [] {
   rlimit limit = {};
   getrlimit(RLIMIT_NOFILE, &limit);
   limit.rlim_cur = limit.rlim_max;
-  return setrlimit(RLIMIT_NOFILE, &limit) == 0;
+  PONTOON_CHECK(setrlimit(RLIMIT_NOFILE, &limit) == 0);
+  return limit.rlim_cur;
 }();
 
 }  // namespace
 
+size_t MostOpenFiles() { return kMostOpenFiles; }
+
 std::shared_ptr<grpc::Channel> Connect(const std::string& address) {
-  PONTOON_CHECK(kFileLimitRaised);
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
@@ -34,10 +36,9 @@ std::shared_ptr<grpc::Channel> Connect(const std::string& address) {
 }
 
 BareServer::BareServer()
-    : process_({test::Program("pontoon-bench"), "--bare_server"}) {
-  PONTOON_CHECK(
-      test::Eventually([&] { return process_.out().ends_with('\n'); }));
-  address_ = std::string(absl::StripAsciiWhitespace(process_.out()));
+    : Process({test::Program("pontoon-bench"), "--bare_server"}) {
+  PONTOON_CHECK(test::Eventually([&] { return out().ends_with('\n'); }));
+  address_ = std::string(absl::StripAsciiWhitespace(out()));
 }
 
 void Import(const std::string& address, const Records& records,
@@ -69,6 +70,25 @@ double PeakMegabytes(const test::Process& process) {
   const std::string field = "VmHWM:";
   return std::stod(status.substr(status.find(field) + field.size())) * 1024 /
          1e6;
+}
+
+double CpuSecondsOf(const test::Process& process) {
+  clockid_t clock = 0;
+  PONTOON_CHECK(clock_getcpuclockid(process.pid(), &clock) == 0);
+  return SecondsOn(clock);
+}
+
+double AwaitIdle(const test::Process& process) {
+  constexpr double kIdleSeconds = 0.02;
+  constexpr double kLeastWorkSeconds = 200e-6;
+  double worked_at = WallSeconds();
+  for (double used = CpuSecondsOf(process);
+       WallSeconds() - worked_at < kIdleSeconds;) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    const double before = std::exchange(used, CpuSecondsOf(process));
+    if (used - before > kLeastWorkSeconds) worked_at = WallSeconds();
+  }
+  return worked_at;
 }
 
 void EmptyCalls::Take(int count) {

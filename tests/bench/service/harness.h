@@ -17,19 +17,23 @@ namespace pontoon::bench {
 // Each has a connection of its own.
 std::shared_ptr<grpc::Channel> Connect(const std::string& address);
 
-class BareServer {
+class BareServer : public test::Process {
  public:
   BareServer();
   const std::string& address() const { return address_; }
 
  private:
-  test::Process process_;
   std::string address_;
 };
+
+size_t MostOpenFiles();
 
 void Import(const std::string& address, const Records& records,
             const std::string& mesh = "");
 double PeakMegabytes(const test::Process& process);
+double CpuSecondsOf(const test::Process& process);
+// Returns the WallSeconds at which it was last seen to work.
+double AwaitIdle(const test::Process& process);
 
 // Times calls that do nothing. The machine's pace drifts, so they are taken in
 // turn with whatever they are compared with.

@@ -9,13 +9,18 @@ namespace pontoon::bench {
 void MeasureRouteCalls(Results& results);
 void MeasureWatchers(Results& results);
 void MeasureAgents(Results& results);
+void MeasureAgents3000(Results& results);
+void MeasureAgents10000(Results& results);
+void MeasureRepairs(Results& results);
+void MeasureBusyWriter(Results& results);
 void MeasureReports(Results& results);
 void MeasureScale(Results& results);
 void MeasureStorage(Results& results);
 void MeasureCluster(Results& results);
 
-// Answers ComputeRoute with nothing. On Attach it answers a hello, drops each
-// report, and on a report of a lost link pushes routes to every stream.
+// Answers ComputeRoute with nothing. On Attach it answers a hello or a lost
+// link with one route, and drops other reports. An acknowledgement makes it
+// push that route to as many streams as its revision says.
 [[noreturn]] void RunBareServer();
 
 }  // namespace pontoon::bench

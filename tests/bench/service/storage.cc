@@ -22,16 +22,20 @@ bool TryUpdate(Topologies& stub, const v1::UpdateTopologyRequest& request) {
   return stub.UpdateTopology(&context, request, &response).ok();
 }
 
-// Each writer changes one link after another for two seconds.
+constexpr double kTurnSeconds = 0.25;
+
+// Each writer changes one link after another for one turn. No two turns write
+// the same, since a write that changes nothing is not stored.
 std::vector<double> WriteTimes(const std::string& address,
-                               const Records& records, size_t writers) {
+                               const Records& records, size_t writers,
+                               size_t turn) {
   std::vector<std::vector<double>> times(writers);
   {
     std::deque<std::jthread> threads;
     for (size_t i = 0; i < writers; ++i) {
-      threads.emplace_back([&, i, end = WallSeconds() + 2] {
+      threads.emplace_back([&, i, end = WallSeconds() + kTurnSeconds] {
         const auto stub = v1::TopologyService::NewStub(Connect(address));
-        Random random(writers + i);
+        Random random(1000 * turn + writers + i);
         while (WallSeconds() < end) {
           v1::UpdateTopologyRequest request;
           *request.add_links() = server::ToProto(random.Pick(records.links));
@@ -49,15 +53,33 @@ std::vector<double> WriteTimes(const std::string& address,
   return all;
 }
 
-void AddWriteFigures(const std::string& where, const std::string& address,
-                     const Records& records, Results& results) {
-  results.figures.push_back({where + ": one link written, median",
-                             Quantile(WriteTimes(address, records, 1), 0.5),
-                             "s"});
-  results.figures.push_back(
-      {where + ": 32 writers at once",
-       static_cast<double>(WriteTimes(address, records, 32).size()) / 2,
-       "writes/s"});
+// Of each place's name and address. They take turns, since the disk's pace
+// drifts.
+void AddWriteFigures(
+    const std::vector<std::pair<std::string, std::string>>& places,
+    const Records& records, Results& results) {
+  constexpr int kTurns = 20;
+  std::vector<std::vector<double>> alone(places.size());
+  std::vector<size_t> together(places.size());
+  for (const size_t writers : {1, 32}) {
+    for (size_t turn = 0; turn < kTurns * places.size(); ++turn) {
+      const size_t i = turn % places.size();
+      const std::vector<double> times =
+          WriteTimes(places[i].second, records, writers, turn);
+      if (writers == 1)
+        alone[i].insert(alone[i].end(), times.begin(), times.end());
+      if (writers > 1) together[i] += times.size();
+    }
+  }
+  for (size_t i = 0; i < places.size(); ++i) {
+    results.figures.insert(
+        results.figures.end(),
+        {{places[i].first + ": one link written, median",
+          Quantile(alone[i], 0.5), "s"},
+         {places[i].first + ": 32 writers at once",
+          static_cast<double>(together[i]) / (kTurns * kTurnSeconds),
+          "writes/s"}});
+  }
 }
 
 v1::ListMeshesResponse MeshesAt(const std::string& address) {
@@ -128,7 +150,7 @@ void MeasureStorage(Results& results) {
     Import(daemon.address(), records);
     results.figures.push_back(
         {"SQLite: import of 10,000 bridges", WallSeconds() - start, "s"});
-    AddWriteFigures("SQLite", daemon.address(), records, results);
+    AddWriteFigures({{"SQLite", daemon.address()}}, records, results);
   }
   const double start = WallSeconds();
   const test::Daemon again(flags);
@@ -150,10 +172,10 @@ void MeasureCluster(Results& results) {
     Import(trio.instances[0].address(), large);
     results.figures.push_back(
         {"etcd: import of 10,000 bridges", WallSeconds() - start, "s"});
-    AddWriteFigures("etcd, at the owner", trio.Sides().first.address(), large,
-                    results);
-    AddWriteFigures("etcd, proxied", trio.Sides().second.address(), large,
-                    results);
+    const auto [owner, other] = trio.Sides();
+    AddWriteFigures({{"etcd, at the owner", owner.address()},
+                     {"etcd, proxied", other.address()}},
+                    large, results);
   }
   const Records small = RadioRecords(100);
   for (const auto& [name, signal] :

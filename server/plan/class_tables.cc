@@ -1,0 +1,161 @@
+#include "server/plan/class_tables.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/tables/gateway_tables.h"
+
+namespace pontoon::server {
+namespace {
+
+// Searching for so few agents is quicker than repairing trees for all bridges.
+constexpr size_t kHandfulOfAgents = 8;
+
+}  // namespace
+
+void ClassTables::Advance(Demand demand, const GraphChange& change,
+                          const std::vector<DestinationIndex>& moved,
+                          const Listener& listener) {
+  const bool new_classes = demand.classes != demand_.classes;
+  demand_ = std::move(demand);
+  // An update would build the trees of all these destinations in one go. Where
+  // agents are few, searches serve them far sooner.
+  if (graph_.bridge_count() > kLargeMeshBridges &&
+      moved.size() > graph_.bridge_count() / 8 &&
+      demand_.agents < moved.size() / 8)
+    DropTrees();
+  trees_.remove_if([&](const Trees& each) {
+    return !Wants(each.preference) && std::ranges::count(in_force_, &each) == 0;
+  });
+  status_.mode = ChooseMode();
+  if (!status_.keeps_trees()) memory_.Resize(0);
+  for (Trees& each : trees_) {
+    each.tables.Update(
+        graph_, change, destinations_, moved,
+        [&](auto changed) { listener(each.id, changed); }, parallel_);
+  }
+  PutInForceIfReady();
+  // On a small mesh that is all it takes, so they come with their revision.
+  if (new_classes && classes_ != demand_.classes) Build();
+}
+
+void ClassTables::Clear() {
+  DropTrees();
+  served_.clear();
+}
+
+void ClassTables::DropTrees() {
+  in_force_.clear();
+  trees_.clear();
+  most_bridges_ = 0;
+}
+
+const ClassTables::Trees* ClassTables::Find(
+    const Preference& preference) const {
+  const auto found = std::ranges::find(trees_, preference, &Trees::preference);
+  return found != trees_.end() ? &*found : nullptr;
+}
+
+bool ClassTables::Wants(const Preference& preference) const {
+  return std::ranges::count(demand_.classes->all(), preference,
+                            &TrafficClass::preference) > 0;
+}
+
+size_t ClassTables::BytesNeeded() const {
+  std::vector<Preference> counted;
+  size_t bytes = demand_.gateway_prefixes *
+                 GatewayTables::BytesFor(graph_, *demand_.classes);
+  const auto count = [&](const Preference& preference) {
+    if (std::ranges::count(counted, preference) > 0) return;
+    counted.push_back(preference);
+    bytes += RouteTables::BytesFor(
+        graph_, std::max(most_bridges_, graph_.bridge_count()),
+        destinations_.index_limit(), TiersOf(preference));
+  };
+  for (const Trees& each : trees_) count(each.preference);
+  for (const TrafficClass& each : demand_.classes->all())
+    count(each.preference);
+  return bytes;
+}
+
+// Claims the memory for trees, or drops them.
+TableMode ClassTables::ChooseMode() {
+  const bool possible = TableArcs::CanHold(graph_);
+  status_.bytes = possible ? BytesNeeded() : 0;
+  if (!trees_.empty()) {
+    most_bridges_ = std::max(most_bridges_, graph_.bridge_count());
+    if (possible && memory_.Resize(status_.bytes)) return status_.mode;
+    // New trees may fit where these, grown or beside new classes', do not.
+    DropTrees();
+    return ChooseMode();
+  }
+  if (demand_.agents == 0) return TableMode::kNone;
+  if (graph_.bridge_count() > kLargeMeshBridges &&
+      demand_.agents <= kHandfulOfAgents)
+    return TableMode::kFewAgents;
+  // So that a mesh at the limit does not build them again and again.
+  const size_t margin =
+      status_.mode == TableMode::kSlow ? status_.bytes / 16 : 0;
+  return possible && memory_.Resize(status_.bytes + margin)
+             ? TableMode::kBuilding
+             : TableMode::kSlow;
+}
+
+bool ClassTables::Serve(BridgeIndex bridge, bool has_tables) {
+  if (served_.insert(bridge).second) {
+    for (Trees& each : trees_) each.tables.Serve(bridge);
+  }
+  // A newcomer waits for the trees, or it would get all its routes twice.
+  if (searches()) return has_tables || !status_.keeps_trees();
+  return std::ranges::all_of(in_force_, [&](const Trees* each) {
+    return each->tables.Serves(bridge);
+  });
+}
+
+bool ClassTables::has_work() const {
+  return status_.keeps_trees() && !served_.empty() &&
+         (status_.mode == TableMode::kBuilding ||
+          std::ranges::any_of(trees_, &RouteTables::has_work, &Trees::tables));
+}
+
+void ClassTables::Build() {
+  // An arc takes about as long to copy as a pair does to build.
+  constexpr size_t kPairsAtOnce = 300'000;
+  size_t done = 0;
+  for (const TrafficClass& each : demand_.classes->all()) {
+    if (done >= kPairsAtOnce || Find(each.preference) != nullptr) continue;
+    Trees& added = trees_.emplace_back(
+        ++last_id_, each.preference,
+        RouteTables(graph_, destinations_, TiersOf(each.preference)));
+    for (const BridgeIndex bridge : served_) added.tables.Serve(bridge);
+    done += graph_.arc_count();
+  }
+  for (Trees& each : trees_) {
+    if (done < kPairsAtOnce && each.tables.has_work())
+      done += each.tables.Build(destinations_, kPairsAtOnce - done, parallel_);
+  }
+  PutInForceIfReady();
+}
+
+void ClassTables::PutInForceIfReady() {
+  if (searches()) classes_ = demand_.classes;
+  if (!status_.keeps_trees()) return;
+  std::vector<const Trees*> wanted;
+  for (const TrafficClass& each : demand_.classes->all()) {
+    const Trees* trees = Find(each.preference);
+    if (trees == nullptr || !trees->tables.built()) {
+      status_.mode = TableMode::kBuilding;
+      return;
+    }
+    wanted.push_back(trees);
+  }
+  status_.mode = TableMode::kIncremental;
+  classes_ = demand_.classes;
+  in_force_ = std::move(wanted);
+  if (trees_.remove_if(
+          [&](const Trees& each) { return !Wants(each.preference); }) > 0)
+    status_.bytes = BytesNeeded();
+  memory_.Resize(status_.bytes);
+}
+
+}  // namespace pontoon::server

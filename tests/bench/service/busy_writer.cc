@@ -1,0 +1,108 @@
+// How long a lost link takes while an operator's write is under way.
+#include <atomic>
+#include <csignal>
+#include <future>
+
+#include "core/base/status.h"
+#include "pontoon/v1/flow.grpc.pb.h"
+#include "tests/bench/meshes.h"
+#include "tests/bench/service/fleet.h"
+#include "tests/bench/service/service.h"
+#include "tests/support/etcd_cluster.h"
+#include "tests/support/meshes.h"
+
+namespace pontoon::bench {
+namespace {
+
+// Three bridges with agents, apart from what is written.
+class Triangle {
+ public:
+  explicit Triangle(const std::string& address)
+      : fleet_(address, records_, Fleet::Peer::kService) {}
+
+  // Loses and regains a link, a few milliseconds apart, until `write` ends.
+  void FailDuring(const std::function<void()>& write) {
+    const std::future<void> writing = std::async(std::launch::async, write);
+    while (writing.wait_for(std::chrono::milliseconds(5)) !=
+           std::future_status::ready) {
+      times_.push_back(fleet_.SecondsUntilAnswer(records_.links[0], true));
+      fleet_.SecondsUntilAnswer(records_.links[0], false);
+    }
+  }
+
+  void AddFigures(const std::string& when, Results& results) const {
+    const std::string lead = "A lost link reaches its agent " + when + ", ";
+    results.figures.insert(
+        results.figures.end(),
+        {{lead + "median", Quantile(times_, 0.5), "s"},
+         {lead + "99th percentile", Quantile(times_, 0.99), "s"},
+         {lead + "worst", Quantile(times_, 1), "s"},
+         {lead + "losses timed", static_cast<double>(times_.size()), ""}});
+  }
+
+ private:
+  const Records records_{
+      .links = test::BothWays({{"a", "b"}, {"b", "c"}, {"c", "a"}})};
+  Fleet fleet_;
+  std::vector<double> times_;
+};
+
+void CreateFlow(const std::string& address) {
+  v1::CreateFlowRequest request;
+  request.mutable_flow()->set_id("flow");
+  request.mutable_flow()->mutable_query()->set_source("n1");
+  request.mutable_flow()->mutable_query()->set_target("n2");
+  grpc::ClientContext context;
+  v1::CreateFlowResponse response;
+  PONTOON_CHECK(v1::FlowService::NewStub(Connect(address))
+                    ->CreateFlow(&context, request, &response)
+                    .ok());
+}
+
+// The first adds 10,000 bridges, and each later one changes all their links.
+void MeasureImports(bool with_flow, Results& results) {
+  constexpr int kImports = 10;
+  Records records = RadioRecords(10'000);
+  const test::ScratchDir dir;
+  const test::Daemon daemon(
+      {"--data-dir", dir.path(), "--no-holds", "--hold-time", "60m"});
+  Triangle triangle(daemon.address());
+  for (int i = 0; i < kImports; ++i) {
+    for (Link& link : records.links) ++*link.values.delay_us;
+    triangle.FailDuring([&] { Import(daemon.address(), records); });
+    if (with_flow) CreateFlow(daemon.address());
+    AwaitIdle(daemon);
+  }
+  triangle.AddFigures(with_flow ? "during such an import, beside a flow"
+                                : "during an import of 10,000 bridges",
+                      results);
+}
+
+void MeasureHungStore(Results& results) {
+  test::EtcdCluster etcd(1);
+  const test::Daemon daemon(
+      {"--etcd", etcd.urls(), "--lease-time", "30s", "--no-holds"});
+  Import(daemon.address(), RadioRecords(100));
+  Triangle triangle(daemon.address());
+  etcd.Signal(0, SIGSTOP);
+  std::future<void> write = std::async(
+      std::launch::async, [&] { Import(daemon.address(), RadioRecords(101)); });
+  triangle.FailDuring([&] {
+    PONTOON_CHECK(write.wait_for(std::chrono::seconds(2)) ==
+                  std::future_status::timeout);
+  });
+  etcd.Signal(0, SIGCONT);
+  write.get();
+  triangle.AddFigures("while etcd hangs", results);
+}
+
+}  // namespace
+
+void MeasureBusyWriter(Results& results) {
+  Announce("failures during writes");
+  MeasureImports(/*with_flow=*/false, results);
+  MeasureImports(/*with_flow=*/true, results);
+  MeasureHungStore(results);
+}
+
+}  // namespace pontoon::bench
