@@ -7,8 +7,8 @@ namespace pontoon {
 // A path that meets the bridge goes on to its next hop, so one test covers
 // both.
 inline bool Alternates::IsSafe(Slot bridge, const Offer& offer) {
+  if (offer.port == tree_.port(bridge)) return false;
   const Slot next = tree_.next(bridge);
-  if (next == kNoSlot || offer.port == tree_.port(bridge)) return false;
   const bool last_hop = one_root_ && tree_.port(next) == kLocalPort;
   return !tree_.PathMeets(offer.next, last_hop ? bridge : next);
 }
@@ -19,6 +19,10 @@ inline void Alternates::Set(Slot bridge, Port alternate) {
 }
 
 void Alternates::Choose(Slot bridge) {
+  if (tree_.next(bridge) == kNoSlot) {
+    Set(bridge, kNoPort);
+    return;
+  }
   const auto safe = [&](const Offer& offer) { return IsSafe(bridge, offer); };
   Set(bridge, tree_.BestOffer(bridge, safe).port);
 }
@@ -26,13 +30,14 @@ void Alternates::Choose(Slot bridge) {
 // For a bridge that keeps its path, when the path over `port` has changed. As
 // long as its alternate's has not, only that one can beat it.
 inline void Alternates::Reconsider(Slot bridge, Port port) {
+  const Offer offer = tree_.OfferOver(bridge, port);
+  if (tree_.next(bridge) == kNoSlot) return;
   const Port held = stored_.hops(bridge).alternate;
   if (held != kNoPort &&
       tree_.IsRerouted(tree_.arcs().link(bridge, held).target)) {
     Choose(bridge);
     return;
   }
-  const Offer offer = tree_.OfferOver(bridge, port);
   if (tree_.Beats(bridge, offer,
                   held != kNoPort ? tree_.OfferOver(bridge, held) : Offer()) &&
       IsSafe(bridge, offer))

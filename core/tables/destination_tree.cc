@@ -3,8 +3,10 @@
 namespace pontoon {
 
 void DestinationTree::Reset() {
-  stamp_ += 2;
+  stamp_ += 3;
+  readings_.clear();
   rerouted_.clear();
+  turned_.clear();
   queue_.Clear();
 }
 
@@ -29,21 +31,32 @@ void DestinationTree::Load(TreeBlock::Tree stored) {
   stored_ = stored;
 }
 
+inline Port DestinationTree::Read(Slot bridge) {
+  const StoredHops hops = stored_.hops(bridge);
+  if (uint32_t& stamp = entries_[bridge].stamp; stamp < stamp_ - 1) {
+    stamp = stamp_ - 1;
+    readings_.push_back({bridge, hops});
+  }
+  return hops.next;
+}
+
+inline bool DestinationTree::IsInUse(Slot bridge, Port port) {
+  return port == (IsRerouted(bridge) ? entries_[bridge].port : Read(bridge));
+}
+
 // Adds up the stored path as far as a bridge whose stored rank is at hand.
 void DestinationTree::Unpack(Slot bridge) {
-  Entry& entry = entries_[bridge];
-  entry = {{.port = stored_.hops(bridge).next}, stamp_};
-  if (entry.port == kNoPort) return;
+  Port port = Read(bridge);
+  Entry& entry = entries_[bridge] = {{.port = port}, stamp_};
+  if (port == kNoPort) return;
+  if (port != kLocalPort) entry.next = arcs_.link(bridge, port).target;
   TableRank rank = TableRank::Arrived();
-  for (Slot at = bridge;;) {
-    const Port port = stored_.hops(at).next;
-    if (port == kLocalPort) break;
-    const PortLink& link = arcs_.link(at, port);
-    if (at == bridge) entry.next = link.target;
+  for (Slot at = bridge; port != kLocalPort; port = Read(at)) {
     if (const TableRank* rest = stored_.rank(at)) {
       rank = arcs_.Extend(*rest, rank);
       break;
     }
+    const PortLink& link = arcs_.link(at, port);
     rank = arcs_.Extend(rank, link.committed_rank);
     at = link.target;
     if (entries_[at].stamp == stamp_) {
@@ -55,11 +68,8 @@ void DestinationTree::Unpack(Slot bridge) {
 }
 
 void DestinationTree::Repair() {
-  const auto is_in_use = [&](const ArcChange& change) {
-    return stored_.hops(change.source).next == change.port;
-  };
   for (const ArcChange& change : arcs_.changes()) {
-    if (is_in_use(change) && port(change.source) == change.port &&
+    if (IsInUse(change.source, change.port) &&
         At(change.source).rank < OfferOver(change.source, change.port).rank)
       CutOff(change.source);
   }
@@ -87,7 +97,11 @@ void DestinationTree::Reroute(Slot bridge, const Offer& offer) {
 inline void DestinationTree::Take(Slot bridge, const Offer& offer) {
   const Entry& entry = At(bridge);
   if (!Beats(bridge, offer, entry)) return;
-  if (offer.rank != entry.rank) queue_.Push({offer.rank, bridge});
+  if (offer.rank != entry.rank) {
+    queue_.Push({offer.rank, bridge});
+  } else {
+    turned_.push_back(bridge);
+  }
   Reroute(bridge, offer);
 }
 
@@ -98,7 +112,7 @@ void DestinationTree::CutOff(Slot top) {
   for (size_t i = cut_.size() - 1; i < cut_.size(); ++i) {
     const Slot parent = cut_[i];
     for (const TableArc& arc : arcs_.In(parent)) {
-      if (!Follows(arc)) continue;
+      if (!IsInUse(arc.neighbour, arc.port)) continue;
       Reroute(arc.neighbour, {});
       cut_.push_back(arc.neighbour);
     }
@@ -127,9 +141,14 @@ void DestinationTree::Spread(Slot until) {
     for (const TableArc& arc : arcs_.In(bridge)) {
       const Offer offer{arcs_.Extend(rank, arc.rank), bridge, arc.port};
       const Entry& entry = At(arc.neighbour);
-      if (!(entry.rank < offer.rank)) {
+      if (entry.port != arc.port) {
+        if (!(entry.rank < offer.rank)) Take(arc.neighbour, offer);
+      } else if (offer.rank < entry.rank) {
         Take(arc.neighbour, offer);
-      } else if (entry.port == arc.port) {
+      } else if (offer.rank == entry.rank) {
+        Reroute(arc.neighbour, offer);
+        turned_.push_back(arc.neighbour);
+      } else {
         // This bridge turned to a wider but slower path, which only slows a
         // neighbour that has a narrower bottleneck of its own.
         CutOff(arc.neighbour);
@@ -141,10 +160,14 @@ void DestinationTree::Spread(Slot until) {
 
 // Behind a bridge that turned to an equal path, paths change but no rank does.
 void DestinationTree::RerouteFollowers() {
-  for (size_t next = 0; next < rerouted_.size();) {
-    for (const TableArc& arc : arcs_.In(rerouted_[next++])) {
-      if (!IsRerouted(arc.neighbour) && Follows(arc))
-        Reroute(arc.neighbour, Offer(At(arc.neighbour)));
+  while (!turned_.empty()) {
+    const Slot bridge = turned_.back();
+    turned_.pop_back();
+    for (const TableArc& arc : arcs_.In(bridge)) {
+      if (IsRerouted(arc.neighbour) || Read(arc.neighbour) != arc.port)
+        continue;
+      Reroute(arc.neighbour, Offer(At(arc.neighbour)));
+      turned_.push_back(arc.neighbour);
     }
   }
 }

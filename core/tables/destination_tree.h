@@ -38,6 +38,9 @@ class DestinationTree {
   // After Load: takes in the arcs' changes.
   void Repair();
 
+  // All that has been read of the stored tree since Load: the bridges that were
+  // unpacked or passed on the way, and the sources of the arcs that changed.
+  std::span<const Reading> readings() const { return readings_; }
   // The bridges whose path may differ from the stored one: after Build all,
   // and after Load none.
   std::span<const Slot> rerouted() const { return rerouted_; }
@@ -78,9 +81,10 @@ class DestinationTree {
   // Of those for which eligible(offer) holds.
   template <typename Eligible>
   Offer BestOffer(Slot bridge, Eligible eligible) {
+    const bool widest = arcs_.rule().widest();
     Offer best;
     for (const TableArc& arc : arcs_.Out(bridge)) {
-      if (arc.rank.first > best.rank.first) break;
+      if (widest && arc.rank.first > best.rank.first) break;
       const Offer offer{arcs_.Extend(At(arc.neighbour).rank, arc.rank),
                         arc.neighbour, arc.port};
       if (Beats(bridge, offer, best) && MayExtend(arc.neighbour) &&
@@ -94,7 +98,8 @@ class DestinationTree {
 
  private:
   struct Entry : Offer {
-    // `stamp_` once it is unpacked, and one more once it is rerouted.
+    // `stamp_` once it is unpacked. One less while it has only been read, and
+    // one more once it is rerouted.
     uint32_t stamp = 0;
   };
 
@@ -104,6 +109,8 @@ class DestinationTree {
     if (entry.stamp < stamp_) Unpack(bridge);
     return entry;
   }
+  Port Read(Slot bridge);
+  bool IsInUse(Slot bridge, Port port);
   void Unpack(Slot bridge);
   void Reroute(Slot bridge, const Offer& offer);
   // Whether a path may go on from `bridge`. Its own end needs no willingness.
@@ -111,12 +118,6 @@ class DestinationTree {
     const Entry& entry = At(bridge);
     return entry.port == kLocalPort ||
            (entry.port != kNoPort && arcs_.MayTransit(bridge));
-  }
-  // Whether an incoming arc is its source's next hop.
-  bool Follows(const TableArc& arc) const {
-    return arc.port == (IsRerouted(arc.neighbour)
-                            ? entries_[arc.neighbour].port
-                            : stored_.hops(arc.neighbour).next);
   }
   void Take(Slot bridge, const Offer& offer);
   void CutOff(Slot top);
@@ -129,8 +130,11 @@ class DestinationTree {
   IndexedVector<Slot, Entry> entries_;
   uint32_t stamp_ = 0;
   std::vector<Slot> rerouted_;
+  std::vector<Reading> readings_;
   RankQueue queue_;
   std::vector<Slot> cut_;
+  // Those that have another path of the same rank.
+  std::vector<Slot> turned_;
   std::vector<std::pair<Slot, Offer>> offers_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "core/base/prefix.h"
 #include "core/base/sorted.h"
+#include "core/tables/clusters.h"
 
 namespace pontoon {
 namespace {
@@ -53,10 +54,14 @@ std::vector<DestinationIndex> Destinations::Update(const Topology& before,
                                                    const Topology& after) {
   std::vector<DestinationIndex> changed;
   own_prefixes_.GrowTo(after.graph().index_limit());
+  std::vector<BridgeIndex> bridges;
   after.ForEachChangedEntry(before, [&](BridgeIndex bridge) {
+    if (before.FindBridge(bridge) != after.FindBridge(bridge))
+      bridges.push_back(bridge);
+  });
+  for (const BridgeIndex bridge : InClusters(after.graph(), bridges)) {
     const Bridge* old = before.FindBridge(bridge);
     const Bridge* now = after.FindBridge(bridge);
-    if (old == now) return;
     SetRoots({.name = after.graph().id(bridge),
               .roots = std::vector(now != nullptr ? 1 : 0, bridge)},
              changed);
@@ -68,7 +73,7 @@ std::vector<DestinationIndex> Destinations::Update(const Topology& before,
     for (const std::string& prefix : has) {
       if (!had.contains(prefix)) SetAnnounces(bridge, prefix, true, changed);
     }
-  });
+  }
   SortUnique(changed);
   return changed;
 }

@@ -1,13 +1,10 @@
 #include "core/tables/route_tables.h"
 
 #include <algorithm>
-#include <atomic>
 #include <utility>
 
-#include "core/base/mutex.h"
 #include "core/base/sorted.h"
-#include "core/tables/alternates.h"
-#include "core/tables/destination_tree.h"
+#include "core/tables/route_tables_worker.h"
 
 namespace pontoon {
 namespace {
@@ -34,153 +31,6 @@ std::vector<BridgeIndex> BridgesToRewrite(const GraphChange& change,
 }
 
 }  // namespace
-
-// One thread's share of the work, block by block.
-class RouteTables::Worker {
- public:
-  Worker(RouteTables& tables, const Destinations& destinations)
-      : tables_(tables), destinations_(destinations) {
-    for (const Tier& tier : tables.tiers_) {
-      trees_.emplace_back();
-      if (tier.arcs) trees_.back().emplace(*tier.arcs);
-    }
-  }
-
-  // Shares out the calls job(worker, i) for each i below `count`.
-  template <typename Job>
-  static void Run(RouteTables& tables, const Destinations& destinations,
-                  size_t count, const ParallelRunner& parallel, Job job) {
-    std::atomic<size_t> next = 0;
-    const auto work = [&] {
-      Worker worker(tables, destinations);
-      for (size_t i = 0; (i = next++) < count;) job(worker, i);
-    };
-    // Waking another thread costs more than it would save on a few small trees.
-    constexpr size_t kLeastBlocksInParallel = 8;
-    if (parallel && tables.progress_.size() >= kLeastBlocksInParallel) {
-      parallel(work);
-    } else {
-      work();
-    }
-  }
-
-  // Builds the block's trees if need be, and adds the alternates that it lacks.
-  void Build(size_t block) {
-    const std::optional<size_t> progress = tables_.progress_[block];
-    ForEachTree(block, [&](const Place& place) {
-      if (!progress) {
-        BuildTree(place);
-      } else if (place.tier == 0) {
-        trees_[0]->Load(place.stored);
-        ChooseAlternates(place, *progress);
-      }
-    });
-    tables_.progress_[block] = tables_.served_.size();
-    changed_.clear();
-  }
-
-  // Returns what changed, until the next call.
-  std::span<const Changed> Update(size_t block,
-                                  std::span<const DestinationIndex> moved) {
-    bits_.Reset(tables_.places_.size());
-    news_.clear();
-    ForEachTree(block, [&](const Place& place) {
-      if (tables_.tiers_[place.tier].is_new ||
-          std::ranges::binary_search(moved, place.destination)) {
-        BuildTree(place);
-      } else {
-        RepairTree(place);
-      }
-      NoteChanges(place);
-    });
-    for (Changed& each : news_) each.bits = bits_[each.bridge];
-    return news_;
-  }
-
- private:
-  struct Place {
-    size_t tier;
-    DestinationIndex destination;
-    TreeBlock::Tree stored;
-  };
-
-  template <typename Visit>
-  void ForEachTree(size_t block, Visit visit) {
-    const size_t first = block * kTreesPerBlock;
-    const size_t count =
-        std::min(kTreesPerBlock, destinations_.index_limit() - first);
-    for (size_t tier = 0; tier < trees_.size(); ++tier) {
-      if (!trees_[tier]) continue;
-      TreeBlock& trees = tables_.tiers_[tier].blocks[block];
-      trees.GrowTo(trees_[tier]->arcs().slot_limit());
-      for (size_t i = 0; i < count; ++i)
-        visit({tier, static_cast<DestinationIndex>(first + i), {trees, i}});
-    }
-  }
-
-  // A packet may leave a later tier's tree at any bridge, so only the first
-  // tier's can vouch for an alternate.
-  Alternates AlternatesOf(const Place& place) {
-    const Destination& destination = destinations_[place.destination];
-    return {*trees_[0], place.stored,
-            destination.roots.size() == 1 || destination.partitioned, changed_};
-  }
-
-  void ChooseAlternates(const Place& place, size_t first_served) {
-    Alternates alternates = AlternatesOf(place);
-    for (const BridgeIndex bridge :
-         std::span(tables_.served_).subspan(first_served)) {
-      if (const Slot slot = trees_[0]->arcs().slot(bridge); slot != kNoSlot)
-        alternates.Choose(slot);
-    }
-  }
-
-  void BuildTree(const Place& place) {
-    trees_[place.tier]->Build(destinations_[place.destination].roots);
-    if (place.tier == 0) AlternatesOf(place).Build(tables_.tiers_[0].served);
-    Store(place);
-  }
-
-  void RepairTree(const Place& place) {
-    DestinationTree& tree = *trees_[place.tier];
-    tree.Load(place.stored);
-    tree.Repair();
-    if (place.tier == 0 && !tables_.served_.empty())
-      AlternatesOf(place).Repair(tables_.tiers_[0].served);
-    Store(place);
-  }
-
-  void Store(const Place& place) {
-    const Tier& tier = tables_.tiers_[place.tier];
-    trees_[place.tier]->Store(place.stored, [&](Slot bridge) {
-      if (tier.served[bridge]) changed_.push_back(bridge);
-    });
-  }
-
-  void NoteChanges(const Place& place) {
-    const size_t bit = Raw(place.destination) % kTreesPerBlock;
-    const auto first =
-        static_cast<DestinationIndex>(Raw(place.destination) - bit);
-    for (const Slot slot : changed_) {
-      const BridgeIndex bridge = trees_[place.tier]->arcs().bridge(slot);
-      if (place.tier > 0 &&
-          tables_.LookupIn(place.tier, bridge, place.destination).next_hop)
-        continue;
-      if (!bits_.contains(bridge)) news_.push_back({bridge, first});
-      bits_[bridge] |= 1U << bit;
-    }
-    changed_.clear();
-  }
-
-  RouteTables& tables_;
-  const Destinations& destinations_;
-  // By tier.
-  std::vector<std::optional<DestinationTree>> trees_;
-  // Of the present tree, and of the present block.
-  std::vector<Slot> changed_;
-  ScratchMap<BridgeIndex, uint16_t> bits_;
-  std::vector<Changed> news_;
-};
 
 size_t RouteTables::BytesFor(const Graph& graph, size_t bridges,
                              size_t destinations,
@@ -291,14 +141,11 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
     matters |= tier.is_new || (tier.arcs && !tier.arcs->changes().empty());
   }
   if (!matters) return;
-  Mutex listening;
   Worker::Run(*this, destinations, progress_.size(), parallel,
               [&](Worker& worker, size_t block) {
                 if (!progress_[block]) return;
                 const auto news = worker.Update(block, moved);
-                if (!listener || news.empty()) return;
-                MutexLock lock(listening);
-                listener(news);
+                if (listener && !news.empty()) listener(news);
               });
   for (Tier& tier : tiers_) {
     if (tier.arcs) tier.arcs->Commit();

@@ -45,7 +45,7 @@ class RouteTables {
     uint16_t bits;
   };
   // Is told of every Forwarding that changes at a bridge that is served. It is
-  // called from the runner's threads, one at a time, and must not Lookup.
+  // called from the runner's threads at once, and must not Lookup.
   using Listener = std::function<void(std::span<const Changed>)>;
 
   // About what the tables of that many bridges and destinations would take.

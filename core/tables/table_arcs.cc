@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "core/base/status.h"
+#include "core/tables/clusters.h"
 
 namespace pontoon {
 
@@ -41,9 +42,13 @@ void TableArcs::Update(const TableRule& rule,
     for (const TableArc& arc : row.in)
       changes_.push_back({arc.neighbour, arc.port, may_transit});
   }
+  // In order, so that the rows of neighbours lie together in memory.
+  std::vector<Slot> sources;
   for (const BridgeIndex each : bridges) {
-    if (slot(each) != kNoSlot) RewriteOut(slot(each));
+    if (slot(each) != kNoSlot) sources.push_back(slot(each));
   }
+  std::ranges::sort(sources);
+  for (const Slot each : sources) RewriteOut(each);
 }
 
 void TableArcs::Commit() {
@@ -59,29 +64,17 @@ void TableArcs::Commit() {
   }
 }
 
-// A repair reads a patch of the mesh, so newcomers are numbered in clusters of
-// neighbours, whose entries then share pages of memory.
 void TableArcs::AssignSlots(std::span<const BridgeIndex> bridges) {
-  constexpr size_t kClusterSize = 64;
   const Graph& graph = rule_->graph();
   slots_.GrowTo(graph.index_limit(), kNoSlot);
-  std::vector<BridgeIndex> cluster;
-  const auto admit = [&](BridgeIndex bridge) {
-    if (slot(bridge) != kNoSlot || cluster.size() == kClusterSize) return;
-    AssignSlot(bridge);
-    cluster.push_back(bridge);
-  };
-  for (const BridgeIndex first : bridges) {
-    if (!graph.contains(first)) {
-      if (slot(first) != kNoSlot) just_left_.push_back(slot(first));
-      continue;
-    }
-    cluster.clear();
-    admit(first);
-    for (size_t next = 0; next < cluster.size();) {
-      for (const Arc& arc : graph.Out(cluster[next++])) admit(arc.neighbour);
-    }
+  std::vector<BridgeIndex> newcomers;
+  for (const BridgeIndex each : bridges) {
+    if (graph.contains(each) && slot(each) == kNoSlot)
+      newcomers.push_back(each);
+    if (!graph.contains(each) && slot(each) != kNoSlot)
+      just_left_.push_back(slot(each));
   }
+  for (const BridgeIndex each : InClusters(graph, newcomers)) AssignSlot(each);
 }
 
 void TableArcs::AssignSlot(BridgeIndex bridge) {

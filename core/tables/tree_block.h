@@ -5,12 +5,15 @@
 // found by adding up the links on its path as far as a bridge that does.
 //
 // A change affects the same few bridges in tree after tree, so one bridge's
-// next hops toward all 16 destinations share a cache line.
+// next hops toward all 16 destinations share a cache line. Far from those
+// destinations their trees mostly agree, and then one repair serves several.
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/base/prefetch.h"
@@ -21,11 +24,21 @@ namespace pontoon {
 struct StoredHops {
   Port next = kNoPort;
   Port alternate = kNoPort;
+
+  bool operator==(const StoredHops&) const = default;
+};
+
+// What a tree held at a bridge, before it was repaired.
+struct Reading {
+  Slot bridge;
+  StoredHops hops;
 };
 
 class TreeBlock {
  public:
   static constexpr size_t kTrees = 16;
+  // Bit i stands for tree i.
+  using TreeSet = uint16_t;
 
   // A view of one of them, until the block grows.
   class Tree;
@@ -42,10 +55,29 @@ class TreeBlock {
   }
 
   const StoredHops& hops(Slot slot, size_t tree) const {
-    return groups_[Raw(slot) / kGroupSize].hops[Raw(slot) % kGroupSize][tree];
+    return group(slot).hops[Raw(slot) % kGroupSize][tree];
   }
   // Starts loading what all the trees hold of the bridge.
-  void Prefetch(Slot slot) const { pontoon::Prefetch(&hops(slot, 0)); }
+  void Prefetch(Slot slot) const {
+    pontoon::Prefetch(&hops(slot, 0));
+    if (KeepsRank(slot))
+      pontoon::Prefetch(std::span<const TableRank>(group(slot).ranks));
+  }
+
+  // The trees that a repair could not tell from the one that it read.
+  struct Twins {
+    TreeSet trees = 0;
+    // By tree: what its ranks add to that one's.
+    std::array<TableRank, kTrees> offsets;
+  };
+  // Among `candidates`, those that have the same hops at every bridge in
+  // `readings`, and ranks that all differ from those of `tree` by one amount.
+  // That cannot change a comparison of sums. It can of bottlenecks, so with
+  // `widest` those must be equal. The ranks of `tree` are still as it was read.
+  void FindTwins(size_t tree, std::span<const Reading> readings,
+                 TreeSet candidates, bool widest, Twins& twins) const;
+  // Gives the twins what `tree` now holds of the bridge.
+  void CopyToTwins(size_t tree, Slot slot, const Twins& twins);
 
  private:
   static constexpr size_t kGroupSize = 4;
@@ -65,9 +97,19 @@ class TreeBlock {
     const uint32_t hash = Raw(slot) / uint32_t{kGroupSize} * kGoldenRatio;
     return Raw(slot) % kGroupSize == uint64_t{hash} * kGroupSize >> 32;
   }
+  const Group& group(Slot slot) const {
+    return groups_[Raw(slot) / kGroupSize];
+  }
 
   std::vector<Group> groups_;
 };
+
+// Calls visit(i) for each tree i.
+template <typename Visit>
+void ForEachIn(TreeBlock::TreeSet trees, Visit visit) {
+  for (unsigned left = trees; left != 0; left &= left - 1)
+    visit(static_cast<size_t>(std::countr_zero(left)));
+}
 
 class TreeBlock::Tree {
  public:

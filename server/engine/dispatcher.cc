@@ -203,15 +203,14 @@ void Dispatcher::Serve(Recipient& recipient, bool may_send,
   const bool timed =
       update != nullptr && !newcomer && !recipient.in_graceful_restart;
   // It can be missing only if the session is just being closed.
-  const BridgeIndex bridge =
-      may_send ? views_.Locate(recipient.agent->bridge(), plan_->graph())
-               : kNoBridge;
-  const bool has_tables =
-      bridge != kNoBridge && plan_->Serve(bridge, !newcomer);
+  if (newcomer && may_send)
+    recipient.bridge = views_.Locate(recipient.agent->bridge(), plan_->graph());
+  const bool has_tables = may_send && recipient.bridge != kNoBridge &&
+                          plan_->Serve(recipient.bridge, !newcomer);
   const bool has_this_revision = recipient.sent_revision == planned_->number;
   if (has_this_revision) AskForRevision();
   const bool can_send = has_tables && !has_this_revision && recipient.ready;
-  const bool sent = can_send && Send(recipient, bridge);
+  const bool sent = can_send && Send(recipient);
   if (sent && timed) {
     context().observer.OnPush(Audience::kAgent,
                               context().clock.Now() - update->arrival());
@@ -273,9 +272,9 @@ bool Dispatcher::RestartIsOver() {
           NoAgentIsMissing(*planned_));
 }
 
-bool Dispatcher::Send(Recipient& recipient, BridgeIndex bridge) {
+bool Dispatcher::Send(Recipient& recipient) {
   recipient.in_graceful_restart = false;
-  Instructions instructions = recipient.view->CatchUp(*plan_, bridge);
+  Instructions instructions = recipient.view->CatchUp(*plan_, recipient.bridge);
   if (instructions.empty()) return false;
   instructions.revision = recipient.sent_revision = planned_->number;
   recipient.ready = false;

@@ -65,6 +65,8 @@ class Dispatcher final : public Follower {
     // In `views_`.
     AgentView* view;
     bool in_graceful_restart = false;
+    // Looked up for each snapshot.
+    BridgeIndex bridge = kNoBridge;
     uint64_t sent_revision = 0;
     bool ready = true;
   };
@@ -85,7 +87,7 @@ class Dispatcher final : public Follower {
   void DropClosedAgents();
   bool RestartIsOver();
   // Returns whether there was anything to say.
-  bool Send(Recipient& recipient, BridgeIndex bridge);
+  bool Send(Recipient& recipient);
 
   std::optional<MeshPlan> plan_;
   // What `plan_` is of.

@@ -17,10 +17,10 @@ uint64_t RevisionByClock() {
 MeshActors::MeshActors(Context& context, const std::string& name,
                        std::unique_ptr<Archive> archive)
     : mesh(std::make_shared<Mesh>(context, name, std::move(archive))),
+      dispatcher(Follower::Start<Dispatcher>(mesh)),
       routes(Follower::Start<RouteIndexer>(mesh)),
       route_watchers(Follower::Start<RouteWatchers>(mesh, routes)),
       flow_watchers(Follower::Start<FlowWatchers>(mesh)),
-      dispatcher(Follower::Start<Dispatcher>(mesh)),
       agents(std::make_shared<AgentRegistry>(mesh, dispatcher)) {}
 
 Engine::Engine(EngineOptions options, Observer& observer, Archives archives)

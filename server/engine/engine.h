@@ -28,10 +28,11 @@ struct MeshActors {
              std::unique_ptr<Archive> archive);
 
   const std::shared_ptr<Mesh> mesh;
+  // Followers are woken in this order.
+  const std::shared_ptr<Dispatcher> dispatcher;
   const std::shared_ptr<RouteIndexer> routes;
   const std::shared_ptr<RouteWatchers> route_watchers;
   const std::shared_ptr<FlowWatchers> flow_watchers;
-  const std::shared_ptr<Dispatcher> dispatcher;
   const std::shared_ptr<AgentRegistry> agents;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/mutex.h"
 #include "core/tables/gateway_tables.h"
 
 namespace pontoon::server {
@@ -10,6 +11,7 @@ namespace {
 
 // Searching for so few agents is quicker than repairing trees for all bridges.
 constexpr size_t kHandfulOfAgents = 8;
+constexpr size_t kLeastBridgesInParallel = 128;
 
 }  // namespace
 
@@ -29,14 +31,37 @@ void ClassTables::Advance(Demand demand, const GraphChange& change,
   });
   status_.mode = ChooseMode();
   if (!status_.keeps_trees()) memory_.Resize(0);
-  for (Trees& each : trees_) {
-    each.tables.Update(
-        graph_, change, destinations_, moved,
-        [&](auto changed) { listener(each.id, changed); }, parallel_);
-  }
+  Repair(change, moved, listener);
   PutInForceIfReady();
   // On a small mesh that is all it takes, so they come with their revision.
   if (new_classes && classes_ != demand_.classes) Build();
+}
+
+// Most of a repair's time often goes on a few trees of one class, so threads
+// start on different classes, and help with one another's once they are done.
+void ClassTables::Repair(const GraphChange& change,
+                         const std::vector<DestinationIndex>& moved,
+                         const Listener& listener) {
+  Mutex mutex;
+  auto next = trees_.begin();
+  const auto job = [&] {
+    for (MutexLock lock(mutex); next != trees_.end(); lock.Lock()) {
+      Trees& trees = *next++;
+      lock.Unlock();
+      const auto tell = [&](std::span<const RouteTables::Changed> changed) {
+        MutexLock telling(mutex);
+        listener(trees.id, changed);
+      };
+      trees.tables.Update(graph_, change, destinations_, moved, tell,
+                          parallel_);
+    }
+  };
+  if (parallel_ && !trees_.empty() && !change.empty() &&
+      graph_.bridge_count() >= kLeastBridgesInParallel) {
+    parallel_(job);
+  } else {
+    job();
+  }
 }
 
 void ClassTables::Clear() {
@@ -102,7 +127,7 @@ TableMode ClassTables::ChooseMode() {
 }
 
 bool ClassTables::Serve(BridgeIndex bridge, bool has_tables) {
-  if (served_.insert(bridge).second) {
+  if (!has_tables && served_.insert(bridge).second) {
     for (Trees& each : trees_) each.tables.Serve(bridge);
   }
   // A newcomer waits for the trees, or it would get all its routes twice.
@@ -113,7 +138,7 @@ bool ClassTables::Serve(BridgeIndex bridge, bool has_tables) {
 }
 
 bool ClassTables::has_work() const {
-  return status_.keeps_trees() && !served_.empty() &&
+  return status_.keeps_trees() && serves_any() &&
          (status_.mode == TableMode::kBuilding ||
           std::ranges::any_of(trees_, &RouteTables::has_work, &Trees::tables));
 }

@@ -82,6 +82,7 @@ class ClassTables {
   // Asks for the bridge's tables, and returns whether they can be had now.
   // `has_tables` is whether its agent was given any before.
   bool Serve(BridgeIndex bridge, bool has_tables);
+  bool serves_any() const { return !served_.empty(); }
   // Whether Serve or new classes have left something for Build.
   bool has_work() const;
   // Does some tens of milliseconds' worth of it.
@@ -105,6 +106,9 @@ class ClassTables {
   bool Wants(const Preference& preference) const;
   size_t BytesNeeded() const;
   TableMode ChooseMode();
+  void Repair(const GraphChange& change,
+              const std::vector<DestinationIndex>& moved,
+              const Listener& listener);
   void DropTrees();
   void PutInForceIfReady();
 

@@ -20,7 +20,13 @@ void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
     backbone_.contains(bridge) ? ++backbone_size_ : --backbone_size_;
   }
   const std::vector<std::string> reinstructed = flows_.Update(flows.slots());
-  if (change.renumbered || destinations_.sparse()) {
+  // Destinations are best numbered all at once; see clusters.h. That costs
+  // nothing until an agent has been told of any.
+  const bool outgrown =
+      !tables_.serves_any() &&
+      graph().bridge_count() > numbered_at_once_ / 16 * 17 + 64;
+  if (change.renumbered || destinations_.sparse() || outgrown) {
+    numbered_at_once_ = graph().bridge_count();
     DropTablesAndRelays();
     destinations_ = {};
     AdvanceTables(Topology(), {}, std::move(classes), agents, listener);

@@ -103,6 +103,7 @@ class MeshPlan {
   std::vector<uint32_t> dscp_marks_;
   Topology topology_;
   Destinations destinations_;
+  size_t numbered_at_once_ = 0;
   ClassTables tables_;
   std::map<RelayAlgorithm, RelaySets> relays_;
   StableBackbone backbone_;

@@ -58,9 +58,9 @@ struct BareFleet {
   explicit BareFleet(const Records& records)
       : fleet(server.address(), records, Fleet::Peer::kBareServer) {}
 
-  double MedianPush(size_t streams, size_t times) {
-    std::vector<double> pushes(times);
-    for (double& each : pushes) each = fleet.TimePush(streams);
+  double MedianPushToAll() {
+    std::vector<double> pushes(30);
+    for (double& each : pushes) each = fleet.TimePush(fleet.size());
     return Quantile(pushes, 0.5);
   }
 
@@ -83,7 +83,7 @@ void MeasureBreaks(size_t bridges, const std::string& label, size_t count,
   std::vector<double> pushes;
   const auto time_pushes = [&] {
     while (pushes.size() < told.size())
-      pushes.push_back(bare->MedianPush(told[pushes.size()], 3));
+      pushes.push_back(bare->fleet.TimePush(told[pushes.size()]));
   };
   while (times.size() < count) {
     const Spread spread = mesh->BreakLink().spread;
@@ -104,7 +104,7 @@ void MeasureBreaks(size_t bridges, const std::string& label, size_t count,
   time_pushes();
   std::vector<double> ratios(count);
   std::ranges::transform(times, pushes, ratios.begin(), std::divides());
-  const double to_all = bare->MedianPush(bare->fleet.size(), 30);
+  const double to_all = bare->MedianPushToAll();
   results.figures.insert(
       results.figures.end(),
       {{lead + "a broken link reaches the last that it affects, median",
