@@ -140,7 +140,20 @@ absl::Status FlowPlanner::Reoptimise(const FlowContext& context,
 }
 
 void FlowPlanner::Repeat(const FlowContext& context, const FlowPlanner& before,
-                         const FlowPlanner& after) {
+                         const FlowPlanner& after,
+                         std::span<const Link> measured) {
+  if (ledger_ && after.ledger_ &&
+      ledger_->SkipTo(*after.ledger_, context.topology)) {
+    // Nobody looks at what was skipped, so it may have brought anything.
+    inspected_ = advanced_to_ = ledger_->room();
+    room_appeared_ = true;
+    for (const Slot slot : Select([](const Placement& each) {
+           return each.status.outcome == Outcome::kOptimal &&
+                  !each.booked.empty();
+         }))
+      Change(slot).status.outcome = Outcome::kFeasible;
+  }
+  Measure(context, measured, /*jitter=*/0);
   std::vector<StoredFlow> created;
   std::vector<std::string> reoptimised;
   after.slots_.ForEachUnshared(before.slots_, [&](Slot slot) {

@@ -83,10 +83,11 @@ class FlowPlanner {
   // Moves the flow to the best path if that is strictly better.
   absl::Status Reoptimise(const FlowContext& context, const std::string& id);
 
-  // Does here what those three calls made of `before` in `after`, except that
-  // it refuses nothing. This planner descends from `before` too.
+  // Does here what was done to `before` to give `after`: those three calls, of
+  // which it refuses none, and Measure. This planner descends from `before`
+  // too.
   void Repeat(const FlowContext& context, const FlowPlanner& before,
-              const FlowPlanner& after);
+              const FlowPlanner& after, std::span<const Link> measured);
 
   // Call after the topology has taken in these traffic figures, and Advance
   // after that. See Ledger::Follow.

@@ -72,10 +72,33 @@ Ledger Ledger::Renumbered(const Topology& topology, Instant now) const {
   return next;
 }
 
+bool Ledger::SkipTo(const Ledger& other, const Topology& topology) {
+  constexpr size_t kLeastBridges = 128;
+  const Graph& graph = topology.graph();
+  if (room_.numbering() != graph.numbering() ||
+      other.room_.numbering() != graph.numbering() ||
+      !graph.ids().StartsWith(other.room_.ids()) ||
+      !graph.networks().StartsWith(other.room_.networks()))
+    return false;
+  size_t changed = 0;
+  other.topology_.ForEachChangedEntry(topology_,
+                                      [&](BridgeIndex) { ++changed; });
+  if (changed < kLeastBridges) return false;
+  topology_ = other.topology_;
+  room_ = other.room_;
+  loaded_ = other.loaded_;
+  for (const auto* accounts : {&std::as_const(accounts_), &other.accounts_}) {
+    for (uint32_t i = 0; i < accounts->size(); ++i) {
+      if ((*accounts)[i] != nullptr) unsettled_.push_back(BridgeIndex{i});
+    }
+  }
+  return true;
+}
+
 void Ledger::Follow(const Topology& topology, Instant now,
                     std::span<const Link> measured, double jitter) {
   const Graph& graph = topology.graph();
-  std::vector<BridgeIndex> changed;
+  std::vector<BridgeIndex> changed = std::exchange(unsettled_, {});
   const auto note = [&](BridgeIndex bridge) { changed.push_back(bridge); };
   graph.ForEachChangedBridge(topology_.graph(), note);
   topology.ForEachChangedEntry(topology_, note);

@@ -38,6 +38,10 @@ class Ledger {
   void Follow(const Topology& topology, Instant now,
               std::span<const Link> measured = {}, double jitter = 0);
 
+  // Spares the next Follow a large change that `other` has followed already, on
+  // the way to `topology`. Returns false if that is not so.
+  bool SkipTo(const Ledger& other, const Topology& topology);
+
   // The topology's graph, less the flows. In room(), links that leave through
   // one interface always share its declared capacity; in loaded(), which single
   // routes use, only where the interface carries a flow.
@@ -105,6 +109,8 @@ class Ledger {
   Graph loaded_;
   CowVector<std::shared_ptr<Accounts>> accounts_;
   std::vector<BridgeIndex> touched_;
+  // After SkipTo: where the graphs may show the flows of the other ledger.
+  std::vector<BridgeIndex> unsettled_;
 };
 
 }  // namespace pontoon

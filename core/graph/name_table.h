@@ -27,6 +27,14 @@ class NameTable {
     return Index{entry - 1};
   }
 
+  // Whether each of the other's indices has the same name here.
+  bool StartsWith(const NameTable& other) const {
+    bool same = other.size() <= size();
+    other.names_.ForEachUnshared(
+        names_, [&](size_t i) { same = same && other.names_[i] == names_[i]; });
+    return same;
+  }
+
   // The index of `name`, which is added if it is new.
   Index Intern(std::string_view name) {
     if (const std::optional<Index> known = Find(name)) return *known;

@@ -63,8 +63,7 @@ void Draft::Adopt(const Revision& before, const Revision& after,
         awaited_agents ? *awaited_agents : std::set<std::string>(),
         now_ + options_.settling_time);
   } else {
-    flows.Measure(flow_context(), input.measured, /*jitter=*/0);
-    flows.Repeat(flow_context(), before.flows, after.flows);
+    flows.Repeat(flow_context(), before.flows, after.flows, input.measured);
   }
 }
 

@@ -1,6 +1,5 @@
 #include "server/plan/agent_table.h"
 
-#include <bit>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
@@ -9,7 +8,7 @@
 namespace pontoon::server {
 namespace {
 
-constexpr size_t kMarksPerWord = 16;
+constexpr size_t kMarksPerWord = TreeBlock::kTrees;
 
 }  // namespace
 
@@ -21,9 +20,6 @@ class AgentTable::Groups {
          std::vector<RouteGroup>& out)
       : plan_(plan), bridge_(bridge), place_(place), held_(held), out_(out) {
     held_.GrowTo(destination_limit());
-  }
-  ~Groups() {
-    for (const auto& [key, at] : places_) out_[at].destinations.shrink_to_fit();
   }
 
   BridgeIndex bridge() const { return bridge_; }
@@ -40,7 +36,7 @@ class AgentTable::Groups {
          uint64_t{Raw(alternate.bridge)} << 32 | Raw(alternate.network)},
         out_.size());
     if (added) out_.push_back({place_, forwarding});
-    out_[at->second].destinations.push_back(destination);
+    out_[at->second].destinations.Add(destination);
   }
   // Unless the gateway plan has the routes to it.
   void AddOrdinary(DestinationIndex destination, const Forwarding& forwarding) {
@@ -89,13 +85,12 @@ void AgentTable::FromTrees(const ClassTables::Trees& trees, Groups& groups) {
   }
   if (!std::exchange(has_marks_, false)) return;
   for (size_t word = 0; word < marks_.size(); ++word) {
-    for (unsigned bits = std::exchange(marks_[word], 0); bits != 0;
-         bits &= bits - 1) {
-      const auto destination = static_cast<DestinationIndex>(
-          word * kMarksPerWord + std::countr_zero(bits));
+    ForEachIn(std::exchange(marks_[word], 0), [&](size_t bit) {
+      const auto destination =
+          static_cast<DestinationIndex>(word * kMarksPerWord + bit);
       groups.AddOrdinary(destination,
                          trees.tables.Lookup(groups.bridge(), destination));
-    }
+    });
   }
 }
 

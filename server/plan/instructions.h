@@ -16,6 +16,7 @@
 #include "core/tables/traffic_class.h"
 #include "server/plan/flow_entries.h"
 #include "server/plan/gateway_plan.h"
+#include "server/plan/index_list.h"
 
 namespace pontoon::server {
 
@@ -40,7 +41,7 @@ struct RouteGroup {
   // Without a next hop, the routes are removed.
   Forwarding forwarding;
   // Never empty.
-  std::vector<DestinationIndex> destinations;
+  IndexList destinations;
 };
 
 struct Instructions {

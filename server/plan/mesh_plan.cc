@@ -118,6 +118,12 @@ void MeshPlan::AdvanceLocalState(const Topology& before,
       listener.OnLocalState(arc.neighbour);
     }
   };
+  // Sets are selected when asked for, which is then quicker than a repair.
+  if (change.links.size() > 1024 + graph().arc_count() / 8) {
+    relays_.clear();
+    for (uint32_t i = 0; i < graph().index_limit(); ++i)
+      listener.OnLocalState(BridgeIndex{i});
+  }
   for (auto& [algorithm, sets] : relays_) {
     for (const BridgeIndex bridge : sets.Update(graph(), change)) {
       listener.OnLocalState(bridge);

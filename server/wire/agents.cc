@@ -130,19 +130,20 @@ void ListRoutes(Builder& builder, const SharedInstructions& all,
                 bool in_groups) {
   size_t count = 0;
   for (const RouteGroup& each : all->routes) count += each.destinations.size();
-  builder.List(
-      count, [all, in_groups, group = all->routes.begin(), next = size_t{0}](
+  if (count == 0) return;
+  auto add = [all, in_groups, group = all->routes.begin(),
+              next = all->routes[0].destinations.begin()](
                  v1::AttachResponse& out, size_t) mutable {
-        if (next == group->destinations.size()) {
-          ++group;
-          next = 0;
-        }
-        const Destination& destination =
-            all->destinations[Raw(group->destinations[next++])];
-        return in_groups && group->forwarding.next_hop
-                   ? AddToGroup(out, *all, *group, destination, next == 1)
-                   : AddRoute(out, *all, *group, destination);
-      });
+    if (next == group->destinations.end())
+      next = (++group)->destinations.begin();
+    const bool is_first = next == group->destinations.begin();
+    const Destination& destination = all->destinations[Raw(*next)];
+    ++next;
+    return in_groups && group->forwarding.next_hop
+               ? AddToGroup(out, *all, *group, destination, is_first)
+               : AddRoute(out, *all, *group, destination);
+  };
+  builder.List(count, std::move(add));
 }
 
 size_t AddFlow(v1::AttachResponse& response, const FlowEntry& entry) {

@@ -69,6 +69,8 @@ TEST(Units, FormattingDropsNoDigit) {
   EXPECT_EQ(FormatDelay(50), "0.05ms");
   EXPECT_EQ(FormatCost(100'000), "100");
   EXPECT_EQ(FormatLoss(0.19), "19%");
+  EXPECT_EQ(FormatBytes(3'200'000'001), "3.21GB");
+  EXPECT_EQ(FormatBytes(999'001), "1MB");
 }
 
 TEST(Prefix, HasOneSpellingAndRefusesTheMalformed) {

@@ -247,6 +247,31 @@ TEST_F(ArchiveTest, FlowsThatAreWrittenMeetTheFailuresThatOvertookThem) {
   EXPECT_TRUE(Eventually([&] { return stored_moves == 1; }));
 }
 
+TEST_F(ArchiveTest, AfterALargeOvertakenWriteLoadIsWhereTheFlowsAre) {
+  ASSERT_OK(Write({{"a", "b"}, {"a", "c"}, {"c", "b"}}).get());
+  ASSERT_OK(
+      CreateFlow({.id = "f", .query = {"a", "b"}, .rate_bps = kMbps}).get());
+  std::vector<Edge> large = {{"a", "c", 20}, {"c", "b", 30}};
+  for (int i = 0; i < 200; ++i) large.push_back({"b", absl::StrCat("n", i)});
+  ASSERT_OK(While([&] { return Write(large); },
+                  [&] {
+                    Lose({"b", "a"});
+                    Attach("b", {.links = {{{"b", "a"}}}});
+                    EXPECT_TRUE(Eventually([&] { return IsUp({"b", "a"}); }));
+                  }));
+  const server::RevisionPtr latest = Latest();
+  const auto available = [&](const LinkId& link) {
+    return latest->graph()
+               .FindLink(*latest->topology.IndexOf(link))
+               ->available_bps /
+           kMbps;
+  };
+  EXPECT_EQ(available({"a", "b"}), 10U);
+  EXPECT_EQ(available({"a", "c"}), 19U);
+  EXPECT_EQ(available({"c", "b"}), 29U);
+  EXPECT_EQ(available({"b", "n7"}), 10U);
+}
+
 TEST_F(ArchiveTest, AnOvertakenRestoreReplacesWhatWasWrittenAndKeepsReports) {
   ASSERT_OK(Write({{"a", "b"}, {"a", "c"}, {"c", "b"}}).get());
   ASSERT_OK(CreateFlow({"kept", {"a", "b"}}).get());

@@ -366,6 +366,61 @@ TEST_F(EngineTest, AfterAStartAgentsThatHoldRoutesWaitForTheOthers) {
   for (const auto& group : routes) EXPECT_EQ(group.destinations.size(), 2U);
 }
 
+TEST(SlowMode, AFloodOfChangesStarvesNoAgentAndNoQuestion) {
+  constexpr int kAgents = 20;
+  const auto clock = std::make_shared<FakeClock>();
+  std::promise<size_t> answered_after;
+  std::promise<void> done;
+  const std::future<void> all_sent = done.get_future();
+  std::future<size_t> answer = answered_after.get_future();
+  server::Observer nobody;
+  server::Engine engine({.table_memory_bytes = 0, .clock = clock}, nobody);
+  const auto actors = *engine.Open("");
+  // By agent, in the order in which they were sent anything.
+  const auto order = std::make_shared<std::vector<int>>();
+  const auto change = [mesh = actors->mesh](size_t count) {
+    const auto add_leaf = [count](server::Draft& draft) {
+      std::vector<Edge> edges = {{"b0", absl::StrCat("leaf", count)}};
+      for (int i = 1; i < kAgents; ++i)
+        edges.push_back({"b0", absl::StrCat("b", i)});
+      return draft.Apply({.links = BothWays(edges)});
+    };
+    const auto published = std::make_shared<std::promise<void>>();
+    const std::future<void> future = published->get_future();
+    mesh->Submit(
+        {add_leaf, [published](const auto&) { published->set_value(); }});
+    future.wait();
+  };
+  change(0);
+  // Each agent's tables now take a whole turn, and a change follows each.
+  std::promise<void> attached;
+  actors->dispatcher->AfterSending(
+      [all = attached.get_future().share()] { all.wait(); });
+  clock->TickAtEachReading(std::chrono::milliseconds(10));
+  for (int i = 0; i < kAgents; ++i) {
+    const auto deliver = [&, i, order](const Instructions&,
+                                       const server::Task& ready) {
+      if (order->size() == 8 * kAgents) return;
+      order->push_back(i);
+      change(order->size());
+      ready();
+      if (order->size() == 4 * kAgents) {
+        actors->dispatcher->AfterSending(
+            [&] { answered_after.set_value(order->size()); });
+      }
+      if (order->size() == 8 * kAgents) done.set_value();
+    };
+    ASSERT_OK(actors->agents->Attach({absl::StrCat("b", i)},
+                                     {deliver, [](const auto&) {}}));
+  }
+  change(0);
+  attached.set_value();
+  all_sent.wait();
+  EXPECT_LE(answer.get(), 4U * kAgents + 1);
+  EXPECT_EQ(std::set(order->end() - kAgents, order->end()).size(),
+            size_t{kAgents});
+}
+
 TEST_F(EngineTest, TheWaitForOtherAgentsEnds) {
   const Inbox<Instructions> inbox;
   const auto a = Attach("a", {"gone"}, inbox, true);

@@ -245,6 +245,26 @@ TEST(Plan, AHandfulOfAgentsOnALargeMeshAreSearchedForUntilMoreCome) {
             std::pair(TableMode::kIncremental, with_alternate));
 }
 
+TEST(Plan, AListOfDestinationsGivesBackAnyInTheirOrder) {
+  std::vector<DestinationIndex> given;
+  server::IndexList list;
+  for (const uint32_t each :
+       {0U, 127U, 255U, 256U, 3U, 20'000U, UINT32_MAX, 0U})
+    list.Add(given.emplace_back(DestinationIndex{each}));
+  std::vector<DestinationIndex> read;
+  for (const DestinationIndex each : list) read.push_back(each);
+  EXPECT_EQ(read, given);
+}
+
+TEST(Plan, ABridgeWithMoreNextHopsThanCanBePackedIsNeverToldTooLittle) {
+  std::vector<NextHop> table(70'000);
+  for (uint32_t i = 0; i < table.size(); ++i) table[i] = {BridgeIndex{i}};
+  const server::PackedTable packed(table);
+  EXPECT_TRUE(packed.Holds(DestinationIndex{65'000}, table[65'000]));
+  for (uint32_t i = 65'536; i < table.size(); ++i)
+    ASSERT_FALSE(packed.Holds(DestinationIndex{i}, table[i - 65'536]));
+}
+
 TEST(Plan, IdsThatNeverReturnLeaveNoRoomTakenInTheTables) {
   Topology topology = MakeTopology({.links = BothWays({{"b0", "b1"}})});
   const auto classes = std::make_shared<TrafficClasses>();

@@ -13,7 +13,15 @@ class FakeClock final : public server::Clock {
  public:
   server::Time Now() const override {
     std::lock_guard lock(mutex_);
-    return now_;
+    return now_ + tick_ * readings_++;
+  }
+
+  // Makes all work seem slow: each look at the clock finds it that much later.
+  // Timers pay no heed.
+  void TickAtEachReading(server::Duration tick) {
+    std::lock_guard lock(mutex_);
+    tick_ = tick;
+    readings_ = 0;
   }
 
   void At(server::Time when, server::Task task) override {
@@ -53,6 +61,8 @@ class FakeClock final : public server::Clock {
   mutable std::mutex mutex_;
   server::Time now_ = server::Time() + std::chrono::hours(1);
   std::multimap<server::Time, server::Task> timers_;
+  server::Duration tick_ = {};
+  mutable int64_t readings_ = 0;
   bool stopped_ = false;
   server::ThreadPool overdue_{1};
 };
