@@ -171,7 +171,7 @@ void FlowPlanner::Repeat(const FlowContext& context, const FlowPlanner& before,
   std::ranges::sort(created, {}, &StoredFlow::key);
   for (const StoredFlow& each : created) {
     Advance(context);
-    if (!ledger_) Start(Ledger(context.topology));
+    if (!ledger_) Start(Ledger(context.topology, after.ledger()));
     Move(context, Add({each.key, each.flow}),
          Search(context, *ledger_).Best(each.flow), MoveReason::kCreated);
   }

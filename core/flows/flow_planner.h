@@ -70,10 +70,12 @@ class FlowPlanner {
   using Slots = CowVector<std::shared_ptr<Placement>>;
 
   // Until `agents_back_by`, a path is not judged while an agent on it is
-  // missing. `agents` are the bridges that had one. Call Advance next.
+  // missing. `agents` are the bridges that had one. Call Advance next. See
+  // Ledger for `similar`.
   static absl::StatusOr<FlowPlanner> Restore(
       const FlowContext& context, std::vector<StoredFlow> flows,
-      const std::set<std::string>& agents, Instant agents_back_by);
+      const std::set<std::string>& agents, Instant agents_back_by,
+      const Ledger* similar = nullptr);
   // Absent for a slot that is out of range or empty, or whose flow is deleted.
   std::optional<StoredFlow> Stored(Slot slot) const;
 
@@ -119,7 +121,9 @@ class FlowPlanner {
   std::vector<std::shared_ptr<const Placement>> List() const;
   // Also holds the deleted flows that still have entries in bridges.
   const Slots& slots() const { return slots_; }
-  // The graph less the flows' load, or null if there has never been a flow.
+  // Both are null if there has never been a flow.
+  const Ledger* ledger() const { return ledger_ ? &*ledger_ : nullptr; }
+  // The graph less the flows' load.
   const Graph* loaded_graph() const {
     return ledger_ ? &ledger_->loaded() : nullptr;
   }

@@ -77,13 +77,14 @@ std::optional<StoredFlow> FlowPlanner::Stored(Slot slot) const {
 
 absl::StatusOr<FlowPlanner> FlowPlanner::Restore(
     const FlowContext& context, std::vector<StoredFlow> flows,
-    const std::set<std::string>& agents, Instant agents_back_by) {
+    const std::set<std::string>& agents, Instant agents_back_by,
+    const Ledger* similar) {
   FlowPlanner planner;
   if (flows.empty()) return planner;
   if (flows.size() > context.options.max_flows) {
     return Exhausted("a mesh may have ", context.options.max_flows, " flows");
   }
-  planner.Start(Ledger(context.topology));
+  planner.Start(Ledger(context.topology, similar));
   planner.agents_back_by_ = agents_back_by;
   planner.room_appeared_ = true;
   std::set<std::string> ids;

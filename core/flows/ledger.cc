@@ -42,8 +42,13 @@ absl::int128 Ledger::Account::FlowsIn(const Sampling& sampling,
   return sum;
 }
 
-Ledger::Ledger(const Topology& topology)
+Ledger::Ledger(const Topology& topology, const Ledger* similar)
     : topology_(topology), room_(topology.graph()), loaded_(topology.graph()) {
+  if (similar != nullptr && similar->HasIndicesOf(topology.graph())) {
+    TakeGraphs(*similar);
+    Follow(topology, kLongAgo);
+    return;
+  }
   accounts_.GrowTo(room_.index_limit());
   for (uint32_t i = 0; i < room_.index_limit(); ++i) Refresh(BridgeIndex{i});
 }
@@ -72,18 +77,25 @@ Ledger Ledger::Renumbered(const Topology& topology, Instant now) const {
   return next;
 }
 
+// Whether each of its indices means the same there.
+bool Ledger::HasIndicesOf(const Graph& graph) const {
+  return room_.numbering() == graph.numbering() &&
+         graph.ids().StartsWith(room_.ids()) &&
+         graph.networks().StartsWith(room_.networks());
+}
+
 bool Ledger::SkipTo(const Ledger& other, const Topology& topology) {
   constexpr size_t kLeastBridges = 128;
-  const Graph& graph = topology.graph();
-  if (room_.numbering() != graph.numbering() ||
-      other.room_.numbering() != graph.numbering() ||
-      !graph.ids().StartsWith(other.room_.ids()) ||
-      !graph.networks().StartsWith(other.room_.networks()))
+  if (!HasIndicesOf(topology.graph()) || !other.HasIndicesOf(topology.graph()))
     return false;
   size_t changed = 0;
   other.topology_.ForEachChangedEntry(topology_,
                                       [&](BridgeIndex) { ++changed; });
-  if (changed < kLeastBridges) return false;
+  if (changed >= kLeastBridges) TakeGraphs(other);
+  return changed >= kLeastBridges;
+}
+
+void Ledger::TakeGraphs(const Ledger& other) {
   topology_ = other.topology_;
   room_ = other.room_;
   loaded_ = other.loaded_;
@@ -92,7 +104,6 @@ bool Ledger::SkipTo(const Ledger& other, const Topology& topology) {
       if ((*accounts)[i] != nullptr) unsettled_.push_back(BridgeIndex{i});
     }
   }
-  return true;
 }
 
 void Ledger::Follow(const Topology& topology, Instant now,

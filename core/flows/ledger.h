@@ -27,7 +27,9 @@ namespace pontoon {
 
 class Ledger {
  public:
-  explicit Ledger(const Topology& topology);
+  // Without flows. It is made sooner from a `similar` one, of a topology that
+  // differs little.
+  explicit Ledger(const Topology& topology, const Ledger* similar = nullptr);
   // For a renumbered topology. It keeps what is known of outside traffic, and
   // every flow must be booked again.
   Ledger Renumbered(const Topology& topology, Instant now) const;
@@ -95,6 +97,8 @@ class Ledger {
   // The links that leave one bridge and have, or lately had, flows.
   using Accounts = std::map<Peer, Account>;
 
+  bool HasIndicesOf(const Graph& graph) const;
+  void TakeGraphs(const Ledger& other);
   const Account* Find(const LinkIndex& link) const;
   Account& Open(const LinkIndex& link);
   uint64_t Traffic(const LinkIndex& link) const;
@@ -109,7 +113,7 @@ class Ledger {
   Graph loaded_;
   CowVector<std::shared_ptr<Accounts>> accounts_;
   std::vector<BridgeIndex> touched_;
-  // After SkipTo: where the graphs may show the flows of the other ledger.
+  // After TakeGraphs: where the graphs may show the flows of the other ledger.
   std::vector<BridgeIndex> unsettled_;
 };
 

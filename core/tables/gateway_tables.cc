@@ -32,7 +32,7 @@ size_t GatewayTables::BytesFor(const Graph& graph,
   size_t bytes = 0;
   for (uint32_t i = 0; i < classes.all().size(); ++i) {
     bytes += RouteTables::BytesFor(graph, graph.bridge_count(), 1,
-                                   TiersFor(classes, i));
+                                   TiersFor(classes, i).size());
   }
   return bytes;
 }

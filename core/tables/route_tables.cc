@@ -32,13 +32,10 @@ std::vector<BridgeIndex> BridgesToRewrite(const GraphChange& change,
 
 }  // namespace
 
-size_t RouteTables::BytesFor(const Graph& graph, size_t bridges,
-                             size_t destinations,
-                             std::span<const TableTier> tiers) {
-  const size_t in_use = std::ranges::count_if(
-      tiers, [&](const TableTier& tier) { return tier.AppliesTo(graph); });
-  return in_use * (BlocksFor(destinations) * TreeBlock::BytesFor(bridges) +
-                   TableArcs::BytesFor(graph));
+size_t RouteTables::BytesFor(const Graph& graph, size_t slots,
+                             size_t destinations, size_t tiers) {
+  return tiers * (BlocksFor(destinations) * TreeBlock::BytesFor(slots) +
+                  TableArcs::BytesFor(graph));
 }
 
 RouteTables RouteTables::Whole(const Graph& graph,
@@ -54,26 +51,33 @@ RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
                          std::vector<TableTier> tiers) {
   for (TableTier& rule : tiers) {
     Tier& tier = tiers_.emplace_back(std::move(rule));
-    FollowGraph(tier, graph, {});
+    if (!tier.rule.AppliesTo(graph)) continue;
+    *tier.graph = tier.rule.View(graph);
+    tier.arcs.emplace(TableRule(*tier.graph, tier.rule.preference));
+    tier.served.GrowTo(tier.arcs->slot_limit());
   }
   AddBlocks(destinations.index_limit());
 }
 
+// Until the graph's first held link, a tier with held links has the trees of
+// the tier before it. To copy those is far quicker than to build them.
+void RouteTables::StartHeldTiers(const Graph& graph) {
+  for (size_t i = 1; i < tiers_.size(); ++i) {
+    Tier& tier = tiers_[i];
+    if (tier.arcs || !tier.rule.AppliesTo(graph)) continue;
+    tier.arcs.emplace(*tiers_[i - 1].arcs);
+    tier.blocks = tiers_[i - 1].blocks;
+    tier.served = tiers_[i - 1].served;
+  }
+}
+
 void RouteTables::FollowGraph(Tier& tier, const Graph& graph,
                               const GraphChange& change) {
-  tier.is_new = !tier.arcs && tier.rule.AppliesTo(graph);
-  if (!tier.arcs && !tier.is_new) return;
   *tier.graph = tier.rule.View(graph);
-  const TableRule rule(*tier.graph, tier.rule.preference);
-  if (tier.is_new) {
-    tier.arcs.emplace(rule);
-  } else {
-    tier.arcs->Update(rule,
-                      BridgesToRewrite(change, tier.rule.with_held_links));
-  }
+  tier.arcs->Update(TableRule(*tier.graph, tier.rule.preference),
+                    BridgesToRewrite(change, tier.rule.with_held_links));
   tier.served.GrowTo(tier.arcs->slot_limit());
-  for (const BridgeIndex bridge : tier.is_new ? served_ : change.bridges)
-    MarkServed(tier, bridge);
+  for (const BridgeIndex bridge : change.bridges) MarkServed(tier, bridge);
 }
 
 void RouteTables::MarkServed(Tier& tier, BridgeIndex bridge) const {
@@ -107,7 +111,7 @@ size_t RouteTables::Build(const Destinations& destinations, size_t pairs,
                           const ParallelRunner& parallel) {
   // To choose one bridge's alternate takes a look at about this many.
   constexpr size_t kNeighbourhood = 16;
-  const size_t bridges = tiers_[0].arcs->slot_limit();
+  const size_t bridges = slot_limit();
   std::vector<size_t> chosen;
   size_t taken = 0;
   // Trees come before further alternates, so that newcomers cannot put them
@@ -135,10 +139,12 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
                          const Listener& listener,
                          const ParallelRunner& parallel) {
   AddBlocks(destinations.index_limit());
+  StartHeldTiers(graph);
   bool matters = !moved.empty() || !change.bridges.empty();
   for (Tier& tier : tiers_) {
+    if (!tier.arcs) continue;
     FollowGraph(tier, graph, change);
-    matters |= tier.is_new || (tier.arcs && !tier.arcs->changes().empty());
+    matters |= !tier.arcs->changes().empty();
   }
   if (!matters) return;
   Worker::Run(*this, destinations, progress_.size(), parallel,
@@ -160,8 +166,9 @@ Forwarding RouteTables::LookupIn(size_t tier_count, BridgeIndex bridge,
     const StoredHops hops = tier.blocks[Raw(destination) / kTreesPerBlock].hops(
         slot, Raw(destination) % kTreesPerBlock);
     if (hops.next == kNoPort) continue;
+    const Port alternate = &tier == tiers_.data() ? hops.alternate : kNoPort;
     return {tier.arcs->NextHopOf(slot, hops.next),
-            tier.arcs->NextHopOf(slot, hops.alternate)};
+            tier.arcs->NextHopOf(slot, alternate)};
   }
   return {};
 }

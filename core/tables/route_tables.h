@@ -34,7 +34,7 @@ struct Forwarding {
 using ParallelRunner = std::function<void(const std::function<void()>& job)>;
 
 // Every graph that it is given passes TableArcs::CanHold, and every preference
-// ValidateHopByHop.
+// ValidateHopByHop. The tiers are those of TiersOf, once or more.
 class RouteTables {
  public:
   // Some of one bridge's routes: bit i stands for the destination `first` + i.
@@ -48,9 +48,9 @@ class RouteTables {
   // called from the runner's threads at once, and must not Lookup.
   using Listener = std::function<void(std::span<const Changed>)>;
 
-  // About what the tables of that many bridges and destinations would take.
-  static size_t BytesFor(const Graph& graph, size_t bridges,
-                         size_t destinations, std::span<const TableTier> tiers);
+  // About what the tables would take with every tier in use.
+  static size_t BytesFor(const Graph& graph, size_t slots, size_t destinations,
+                         size_t tiers);
   // Built, and serving every bridge that is present.
   static RouteTables Whole(const Graph& graph, const Destinations& destinations,
                            std::vector<TableTier> tiers);
@@ -80,6 +80,9 @@ class RouteTables {
               const Listener& listener = nullptr,
               const ParallelRunner& parallel = nullptr);
 
+  // The bridges that the trees have room for. It never shrinks.
+  size_t slot_limit() const { return tiers_[0].arcs->slot_limit(); }
+
   // On the graph of the last update.
   Forwarding Lookup(BridgeIndex bridge, DestinationIndex destination) const {
     return LookupIn(tiers_.size(), bridge, destination);
@@ -94,13 +97,12 @@ class RouteTables {
     std::unique_ptr<Graph> graph = std::make_unique<Graph>();
     // A tier with held links has none until the graph first has such a link.
     std::optional<TableArcs> arcs;
-    // Whether the update in progress gave it its arcs.
-    bool is_new = false;
     std::vector<TreeBlock> blocks;
     // Whether the bridge is served.
     IndexedVector<Slot, uint8_t> served;
   };
 
+  void StartHeldTiers(const Graph& graph);
   void FollowGraph(Tier& tier, const Graph& graph, const GraphChange& change);
   void MarkServed(Tier& tier, BridgeIndex bridge) const;
   void AddBlocks(size_t destinations);

@@ -49,10 +49,8 @@ std::span<const RouteTables::Changed> RouteTables::Worker::Update(
   news_.clear();
   ForEachTier(block, [&](TreeSet trees) {
     if (tier_ == 0) Anticipate();
-    const bool is_new = tables_.tiers_[tier_].is_new;
-    ForEachIn(is_new || !moved.empty() ? trees : 0, [&](size_t tree) {
-      if (!is_new && !std::ranges::binary_search(moved, DestinationOf(tree)))
-        return;
+    ForEachIn(moved.empty() ? 0 : trees, [&](size_t tree) {
+      if (!std::ranges::binary_search(moved, DestinationOf(tree))) return;
       BuildTree(tree);
       NoteChanges(1U << tree);
       trees &= ~(1U << tree);

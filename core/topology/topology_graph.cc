@@ -192,7 +192,10 @@ absl::Status Topology::CheckSize(const Topology& before) const {
   for (const BridgeIndex bridge : changed_) {
     for (const NetworkIndex network : FullyConnectedNetworks(bridge)) {
       const size_t members = members_[Raw(network)].size();
-      if (members > limits_.fully_connected_members) {
+      const size_t had = Raw(network) < before.members_.size()
+                             ? before.members_[Raw(network)].size()
+                             : 0;
+      if (members > std::max(limits_.fully_connected_members, had)) {
         return Exhausted("fully connected network ",
                          Quoted(graph_.name(network)), " would have ", members,
                          " members; the limit is ",

@@ -61,7 +61,7 @@ void Draft::Adopt(const Revision& before, const Revision& after,
     flows = *FlowPlanner::Restore(
         flow_context(), std::move(stored),
         awaited_agents ? *awaited_agents : std::set<std::string>(),
-        now_ + options_.settling_time);
+        now_ + options_.settling_time, after.flows.ledger());
   } else {
     flows.Repeat(flow_context(), before.flows, after.flows, input.measured);
   }

@@ -72,7 +72,6 @@ void ClassTables::Clear() {
 void ClassTables::DropTrees() {
   in_force_.clear();
   trees_.clear();
-  most_bridges_ = 0;
 }
 
 const ClassTables::Trees* ClassTables::Find(
@@ -87,15 +86,17 @@ bool ClassTables::Wants(const Preference& preference) const {
 }
 
 size_t ClassTables::BytesNeeded() const {
+  size_t slots = graph_.bridge_count();
+  for (const Trees& each : trees_)
+    slots = std::max(slots, each.tables.slot_limit());
   std::vector<Preference> counted;
   size_t bytes = demand_.gateway_prefixes *
                  GatewayTables::BytesFor(graph_, *demand_.classes);
   const auto count = [&](const Preference& preference) {
     if (std::ranges::count(counted, preference) > 0) return;
     counted.push_back(preference);
-    bytes += RouteTables::BytesFor(
-        graph_, std::max(most_bridges_, graph_.bridge_count()),
-        destinations_.index_limit(), TiersOf(preference));
+    bytes += RouteTables::BytesFor(graph_, slots, destinations_.index_limit(),
+                                   TiersOf(preference).size());
   };
   for (const Trees& each : trees_) count(each.preference);
   for (const TrafficClass& each : demand_.classes->all())
@@ -108,7 +109,6 @@ TableMode ClassTables::ChooseMode() {
   const bool possible = TableArcs::CanHold(graph_);
   status_.bytes = possible ? BytesNeeded() : 0;
   if (!trees_.empty()) {
-    most_bridges_ = std::max(most_bridges_, graph_.bridge_count());
     if (possible && memory_.Resize(status_.bytes)) return status_.mode;
     // New trees may fit where these, grown or beside new classes', do not.
     DropTrees();

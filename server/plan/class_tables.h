@@ -124,8 +124,6 @@ class ClassTables {
   // Empty, or in the order of `classes_`.
   std::vector<const Trees*> in_force_;
   std::set<BridgeIndex> served_;
-  // Since the trees were started. They do not shrink.
-  size_t most_bridges_ = 0;
   uint64_t last_id_ = 0;
 };
 

@@ -15,12 +15,20 @@ absl::Status ChangeFlow(const CallPtr& call, const std::string& id,
   const auto response = std::make_shared<Response>();
   const auto apply = [=](Draft& draft) {
     RETURN_IF_ERROR(change(draft.flows, draft.flow_context()));
+    response->set_revision(draft.number);
     *response->mutable_state() = ToProto(*draft.flows.Find(id));
     return absl::OkStatus();
   };
-  call->engine().Submit(
-      call->mesh, {apply, Acknowledge(call, "flow " + Quoted(id), response),
-                   /*creates_mesh=*/false});
+  const auto done = [=](const absl::StatusOr<uint64_t>& revision) {
+    // If reports overtook the write, the flow was planned again.
+    if (revision.ok() && *revision != response->revision()) {
+      const auto latest = call->engine().Latest(call->mesh);
+      if (const auto flow = latest.ok() ? (*latest)->flows.Find(id) : nullptr)
+        *response->mutable_state() = ToProto(*flow);
+    }
+    Acknowledge(call, "flow " + Quoted(id), response)(revision);
+  };
+  call->engine().Submit(call->mesh, {apply, done, /*creates_mesh=*/false});
   return absl::OkStatus();
 }
 

@@ -273,8 +273,7 @@ TEST(Tables, TakeLittleOverEightBytesForEachPair) {
   Random random(1);
   const Graph graph =
       MakeTopology(ChainWithChordsAndAHub(random, 3000)).graph();
-  EXPECT_LT(RouteTables::BytesFor(graph, 3000, 3000, TiersOf({})),
-            8.2 * 3000 * 3000);
+  EXPECT_LT(RouteTables::BytesFor(graph, 3000, 3000, 1), 8.2 * 3000 * 3000);
 }
 
 TEST(Tables, TellApartTheLongestPathsAtTheGreatestMetrics) {

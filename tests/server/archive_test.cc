@@ -248,9 +248,14 @@ TEST_F(ArchiveTest, FlowsThatAreWrittenMeetTheFailuresThatOvertookThem) {
 }
 
 TEST_F(ArchiveTest, AfterALargeOvertakenWriteLoadIsWhereTheFlowsAre) {
-  ASSERT_OK(Write({{"a", "b"}, {"a", "c"}, {"c", "b"}}).get());
-  ASSERT_OK(
-      CreateFlow({.id = "f", .query = {"a", "b"}, .rate_bps = kMbps}).get());
+  ASSERT_OK(Write({{"a", "b"}, {"a", "c"}, {"c", "b"}, {"x", "y"}}).get());
+  ASSERT_OK(While(
+      [&] {
+        return CreateFlow({.id = "f", .query = {"a", "b"}, .rate_bps = kMbps});
+      },
+      [&] { Lose({"x", "y"}); }));
+  EXPECT_EQ(Latest()->graph().arc_count(), 6U);
+
   std::vector<Edge> large = {{"a", "c", 20}, {"c", "b", 30}};
   for (int i = 0; i < 200; ++i) large.push_back({"b", absl::StrCat("n", i)});
   ASSERT_OK(While([&] { return Write(large); },

@@ -47,8 +47,9 @@ struct ServedMesh {
   }
 
   const Records records;
-  const test::Daemon daemon{
-      {"--in-memory", "--hold-time", "60m", "--settling-time", "60m"}};
+  const test::Daemon daemon{{"--in-memory", "--hold-time", "60m",
+                             "--settling-time", "60m", "--max-client-streams",
+                             "20000"}};
   std::optional<Fleet> fleet;
   double start_seconds = 0;
   Random random{1};
@@ -126,15 +127,15 @@ void MeasureBreaks(size_t bridges, const std::string& label, size_t count,
 }  // namespace
 
 void MeasureAgents(Results& results) {
-  MeasureBreaks(1'000, "1,000", 1000, results);
+  MeasureBreaks(1'000, "1,000", 500, results);
 }
 
 void MeasureAgents3000(Results& results) {
-  MeasureBreaks(3'000, "3,000", 500, results);
+  MeasureBreaks(3'000, "3,000", 300, results);
 }
 
 void MeasureAgents10000(Results& results) {
-  MeasureBreaks(10'000, "10,000", 300, results);
+  MeasureBreaks(10'000, "10,000", 200, results);
 }
 
 void MeasureRepairs(Results& results) {

@@ -5,6 +5,7 @@
 
 #include "core/base/status.h"
 #include "pontoon/v1/flow.grpc.pb.h"
+#include "pontoon/v1/routing.grpc.pb.h"
 #include "tests/bench/meshes.h"
 #include "tests/bench/service/fleet.h"
 #include "tests/bench/service/service.h"
@@ -14,24 +15,54 @@
 namespace pontoon::bench {
 namespace {
 
-// Three bridges with agents, apart from what is written.
+// Of the route from a to b.
+class RouteWatch {
+ public:
+  explicit RouteWatch(const std::string& address)
+      : stub_(v1::RoutingService::NewStub(Connect(address))) {
+    v1::WatchRouteRequest request;
+    request.mutable_query()->set_source("a");
+    request.mutable_query()->set_target("b");
+    reader_ = std::jthread([this, request] {
+      const auto stream = stub_->WatchRoute(&context_, request);
+      for (v1::WatchRouteResponse news; stream->Read(&news);)
+        heard_at_ = WallSeconds();
+    });
+    SecondsUntilNews(0);
+  }
+  ~RouteWatch() { context_.TryCancel(); }
+
+  double SecondsUntilNews(double since) const {
+    PONTOON_CHECK(test::Eventually([&] { return heard_at_ > since; }));
+    return heard_at_ - since;
+  }
+
+ private:
+  const std::unique_ptr<v1::RoutingService::Stub> stub_;
+  grpc::ClientContext context_;
+  std::atomic<double> heard_at_ = 0;
+  std::jthread reader_;
+};
+
+// Three bridges with agents and a watcher, apart from what is written.
 class Triangle {
  public:
   explicit Triangle(const std::string& address)
-      : fleet_(address, records_, Fleet::Peer::kService) {}
+      : fleet_(address, records_, Fleet::Peer::kService), watch_(address) {}
 
   // Loses and regains a link, a few milliseconds apart, until `write` ends.
   void FailDuring(const std::function<void()>& write) {
     const std::future<void> writing = std::async(std::launch::async, write);
     while (writing.wait_for(std::chrono::milliseconds(5)) !=
            std::future_status::ready) {
-      times_.push_back(fleet_.SecondsUntilAnswer(records_.links[0], true));
-      fleet_.SecondsUntilAnswer(records_.links[0], false);
+      times_.push_back(Report(/*lost=*/true));
+      Report(/*lost=*/false);
     }
   }
 
   void AddFigures(const std::string& when, Results& results) const {
-    const std::string lead = "A lost link reaches its agent " + when + ", ";
+    const std::string lead =
+        "A lost link reaches its agent and a watcher " + when + ", ";
     results.figures.insert(
         results.figures.end(),
         {{lead + "median", Quantile(times_, 0.5), "s"},
@@ -41,9 +72,16 @@ class Triangle {
   }
 
  private:
+  double Report(bool lost) {
+    const double start = WallSeconds();
+    const double agent = fleet_.SecondsUntilAnswer(records_.links[0], lost);
+    return std::max(agent, watch_.SecondsUntilNews(start));
+  }
+
   const Records records_{
       .links = test::BothWays({{"a", "b"}, {"b", "c"}, {"c", "a"}})};
   Fleet fleet_;
+  RouteWatch watch_;
   std::vector<double> times_;
 };
 

@@ -52,6 +52,7 @@ class Fleet::Agent {
   }
 
   ~Agent() {
+    leaving_ = true;
     context_.TryCancel();
     ended_.acquire();
   }
@@ -88,6 +89,7 @@ class Fleet::Agent {
 
   void OnRead(bool ok) {
     if (!ok) {
+      PONTOON_CHECK(leaving_);
       ended_.release();
       return;
     }
@@ -117,6 +119,7 @@ class Fleet::Agent {
   Signal ended_;
   Poller::Completion on_written_ = [this](bool) { OnWritten(); };
   Poller::Completion on_read_ = [this](bool ok) { OnRead(ok); };
+  std::atomic<bool> leaving_ = false;
   std::atomic<double> heard_at_ = 0;
   std::atomic<uint64_t> revision_ = 0;
 };
