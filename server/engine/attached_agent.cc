@@ -139,12 +139,13 @@ void AttachedAgent::Close(const absl::Status& why) {
   sink_.close(why);
 }
 
-void AttachedAgent::Deliver(Instructions instructions, Task ready) {
-  {
-    MutexLock lock(mutex_);
-    status_.sent_revision = instructions.revision;
-  }
-  sink_.deliver(std::move(instructions), std::move(ready));
+Task AttachedAgent::PrepareDelivery(Instructions instructions, Task ready) {
+  MutexLock lock(mutex_);
+  status_.sent_revision = instructions.revision;
+  return [this, instructions = std::move(instructions),
+          ready = std::move(ready)]() mutable {
+    sink_.deliver(std::move(instructions), std::move(ready));
+  };
 }
 
 void AttachedAgent::SetBehind(bool behind,

@@ -67,8 +67,8 @@ class AttachedAgent : public std::enable_shared_from_this<AttachedAgent> {
 
   void Close(const absl::Status& why);
 
-  // For the dispatcher.
-  void Deliver(Instructions instructions, Task ready);
+  // For the dispatcher. They count as sent, and are once the result has run.
+  Task PrepareDelivery(Instructions instructions, Task ready);
   // `update`, unless null, has converged only once this agent acknowledges it.
   void SetBehind(bool behind, std::shared_ptr<Convergence> update);
 

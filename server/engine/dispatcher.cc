@@ -8,6 +8,7 @@ namespace {
 
 // How much of a turn goes on each kind of work that can wait for the next.
 constexpr Duration kTimeSlice = std::chrono::milliseconds(10);
+constexpr size_t kLeastAgentsInParallel = 8;
 
 bool IsReported(const Topology& topology, const std::string& id) {
   const std::optional<BridgeIndex> bridge = topology.graph().FindBridge(id);
@@ -178,25 +179,38 @@ bool Dispatcher::ServeStale(bool restart_over, std::optional<Time> arrival) {
   const auto may_send = [&](const Recipient* each) {
     return restart_over || !each->in_graceful_restart;
   };
+  std::vector<Recipient*> quick;
   std::vector<Recipient*> slow;
-  for (Recipient* each : stale_) {
-    if (each->view->needs_whole_tables()) {
-      slow.push_back(each);
-    } else {
-      Serve(*each, may_send(each), update);
+  for (Recipient* each : stale_)
+    (each->view->needs_whole_tables() ? slow : quick).push_back(each);
+  // To encode and write an update takes far longer than to work it out.
+  Mutex mutex;
+  auto next = quick.begin();
+  const auto serve_quick = [&] {
+    for (MutexLock lock(mutex); next != quick.end(); lock.Lock()) {
+      Recipient* each = *next++;
+      const Task deliver = Serve(*each, may_send(each), update);
+      lock.Unlock();
+      if (deliver) deliver();
     }
+  };
+  if (quick.size() >= kLeastAgentsInParallel) {
+    context().cpu_pool.Join(serve_quick);
+  } else {
+    serve_quick();
   }
   const Time end = context().clock.Now() + kTimeSlice;
   bool has_time = true;
   for (Recipient* each : slow) {
-    Serve(*each, has_time && may_send(each), update);
+    if (const Task deliver = Serve(*each, has_time && may_send(each), update))
+      deliver();
     if (!each->view->stale()) has_time = context().clock.Now() < end;
   }
   std::erase_if(stale_, [](Recipient* each) { return !each->view->stale(); });
   return !has_time;
 }
 
-void Dispatcher::Serve(Recipient& recipient, bool may_send,
+Task Dispatcher::Serve(Recipient& recipient, bool may_send,
                        const std::shared_ptr<Convergence>& update) {
   // A newcomer's snapshot is no answer to an update, so it is not timed.
   const bool newcomer = recipient.view->needs_snapshot();
@@ -210,7 +224,8 @@ void Dispatcher::Serve(Recipient& recipient, bool may_send,
   const bool has_this_revision = recipient.sent_revision == planned_->number;
   if (has_this_revision) AskForRevision();
   const bool can_send = has_tables && !has_this_revision && recipient.ready;
-  const bool sent = can_send && Send(recipient);
+  Task deliver = can_send ? PrepareUpdate(recipient) : nullptr;
+  const bool sent = deliver != nullptr;
   if (sent && timed) {
     context().observer.OnPush(Audience::kAgent,
                               context().clock.Now() - update->arrival());
@@ -218,6 +233,7 @@ void Dispatcher::Serve(Recipient& recipient, bool may_send,
   const bool behind = !can_send || plan_->classes() != planned_->classes;
   const bool concerned = timed && (sent || behind);
   recipient.agent->SetBehind(behind, concerned ? update : nullptr);
+  return deliver;
 }
 
 // After sending, so that no agent waits for it.
@@ -272,10 +288,10 @@ bool Dispatcher::RestartIsOver() {
           NoAgentIsMissing(*planned_));
 }
 
-bool Dispatcher::Send(Recipient& recipient) {
+Task Dispatcher::PrepareUpdate(Recipient& recipient) {
   recipient.in_graceful_restart = false;
   Instructions instructions = recipient.view->CatchUp(*plan_, recipient.bridge);
-  if (instructions.empty()) return false;
+  if (instructions.empty()) return nullptr;
   instructions.revision = recipient.sent_revision = planned_->number;
   recipient.ready = false;
   const auto mark_ready = [this, agent = std::weak_ptr(recipient.agent)] {
@@ -285,12 +301,11 @@ bool Dispatcher::Send(Recipient& recipient) {
       at->second.ready = true;
     }
   };
-  recipient.agent->Deliver(std::move(instructions),
-                           [weak = Weak(this), mark_ready] {
-                             if (auto self = weak.lock())
-                               self->Post(mark_ready);
-                           });
-  return true;
+  return recipient.agent->PrepareDelivery(std::move(instructions),
+                                          [weak = Weak(this), mark_ready] {
+                                            if (auto self = weak.lock())
+                                              self->Post(mark_ready);
+                                          });
 }
 
 }  // namespace pontoon::server

@@ -75,7 +75,8 @@ class Dispatcher final : public Follower {
   void AdvancePlan(const RevisionPtr& latest);
   // Returns whether it left any for lack of time.
   bool ServeStale(bool restart_over, std::optional<Time> arrival);
-  void Serve(Recipient& recipient, bool may_send,
+  // Returns what delivers its update, or null if it gets none.
+  Task Serve(Recipient& recipient, bool may_send,
              const std::shared_ptr<Convergence>& update);
   void BuildTables(Duration at_least);
   void AdvanceGateways(bool restart_over);
@@ -86,8 +87,8 @@ class Dispatcher final : public Follower {
   void Remove(const std::string& bridge);
   void DropClosedAgents();
   bool RestartIsOver();
-  // Returns whether there was anything to say.
-  bool Send(Recipient& recipient);
+  // Null if there is nothing to say.
+  Task PrepareUpdate(Recipient& recipient);
 
   std::optional<MeshPlan> plan_;
   // What `plan_` is of.
