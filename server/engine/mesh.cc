@@ -157,8 +157,7 @@ absl::Status Mesh::FindRoom(const WriteBatch& batch) {
 }
 
 void Mesh::Conclude(const WriteBatch& batch, const FlowTally& tally) {
-  // A commit under way may be about to create it.
-  CountAs(latest()->exists || (counted_ && saving_));
+  CountAs(latest()->exists);
   context_.observer.OnFlows(tally);
   batch.Answer();
 }
@@ -219,6 +218,8 @@ void Mesh::ReserveRevisions() {
 }
 
 void Mesh::CountAs(bool existing) {
+  // A commit under way may be about to create it.
+  existing |= counted_ && saving_;
   if (std::exchange(counted_, existing) == existing) return;
   if (existing) {
     context_.meshes.Take();
@@ -229,7 +230,7 @@ void Mesh::CountAs(bool existing) {
 
 void Mesh::Publish(Draft& draft, Time arrival) {
   draft.Finish();
-  if (draft.exists) CountAs(true);
+  CountAs(draft.exists);
   context_.RaiseRevision(draft.number);
   RevisionPtr revision = std::make_shared<Revision>(draft);
   std::vector<std::weak_ptr<Follower>> followers;
