@@ -1,8 +1,10 @@
 
+#include <array>
 #include <csignal>
 
 #include "clients/cli/tools/generate/b3g_mesh.h"
 #include "clients/cli/tools/simulate/fresh_answers.h"
+#include "clients/cli/tools/simulate/gateway_paths.h"
 #include "clients/cli/tools/simulate/simulation.h"
 #include "tests/library/parse.h"
 #include "tests/library/service.h"
@@ -21,6 +23,8 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Key;
+using ::testing::Not;
+using ::testing::SizeIs;
 
 constexpr FailureOptions kOften = {.per_second = 5, .mean_outage_s = 2};
 
@@ -188,6 +192,47 @@ TEST_F(SimulationTest, EveryKindOfWrongStateIsFound) {
     EXPECT_THAT(fresh.Differences("a", state).value(),
                 Contains(HasSubstr(expected)));
   }
+}
+
+TEST_F(SimulationTest, EitherOfTwoEqualGatewaysPasses) {
+  const auto simulation = Attach({Line(), {}, kOften});
+  client::AgentSession agent(client, {.bridge = "c"});
+  agent.Start();
+  ASSERT_TRUE(Eventually([&] { return agent.connected(); }));
+  const FreshAnswers fresh = FreshAnswers::Fetch(client, {"c"}).value();
+  for (const std::string gateway : {"b", "d"}) {
+    client::AgentState state = agent.state();
+    state.Apply(
+        Parse("gateways { entries { prefix: '0.0.0.0/0' bridge: '" + gateway +
+              "' } } routes { traffic_class: 'EF' shared_prefix: '0.0.0.0/0' "
+              "next_hop { bridge: '" +
+              gateway + "' } }"));
+    EXPECT_THAT(fresh.Differences("c", state).value(),
+                Not(Contains(HasSubstr("0.0.0.0/0"))));
+  }
+}
+
+TEST(GatewayPaths, FindLoopsAndRoutesThatLeaveTheirRegion) {
+  // Each is a bridge, its gateway and its next hop.
+  const auto faults = [](const std::vector<std::array<std::string, 3>>& all) {
+    GatewayPaths paths;
+    for (const auto& [bridge, gateway, next] : all) {
+      client::AgentState state;
+      state.Apply(
+          Parse("snapshot: true traffic_classes { name: 'EF' } "
+                "gateways { entries { prefix: '::/0' bridge: '" +
+                gateway +
+                "' } } routes { traffic_class: 'EF' shared_prefix: '::/0' "
+                "next_hop { bridge: '" +
+                next + "' } }"));
+      paths.Add(bridge, state);
+    }
+    return paths.Faults();
+  };
+  EXPECT_THAT(faults({{"a", "g", "b"}, {"b", "g", "g"}}), IsEmpty());
+  EXPECT_THAT(faults({{"a", "g", "b"}, {"b", "g", "a"}}), SizeIs(2));
+  EXPECT_THAT(faults({{"a", "g", "b"}, {"b", "h", "h"}}),
+              ElementsAre(HasSubstr(R"(agent "a": the route to ::/0)")));
 }
 
 class SimulateCommand : public ::testing::Test {

@@ -47,13 +47,18 @@ void AddRoles(const std::map<v1::RelayAlgorithm, Role>& roles, Facts& facts) {
   }
 }
 
+std::string HopSubject(const std::string& traffic_class,
+                       const std::string& destination) {
+  return absl::StrCat("next hop to ", destination, " in class ",
+                      Name(traffic_class));
+}
+
 void AddHop(const std::string& traffic_class, const std::string& destination,
             const std::string& bridge, const std::string& network,
             Facts& facts) {
   // Appended, so that a prefix held both as shared and as one bridge's shows.
-  absl::StrAppend(&facts[absl::StrCat("next hop to ", destination, " in class ",
-                                      Name(traffic_class))],
-                  Name(bridge), " on ", Name(network));
+  absl::StrAppend(&facts[HopSubject(traffic_class, destination)], Name(bridge),
+                  " on ", Name(network));
 }
 
 Facts HeldFacts(const client::AgentState& held) {
@@ -137,7 +142,17 @@ absl::StatusOr<std::vector<std::string>> FreshAnswers::Differences(
                      client_.GetRouteTable(bridge, traffic_class.preference()));
     AddTable(traffic_class.name(), table, fresh);
   }
-  return Compare(bridge, HeldFacts(held), std::move(fresh));
+  Facts facts = HeldFacts(held);
+  // Which next hop leads to a gateway is for GatewayPaths to judge.
+  for (const v1::Gateway& gateway : held.gateways.entries()) {
+    for (const v1::TrafficClass& traffic_class : classes_) {
+      const std::string subject =
+          HopSubject(traffic_class.name(), gateway.prefix());
+      if (facts.contains(subject) && fresh.contains(subject))
+        fresh[subject] = facts[subject];
+    }
+  }
+  return Compare(bridge, std::move(facts), std::move(fresh));
 }
 
 }  // namespace pontoon::simulate

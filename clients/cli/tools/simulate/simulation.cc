@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "clients/cli/tools/simulate/fresh_answers.h"
+#include "clients/cli/tools/simulate/gateway_paths.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "server/wire/records.h"
@@ -205,6 +206,9 @@ absl::Status Simulation::CheckStates(const CheckOptions& options,
     ++verdict.agents_compared;
     verdict.routes_compared += held.routes.size();
   }
+  GatewayPaths paths;
+  for (const auto& [bridge, agent] : agents_) paths.Add(bridge, agent.state());
+  for (std::string& line : paths.Faults()) Note(std::move(line), verdict);
   return absl::OkStatus();
 }
 
