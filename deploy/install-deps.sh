@@ -10,7 +10,7 @@ set -euo pipefail
 build=(
   ca-certificates ccache cmake g++ mold ninja-build pkg-config
   grpc-proto libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
-  libcli11-dev libspdlog-dev nlohmann-json3-dev libpugixml-dev libtomlplusplus-dev
+  libcli11-dev libspdlog-dev nlohmann-json3-dev libpugixml-dev libtomlplusplus-dev libutf8proc-dev
   libmicrohttpd-dev prometheus-cpp-dev libcivetweb-dev libcurl4-openssl-dev zlib1g-dev
   libmnl-dev libnftables-dev libsqlite3-dev libssl-dev openssl
   graphviz jq

@@ -109,6 +109,20 @@ std::vector<LinkStatus> ListLinks(const Records& records,
   return links;
 }
 
+LinkCount CountLinks(const Records& records) {
+  const std::vector<LinkStatus> all =
+      ListLinks(records, [](const auto&, const auto&) { return true; });
+  LinkCount count;
+  for (const LinkStatus& link : all) {
+    if (link.id.source > link.id.target &&
+        std::ranges::binary_search(all, link.id.Reversed(), {},
+                                   &LinkStatus::id))
+      continue;
+    ++(link.state == LinkState::kUp ? count.usable : count.unusable);
+  }
+  return count;
+}
+
 absl::Status CheckNetwork(const Records& records, const std::string& network) {
   std::set<std::string> known;
   for (const Link& link : records.links) known.insert(link.id.network);

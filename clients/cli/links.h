@@ -46,6 +46,13 @@ std::vector<LinkStatus> ListLinks(
     const Records& records,
     const std::function<bool(const std::string&, const std::string&)>& wanted);
 
+// Both directions count as one, as `status` counts them.
+struct LinkCount {
+  size_t usable = 0;
+  size_t unusable = 0;
+};
+LinkCount CountLinks(const Records& records);
+
 // NOT_FOUND, with a suggestion, unless some link or interface is on it.
 absl::Status CheckNetwork(const Records& records, const std::string& network);
 

@@ -5,6 +5,7 @@
 #include "clients/cli/output.h"
 #include "clients/cli/session.h"
 #include "clients/library/grpc_log.h"
+#include "server/os/memory.h"
 
 namespace pontoon::cli {
 namespace {
@@ -29,6 +30,7 @@ absl::StatusOr<Exit> Run(const std::vector<std::string>& words) {
     Session session(invocation.settings);
     return invocation.command->Run(session);
   }
+  server::RequireMemoryForGrpc();
   client::SilenceGrpcLog();
   ASSIGN_OR_RETURN(const auto session, Session::Open(invocation.settings));
   absl::StatusOr<Exit> exit = invocation.command->Run(*session);
@@ -42,6 +44,7 @@ absl::StatusOr<Exit> Run(const std::vector<std::string>& words) {
 int main(int argc, char** argv) {
   namespace cli = pontoon::cli;
   cli::PlugClosedStreams();
+  pontoon::server::ExitWhenOutOfMemory("pontoon");
   const absl::StatusOr<cli::Exit> exit = cli::Run({argv + 1, argv + argc});
   if (exit.ok()) return static_cast<int>(*exit);
   cli::Warn(std::string(exit.status().message()));

@@ -52,7 +52,7 @@ void PreferenceOptions::DeclareObjective(Syntax& syntax) {
 
 void PreferenceOptions::DeclareHopByHop(Syntax& syntax) {
   syntax.Option("--min-bandwidth RATE", "Least bandwidth, such as 20Mbit/s",
-                Into(min_bandwidth_bps_, ParseBandwidth));
+                Into(min_bandwidth_bps_, ParseRate));
   syntax.Option("--avoid BRIDGE", "Never pass through this bridge; may repeat",
                 Into(avoid_bridges_), Occurs::kAnyNumber);
   syntax.Option("--avoid-network NAME", "Never use this network; may repeat",

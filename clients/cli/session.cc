@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "clients/cli/exit.h"
+#include "clients/cli/mesh_input.h"
 #include "clients/cli/output.h"
 #include "clients/cli/suggest.h"
 #include "core/base/text.h"
@@ -78,16 +79,13 @@ const client::Client& Session::client() {
 }
 
 absl::StatusOr<formats::MeshFile> Session::Read(const std::string& path) const {
-  absl::StatusOr<formats::MeshFile> file =
-      formats::ReadMeshFile(path, settings_.reading);
-  // Missing, unreadable or too large, it is still bad input.
-  if (!file.ok()) return Invalid(file.status().message());
-  for (const std::string& note : file->notes) Warn("note: " + note);
+  ASSIGN_OR_RETURN(formats::MeshFile file, ReadInput(path, settings_));
+  for (const std::string& note : file.notes) Warn("note: " + note);
   return file;
 }
 
-absl::StatusOr<uint64_t> Session::Import(const std::string& source,
-                                         const Records& records) {
+absl::StatusOr<v1::ImportTopologyResponse> Session::Import(
+    const std::string& source, const Records& records) {
   v1::ImportTopologyRequest request;
   request.set_source(source);
   for (const Bridge& bridge : records.bridges) {
@@ -96,8 +94,7 @@ absl::StatusOr<uint64_t> Session::Import(const std::string& source,
   for (const Link& link : records.links) {
     *request.add_links() = server::ToProto(link);
   }
-  ASSIGN_OR_RETURN(const auto reply, client().ImportTopology(request));
-  return reply.revision();
+  return client().ImportTopology(request);
 }
 
 absl::StatusOr<Snapshot> Session::Download() {

@@ -40,9 +40,8 @@ class Session {
 
   // Reads a mesh file as the settings say, and prints the reader's notes.
   absl::StatusOr<formats::MeshFile> Read(const std::string& path) const;
-  // Returns the revision.
-  absl::StatusOr<uint64_t> Import(const std::string& source,
-                                  const Records& records);
+  absl::StatusOr<v1::ImportTopologyResponse> Import(const std::string& source,
+                                                    const Records& records);
   absl::StatusOr<Snapshot> Download();
 
   // The id of the bridge with this id or unique label. The topology is

@@ -52,9 +52,10 @@ void Settings::Declare(Syntax& syntax) {
         tls = word;
         return absl::OkStatus();
       });
-  syntax.Option("--file FILE",
-                "Answer from this file, with no server; - is standard input",
-                Into(file, ParsePath));
+  syntax.Option(
+      "--file FILE",
+      "Answer from this file or URL, with no server; - is standard input",
+      Into(file, ParsePath));
   syntax.Flag("--json", "Print JSON, for scripts", json);
   syntax.Flag("--labels", "Show bridges' labels beside their ids", labels);
   syntax.Option("--timeout TIME", "How long one call may take [60s]",
@@ -66,6 +67,21 @@ void Settings::Declare(Syntax& syntax) {
       "--decimal-mark MARK",
       "A CSV file's decimal mark, . or , where it is ambiguous",
       Into(reading.decimal_mark, Choices<char>{{{".", '.'}, {",", ','}}}));
+  syntax.Option(
+      "--column FIELD=NAME",
+      "Take source, target, network, status, bandwidth, delay, cost, loss or "
+      "etx from this column, key or property of a file; may repeat",
+      [this](const std::string& word) -> absl::Status {
+        ASSIGN_OR_RETURN(reading.columns.emplace_back(),
+                         formats::ParseColumn(word));
+        return absl::OkStatus();
+      },
+      Occurs::kAnyNumber);
+  syntax.Option("--graph NAME",
+                "Which of a file's graphs: a number from 1, a name or a metric",
+                Into(reading.graph));
+  syntax.Flag("--skip-bad", "Skip a file's bad records, and list them",
+              reading.skip_bad);
 }
 
 }  // namespace pontoon::cli

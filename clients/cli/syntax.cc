@@ -4,7 +4,10 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "clients/cli/output.h"
 #include "core/base/text.h"
+#include "core/quantities/decimal.h"
+#include "core/quantities/quantities.h"
 #include "core/quantities/spelling.h"
 
 namespace pontoon::cli {
@@ -21,6 +24,16 @@ absl::StatusOr<std::string> ParseText(const std::string& word) {
 absl::StatusOr<std::string> ParsePath(const std::string& word) {
   if (word.empty()) return Invalid("the path is empty");
   return word;
+}
+
+absl::StatusOr<uint64_t> ParseRate(const std::string& word) {
+  constexpr uint64_t kLeastLikelyBps = 100'000;
+  ASSIGN_OR_RETURN(const uint64_t bps, ParseBandwidth(word));
+  if (bps > 0 && bps < kLeastLikelyBps && Decimal::Parse(word)) {
+    Warn(absl::StrCat("note: ", Trim(word), " has no unit and means ", bps,
+                      " bit/s; for megabits, write ", Trim(word), "Mbit/s"));
+  }
+  return bps;
 }
 
 Reader Into(std::vector<std::string>& words) {

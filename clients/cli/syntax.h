@@ -2,6 +2,7 @@
 // behind this, whose header is slow to compile.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -40,6 +41,9 @@ std::vector<std::string> SplitAtCommas(const std::string& list);
 absl::StatusOr<std::string> ParseText(const std::string& word);
 // Any bytes but none.
 absl::StatusOr<std::string> ParsePath(const std::string& word);
+
+// As ParseBandwidth, with a note if it looks as though the unit was forgotten.
+absl::StatusOr<uint64_t> ParseRate(const std::string& word);
 
 // Readers that store the word in a field, which must outlive them. `parse`
 // returns a StatusOr, as those in core/quantities/quantities.h do.
@@ -90,7 +94,8 @@ struct Choices {
     std::vector<std::string> names;
     for (const auto& [name, value] : all) {
       if (absl::EqualsIgnoreCase(name, word)) return value;
-      if (name == NameOf(value)) names.push_back(name);
+      if (name == NameOf(value) && std::ranges::count(names, name) == 0)
+        names.push_back(name);
     }
     return NotOneOf(word, names);
   }

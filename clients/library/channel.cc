@@ -59,6 +59,17 @@ bool HasScheme(const std::string& address) {
   return absl::StrContains(address, "://");
 }
 
+// gRPC would look the whole of it up as a host's name.
+absl::Status RefuseUrl(const std::string& address) {
+  for (const std::string scheme :
+       {"http://", "https://", "grpc://", "grpcs://", "tcp://"}) {
+    if (!absl::StartsWithIgnoreCase(address, scheme)) continue;
+    return Invalid("address ", Quoted(address), " is a URL, but the service ",
+                   "speaks gRPC; give HOST:PORT, without ", scheme);
+  }
+  return absl::OkStatus();
+}
+
 bool IsHostAndPort(const std::string& text) {
   const size_t colon = text.rfind(':');
   if (colon == 0 || colon == std::string::npos) return false;
@@ -76,6 +87,10 @@ absl::StatusOr<std::vector<std::string>> TargetsOf(
     const ClientOptions& options) {
   RETURN_IF_ERROR(Validate(options));
   const std::string& address = options.address;
+  if (!options.channel) {
+    for (const absl::string_view part : absl::StrSplit(address, ','))
+      RETURN_IF_ERROR(RefuseUrl(std::string(absl::StripAsciiWhitespace(part))));
+  }
   if (options.channel || !absl::StrContains(address, ',') ||
       HasScheme(address)) {
     return std::vector{address};

@@ -171,6 +171,18 @@ absl::StatusOr<v1::ImportTopologyResponse> Client::ImportTopology(
       InParts(&Topology::ImportTopology, whole, options().mesh));
 }
 
+absl::StatusOr<v1::ListSourcesResponse> Client::ListSources() const {
+  return connection_->Read(
+      Chunked(&Topology::ListSources, InMesh<v1::ListSourcesRequest>(*this)));
+}
+
+absl::StatusOr<v1::RemoveSourceResponse> Client::RemoveSource(
+    const std::string& source) const {
+  auto request = InMesh<v1::RemoveSourceRequest>(*this);
+  request.set_source(source);
+  return connection_->Write(Unary(&Topology::RemoveSource, request));
+}
+
 absl::StatusOr<v1::GetTopologyResponse> Client::GetTopology() const {
   return connection_->Read(
       Chunked(&Topology::GetTopology, InMesh<v1::GetTopologyRequest>(*this)));

@@ -6,8 +6,16 @@
 
 namespace pontoon {
 
-// `text` with control characters written as escapes, so that it can neither
-// steer a terminal nor forge a line of a log.
+struct Character {
+  char32_t code = 0;
+  // In bytes. 0 if the text starts with no character.
+  size_t length = 0;
+};
+// By RFC 3629 section 4. `bytes` is not empty.
+Character FirstCharacter(std::string_view bytes);
+
+// `text` with control characters, direction marks and stray bytes written as
+// escapes, so that it can neither steer a terminal nor forge a line of a log.
 std::string Printable(std::string_view text);
 
 // `text`, or its first whole characters within `most_bytes` and an ellipsis.

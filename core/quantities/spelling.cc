@@ -26,22 +26,6 @@ size_t LastBlankLength(absl::string_view text) {
   return 0;
 }
 
-// RFC 3629 section 4. 0 if `bytes` starts with no character.
-size_t CharacterLength(absl::string_view bytes) {
-  const auto lead = static_cast<unsigned char>(bytes[0]);
-  if (lead < 0x80) return 1;
-  const size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-  if (lead < 0xc2 || lead > 0xf4 || bytes.size() < length) return 0;
-  char32_t code = lead & (0x7f >> length);
-  for (const char next : bytes.substr(1, length - 1)) {
-    if ((next & 0xc0) != 0x80) return 0;
-    code = code << 6 | (next & 0x3f);
-  }
-  const bool overlong = length > 2 && code < (length == 3 ? 0x800 : 0x10000);
-  const bool surrogate = code >= 0xd800 && code < 0xe000;
-  return overlong || surrogate || code > 0x10ffff ? 0 : length;
-}
-
 }  // namespace
 
 size_t BlankLength(absl::string_view text) {
@@ -79,7 +63,8 @@ bool SameName(absl::string_view a, absl::string_view b) {
 size_t Utf8Length(absl::string_view bytes) {
   size_t valid = 0;
   while (valid < bytes.size()) {
-    const size_t length = CharacterLength(bytes.substr(valid));
+    const size_t length =
+        FirstCharacter({bytes.data() + valid, bytes.size() - valid}).length;
     if (length == 0) break;
     valid += length;
   }

@@ -14,6 +14,7 @@
 #include "google/protobuf/stubs/logging.h"
 #include "server/daemon/flags.h"
 #include "server/os/addresses.h"
+#include "server/os/memory.h"
 #include "server/os/signals.h"
 
 namespace pontoon::server {
@@ -81,6 +82,7 @@ int Run(const Flags& flags) {
   pthread_sigmask(SIG_BLOCK, &awaited, nullptr);
   // Debian builds Abseil with this aid on, and every lock in gRPC pays for it.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  RequireMemoryForGrpc();
   RaiseFileLimit();
   LimitArenas();
   StartLog(flags.log_format);
@@ -94,6 +96,7 @@ int Run(const Flags& flags) {
 }  // namespace pontoon::server
 
 int main(int argc, char** argv) {
+  pontoon::server::ExitWhenOutOfMemory("pontoond");
   const auto flags = pontoon::server::ReadFlags(argc, argv);
   const int* exit_code = std::get_if<int>(&flags);
   return exit_code != nullptr ? *exit_code

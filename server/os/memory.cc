@@ -1,16 +1,68 @@
 #include "server/os/memory.h"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <csignal>
+#include <exception>
 #include <fstream>
+#include <new>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/strings/str_split.h"
 
 namespace pontoon::server {
+
+namespace {
+
+const char* program_name = "";
+
+[[noreturn]] void ExitForLackOfMemory() {
+  for (const std::string_view part :
+       {program_name,
+        ": out of memory; allow it more, or give it a smaller mesh\n"}) {
+    if (write(STDERR_FILENO, part.data(), part.size()) < 0) break;
+  }
+  _exit(1);
+}
+
+constexpr size_t kThreadStack = size_t{8} << 20;
+
+void ExitUnlessFree(size_t bytes) {
+  void* room = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                    MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED) ExitForLackOfMemory();
+  munmap(room, bytes);
+}
+
+// Libraries abort when malloc fails, or when a thread gets no stack.
+void OnAbort(int /*signal*/) {
+  if (errno == ENOMEM) ExitForLackOfMemory();
+  ExitUnlessFree(kThreadStack);
+  raise(SIGABRT);
+}
+
+}  // namespace
+
+void RequireMemoryForGrpc() { ExitUnlessFree(8 * kThreadStack); }
+
+void ExitWhenOutOfMemory(const char* program) {
+  program_name = program;
+  std::set_new_handler(ExitForLackOfMemory);
+  static const std::terminate_handler usual = std::set_terminate([] {
+    ExitUnlessFree(kThreadStack);
+    usual();
+  });
+  struct sigaction action = {};
+  action.sa_handler = OnAbort;
+  action.sa_flags = SA_RESETHAND;
+  sigaction(SIGABRT, &action, nullptr);
+}
 
 size_t ControlGroupMemoryBytes(const std::filesystem::path& root) {
   size_t least = SIZE_MAX;

@@ -12,4 +12,10 @@ size_t ControlGroupMemoryBytes(const std::filesystem::path& root);
 // The least of the machine's memory, the container's, and the process's limits.
 size_t UsableMemoryBytes();
 
+// From now on, running out of memory ends the process with a message and exit
+// code 1. `program` must last until then.
+void ExitWhenOutOfMemory(const char* program);
+// Ends it so now, if gRPC could not start its first threads. That would hang.
+void RequireMemoryForGrpc();
+
 }  // namespace pontoon::server

@@ -3,6 +3,8 @@
 
 #include "absl/strings/str_join.h"
 #include "core/base/text.h"
+#include "core/topology/sources.h"
+#include "core/topology/validate.h"
 #include "pontoon/v1/topology.pb.h"
 #include "server/rpc/replies.h"
 #include "server/rpc/services.h"
@@ -105,6 +107,24 @@ absl::Status UpdateTopology(const CallPtr& call,
   });
 }
 
+v1::SourceSummary SourceMessage(const SourceSummary& source) {
+  v1::SourceSummary message;
+  message.set_name(source.name);
+  message.set_bridges(source.bridges);
+  message.set_links(source.links);
+  message.set_shared_links(source.shared_links);
+  return message;
+}
+
+void AddOverlaps(const Topology& topology, const std::string& source,
+                 v1::ImportTopologyResponse& response) {
+  constexpr int kMostOverlaps = 100;
+  for (const SourceSummary& other : ListOverlaps(topology, source)) {
+    if (response.overlaps_size() < kMostOverlaps)
+      *response.add_overlaps() = SourceMessage(other);
+  }
+}
+
 // Nothing reaches the mesh before the last message.
 absl::Status ImportTopology(const CallPtr& call,
                             const Shared<v1::ImportTopologyRequest>& first) {
@@ -122,18 +142,56 @@ absl::Status ImportTopology(const CallPtr& call,
     std::ranges::move(FromProto(part.links()),
                       std::back_inserter(records->links));
     if (!part.last()) return absl::OkStatus();
-    call->engine().Submit(
-        call->mesh,
-        {[source, records](Draft& draft) {
-           return draft.Import(source, *records);
-         },
-         Acknowledge<v1::ImportTopologyResponse>(
-             call, absl::StrCat("source ", Quoted(source), ": ",
-                                records->bridges.size(), " bridges, ",
-                                records->links.size(), " links"))});
+    const auto response = std::make_shared<v1::ImportTopologyResponse>();
+    const auto import = [source, records, response](Draft& draft) {
+      RETURN_IF_ERROR(draft.Import(source, *records));
+      AddOverlaps(draft.topology, source, *response);
+      return absl::OkStatus();
+    };
+    const std::string what =
+        absl::StrCat("source ", Quoted(source), ": ", records->bridges.size(),
+                     " bridges, ", records->links.size(), " links");
+    call->engine().Submit(call->mesh,
+                          {import, Acknowledge(call, what, response)});
     return absl::OkStatus();
   };
   return ReadAllParts<v1::ImportTopologyRequest>(call, first, take);
+}
+
+absl::Status ListImportSources(const CallPtr& call,
+                               const Shared<v1::ListSourcesRequest>&) {
+  using Response = v1::ListSourcesResponse;
+  return SendDeferred<Response>(
+      call, [call]() -> absl::StatusOr<Chunks<Response>> {
+        ASSIGN_OR_RETURN(const RevisionPtr revision,
+                         call->engine().Latest(call->mesh));
+        const auto all = Share(ListSources(revision->topology));
+        const auto add = [all](Response& out, size_t i) {
+          return Append(out.mutable_sources(), SourceMessage((*all)[i]));
+        };
+        return ChunkBuilder<Response>()
+            .List(all->size(), add)
+            .BuildAt(revision->number);
+      });
+}
+
+absl::Status RemoveSource(const CallPtr& call,
+                          const Shared<v1::RemoveSourceRequest>& request) {
+  RETURN_IF_ERROR(ValidateId("source", request->source()));
+  const auto remove = [source = request->source()](Draft& draft) {
+    if (std::ranges::count(ListSources(draft.topology), source,
+                           &SourceSummary::name) == 0)
+      return NotFound("there is no source ", Quoted(source));
+    return draft.Import(source, {});
+  };
+  return Defer(call, &Context::stream_pool, [call, request, remove] {
+    call->engine().Submit(call->mesh,
+                          {remove,
+                           Acknowledge<v1::RemoveSourceResponse>(
+                               call, "source " + Quoted(request->source())),
+                           /*creates_mesh=*/false});
+    return absl::OkStatus();
+  });
 }
 
 absl::Status GetTopology(const CallPtr& call,
@@ -208,7 +266,9 @@ absl::Status DeleteMesh(const CallPtr& call,
 void AddTopologyService(Api& api) {
   api.Add(access::Role::kOperator, UpdateTopology);
   api.Add(access::Role::kOperator, ImportTopology);
+  api.Add(access::Role::kOperator, RemoveSource);
   api.Add(access::Role::kOperator, DeleteMesh);
+  api.Add(access::Role::kReader, ListImportSources);
   api.Add(access::Role::kReader, GetTopology);
   api.Add(access::Role::kReader, WatchTopology, Lifetime::kStaysOpen);
   api.Add(access::Role::kReader, ListMeshes);

@@ -99,7 +99,8 @@ TEST_F(WritesTest, AnExportImportsBackUnchanged) {
               Prints("->"));
   const std::string exported = Pontoon({"export"}).out;
   EXPECT_THAT(exported, HasSubstr("disabled"));
-  EXPECT_THAT(Pontoon({"import", "--mesh", "copy"}, exported), Prints("38"));
+  EXPECT_THAT(Pontoon({"import", "--mesh", "copy"}, exported),
+              Prints("18 links (and 1 down"));
   EXPECT_EQ(Pontoon({"export", "--mesh", "copy"}).out, exported);
 }
 

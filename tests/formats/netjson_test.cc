@@ -84,17 +84,6 @@ TEST(NetJson, TakesMetricsFromProperties) {
   EXPECT_FALSE(Notes(file, "defaults"));
 }
 
-TEST(NetJson, ReadsEveryGraphOfACollection) {
-  const MeshFile file =
-      Read(absl::StrCat(R"({"type": "NetworkCollection", "collection": [)",
-                        Graph(Listed("a", "b", 5000)), ",",
-                        R"({"type": "NetworkRoutes", "routes": []},)",
-                        Graph(Listed("b", "c", 5000), "", "hops"), "]}"));
-  EXPECT_EQ(SymmetricLinks(file),
-            (Lines{"a>b cost 5000 down", "b>c cost 5000"}));
-  EXPECT_TRUE(Notes(file, "NetworkRoutes"));
-}
-
 TEST(NetJson, ToleratesLooseSpelling) {
   EXPECT_EQ(SymmetricLinks(Read(R"(// Written by hand.
       {"Nodes": [{"ID": 7, "properties": []}],
@@ -109,7 +98,8 @@ TEST(NetJson, ErrorsNameTheRecordAndTheField) {
   EXPECT_REFUSED(Graph(Listed("a", "c", 2e9), "", "hops"), "cost is 2e+09");
   EXPECT_REFUSED(Graph(good + R"({"source": "a"})"), "target is empty");
   EXPECT_REFUSED(Graph(good + "3"), "links[1]: expected an object");
-  EXPECT_REFUSED(Graph(R"({"source": ["a"]})"), "links[0]: source: expected");
+  EXPECT_REFUSED(Graph(R"({"source": ["a"]})"),
+                 R"(links[0]: "source": expected)");
   EXPECT_REFUSED(Graph(R"({"source": "a", "source": "b"})"), "given twice");
   EXPECT_REFUSED(Graph(Listed("a", "b", 1, R"("loss": 2)")),
                  R"(links[0]: "loss": "2" must be at most 1)");

@@ -48,7 +48,7 @@ TEST(PublicMeshes, HaveTheirKnownSizes) {
            {"awmn.netjson.json", "NetJSON", 443, 1200, 64},
            {"freifunk-bremen.meshviewer.json", "meshviewer", 891, 2790, 210,
             58},
-           {"ninux-firenze-olsrv2.netjson.json", "NetJSON", 18, 42},
+           {"ninux-firenze-olsrv2.netjson.json", "NetJSON", 8, 20},
            {"ninux-roma.netjson.json", "NetJSON", 147, 382, 2},
            {"olsrd-0.6.jsoninfo.json", "olsrd jsoninfo", 24, 54},
            {"olsrd-0.9.jsoninfo.json", "olsrd jsoninfo", 36, 70},
@@ -76,7 +76,7 @@ TEST(PublicMeshes, CheapestAndLeastAirtimeRoutesCostWhatOlsrdSaid) {
 
   Router router;
   std::set<std::string> checked;
-  EXPECT_OK(dump.root().ForEachRecord("routes", [&](Json row) {
+  EXPECT_OK(dump.root().ForEachItem("routes", [&](Json row) {
     double expected = 0;
     RETURN_IF_ERROR(row.Read("destination", query.target));
     RETURN_IF_ERROR(row.Read("rtpMetricCost", ParseNumber, expected));

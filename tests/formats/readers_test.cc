@@ -164,7 +164,7 @@ TEST(GraphMl, TakesMetricsFromKeys) {
   EXPECT_EQ(
       file.records.bridges,
       (std::vector<Bridge>{{"a", "Mill & pond"}, {"b", "Mill & pond"}, {"c"}}));
-  EXPECT_TRUE(Notes(file, R"(unused numeric edge keys: "length")"));
+  EXPECT_TRUE(Notes(file, R"(unused numeric edge keys: "cost", "length")"));
 }
 
 TEST(GraphMl, AnEtxGivesCostAndLoss) {

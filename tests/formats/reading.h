@@ -51,6 +51,12 @@ inline Lines SymmetricLinks(MeshFile file) {
   return Links(file);
 }
 
+inline Lines Ids(const MeshFile& file) {
+  Lines ids;
+  for (const Bridge& bridge : file.records.bridges) ids.push_back(bridge.id);
+  return ids;
+}
+
 inline bool Notes(const MeshFile& file, const std::string& text) {
   for (const std::string& note : file.notes) {
     if (note.find(text) != std::string::npos) return true;

@@ -137,6 +137,12 @@ const Lines& Samples() {
       R"(<graphml><key id="w" attr.name="etx"/><graph><node id="a"/>
           <edge source="a" target="é"><data key="w">4</data></edge>
           </graph></graphml>)",
+      R"({"directed": false, "nodes": [{"id": "é"}, {"id": "a"}],
+          "edges": [{"source": 1, "target": 0, "etx": 4}]})",
+      R"({"vis": [{"primary": "a", "neighbors": [
+          {"router": "a", "neighbor": "é", "metric": "4.000", "loss": 0.5}]}]})",
+      R"({"batadv": {"nodes": [{"id": "a"}, {"id": "é"}],
+          "links": [{"source": 0, "target": 1, "tq": 4, "loss": 0.5}]}})",
       R"(Table: Topology
          Dest. IP  Last hop IP  LQ   NLQ  Cost
          é         a            0.5  0.5  4.0)"};

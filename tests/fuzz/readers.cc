@@ -43,6 +43,16 @@ absl::StatusOr<formats::MeshFile> ParseAsAdvised(std::string_view bytes) {
     options.decimal_mark = ',';
     file = formats::ParseMesh(bytes, options);
   }
+  if (absl::StrContains(file.status().message(), "--column source=")) {
+    for (const char* column : {"source=a", "target=b", "cost=c"})
+      options.columns.push_back(*formats::ParseColumn(column));
+    file = formats::ParseMesh(bytes, options);
+  }
+  if (absl::StrContains(file.status().message(), "--skip-bad")) {
+    Refusal(file.status());
+    options.skip_bad = true;
+    file = formats::ParseMesh(bytes, options);
+  }
   return file;
 }
 

@@ -67,14 +67,14 @@ class AccessTest : public ::testing::Test {
 TEST_F(AccessTest, EveryMethodAdmitsOnlyItsRolesAndOnlyInTheirMesh) {
   // A method that is in neither list is expected to admit nobody.
   const std::set<std::string> reads = {
-      "ComputeRoute",       "GetBackbone", "GetRelaySets", "GetRouteTable",
-      "GetTopology",        "ListAgents",  "ListFlows",    "ListMeshes",
-      "ListTrafficClasses", "WatchFlow",   "WatchRoute",   "WatchTopology"};
-  std::set<std::string> operations = {"CreateFlow",      "DeleteFlow",
-                                      "DeleteMesh",      "DeleteTrafficClass",
-                                      "ExportMesh",      "ImportTopology",
-                                      "ReoptimizeFlow",  "RestoreMesh",
-                                      "SetTrafficClass", "UpdateTopology"};
+      "ComputeRoute", "GetBackbone",        "GetRelaySets", "GetRouteTable",
+      "GetTopology",  "ListAgents",         "ListFlows",    "ListMeshes",
+      "ListSources",  "ListTrafficClasses", "WatchFlow",    "WatchRoute",
+      "WatchTopology"};
+  std::set<std::string> operations = {
+      "CreateFlow",  "DeleteFlow",      "DeleteMesh",    "DeleteTrafficClass",
+      "ExportMesh",  "ImportTopology",  "RemoveSource",  "ReoptimizeFlow",
+      "RestoreMesh", "SetTrafficClass", "UpdateTopology"};
   operations.insert(reads.begin(), reads.end());
   const std::map<std::string, std::set<std::string>> allowed = {
       {"pontoon:reader?mesh=town", reads},

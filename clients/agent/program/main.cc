@@ -3,9 +3,11 @@
 
 #include "CLI/CLI.hpp"
 #include "clients/agent/program/commands.h"
+#include "server/os/memory.h"
 
 int main(int argc, char** argv) {
   namespace agent = pontoon::agent;
+  pontoon::server::ExitWhenOutOfMemory("pontoon-agent");
   agent::Invocation invocation;
   CLI::App app("Turns this machine into a bridge of a Pontoon mesh.",
                "pontoon-agent");

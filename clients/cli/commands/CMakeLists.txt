@@ -6,14 +6,16 @@ target_sources(pontoon PRIVATE
   cert.cc
   class.cc
   draw.cc
-  files.cc
+  export.cc
   flow.cc
+  import.cc
   link_edit.cc
   link_list.cc
   mesh.cc
   relays.cc
   route.cc
   simulate.cc
+  source.cc
   study.cc
   table.cc
   watch.cc

@@ -5,6 +5,7 @@
 
 #include "clients/cli/backbones.h"
 #include "clients/cli/command.h"
+#include "clients/cli/file_types.h"
 #include "clients/cli/output.h"
 #include "clients/cli/preference.h"
 #include "clients/cli/route_output.h"
@@ -39,6 +40,10 @@ class DrawCommand : public Command {
     if (session.settings().json && output_ == "-") {
       return UsageError("with --json, the picture needs --output FILE");
     }
+    // Browsers show SVG under these names too.
+    RETURN_IF_ERROR(CheckFileType(
+        output_, {"svg", "xml", "html", "htm"},
+        "draw writes SVG, which rsvg-convert can turn into PNG or PDF"));
     ASSIGN_OR_RETURN(const Snapshot mesh, session.Download());
     ASSIGN_OR_RETURN(const Topology topology,
                      Topology::FromRecords(mesh.records));

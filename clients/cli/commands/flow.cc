@@ -56,7 +56,7 @@ class CreateFlow : public Command {
     syntax.Argument("FROM", "The first bridge's id or label", Into(from_));
     syntax.Argument("TO", "The last bridge's id or label", Into(to_));
     syntax.Option("--rate RATE", "What it sends on average, such as 6Mbit/s",
-                  Into(rate_bps_, ParseBandwidth), Occurs::kOnce);
+                  Into(rate_bps_, ParseRate), Occurs::kOnce);
     syntax.Option("--priority N", "From 0 to 7; the higher is likelier to stay",
                   Into(priority_, WholeNumber{.most = 7}));
     syntax.Flag("--reserve", "Only if it fits now, and never moved for another",

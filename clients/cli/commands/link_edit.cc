@@ -117,18 +117,19 @@ class LinkCommand : public Command {
 
   static absl::StatusOr<Exit> Confirm(const Session& session, const char* verb,
                                       const std::vector<LinkId>& links,
-                                      uint64_t revision) {
+                                      uint64_t revision,
+                                      const std::string& detail = "") {
     const std::set<LinkId> all(links.begin(), links.end());
     std::set<LinkId> told;
     std::string text;
     for (const LinkId& link : links) {
       if (told.contains(link.Reversed())) continue;
       told.insert(link);
-      text += Printable(
-          absl::StrCat(verb, " ", session.Show(link.source),
-                       all.contains(link.Reversed()) ? " <-> " : " -> ",
-                       session.Show(link.target),
-                       link.network.empty() ? "" : " on ", link.network));
+      text += Printable(absl::StrCat(
+          verb, " ", session.Show(link.source),
+          all.contains(link.Reversed()) ? " <-> " : " -> ",
+          session.Show(link.target), link.network.empty() ? "" : " on ",
+          link.network, detail));
       text += '\n';
     }
     RETURN_IF_ERROR(
@@ -199,7 +200,7 @@ class SetCommand : public LinkCommand {
   void Declare(Syntax& syntax) override {
     LinkCommand::Declare(syntax);
     syntax.Option("--bandwidth RATE", "Such as 20Mbit/s",
-                  Into(values_.bandwidth_bps, ParseBandwidth));
+                  Into(values_.bandwidth_bps, ParseRate));
     syntax.Option("--delay TIME", "One way, such as 15ms",
                   Into(values_.delay_us, ParseLinkDelay));
     syntax.Option("--cost COST", "Such as 1.5", Into(values_.cost, ParseCost));
@@ -243,7 +244,8 @@ class SetCommand : public LinkCommand {
       return Shows(link.values) ? WhyUnusable(link)
                                 : "keeps the values that its agent reports";
     }));
-    return Confirm(session, is_new ? "Created" : "Set", links, revision);
+    return Confirm(session, is_new ? "Created" : "Set", links, revision,
+                   ValuesText());
   }
 
  private:
@@ -252,6 +254,17 @@ class SetCommand : public LinkCommand {
     if (!absl::IsNotFound(lookup)) return lookup;
     if (create_) return absl::OkStatus();
     return Invalid(session.Explain(lookup).message(), " (--create adds it)");
+  }
+
+  std::string ValuesText() const {
+    std::vector<std::string> parts;
+    if (values_.bandwidth_bps)
+      parts.push_back(FormatBandwidth(*values_.bandwidth_bps));
+    if (values_.delay_us) parts.push_back(FormatDelay(*values_.delay_us));
+    if (values_.cost)
+      parts.push_back("cost " + FormatCost(CostToMilli(*values_.cost)));
+    if (values_.loss) parts.push_back("loss " + FormatLoss(*values_.loss));
+    return ": " + absl::StrJoin(parts, ", ");
   }
 
   bool Shows(const LinkValues& now) const {

@@ -3,17 +3,18 @@
 #include <algorithm>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "clients/cli/tools/formats/csv_rows.h"
 #include "clients/cli/tools/formats/decimal_mark.h"
-#include "clients/cli/tools/formats/link_fields.h"
+#include "clients/cli/tools/formats/line_counter.h"
+#include "clients/cli/tools/formats/link_reader.h"
 #include "clients/cli/tools/formats/readers.h"
 #include "core/quantities/spelling.h"
 
@@ -32,18 +33,21 @@ struct Header {
   Cells names;
 };
 
-bool NamesBothEnds(const Cells& cells) {
+bool NamesBothEnds(const Cells& cells, const FieldNames& names) {
   bool source = false;
   bool target = false;
   for (const std::string& cell : cells) {
-    const std::optional<LinkField> field = RecogniseField(cell);
-    source |= field && field->role == Role::kSource;
-    target |= field && field->role == Role::kTarget;
+    for (const LinkField& field : names.MeaningsOf(cell)) {
+      source |= field.role == Role::kSource;
+      target |= field.role == Role::kTarget;
+    }
   }
   return source && target;
 }
 
-std::optional<Header> FindHeader(absl::string_view text) {
+std::optional<Header> FindHeader(absl::string_view text,
+                                 const ReadOptions& options) {
+  const FieldNames names(options.columns, {});
   text = text.substr(0, kHeaderBytes);
   std::string delimiters = ",;\t|";
   int lines = 0;
@@ -56,7 +60,7 @@ std::optional<Header> FindHeader(absl::string_view text) {
     const size_t offset = line.data() - text.data();
     for (const char delimiter : delimiters) {
       CsvRows rows(text, offset, delimiter);
-      if (rows.Advance().ok() && NamesBothEnds(rows.cells())) {
+      if (rows.Advance().ok() && NamesBothEnds(rows.cells(), names)) {
         return Header{offset, delimiter, rows.cells()};
       }
     }
@@ -75,61 +79,74 @@ struct Column {
 
 class CsvReader {
  public:
-  CsvReader(absl::string_view text, Header header, char decimal_mark,
-            MeshBuilder& builder)
+  CsvReader(absl::string_view text, Header header, MeshBuilder& builder)
       : text_(text),
+        lines_(text),
         header_(std::move(header)),
         builder_(builder),
-        mark_(decimal_mark, header_.delimiter) {}
+        mark_(builder.options().decimal_mark, header_.delimiter) {}
 
   absl::Status Read() {
-    RETURN_IF_ERROR(Within(LineAt(text_, header_.offset), ChooseColumns()));
-    RETURN_IF_ERROR(ForEachRow([&](const Cells& cells) {
-      LearnMark(cells);
-      return absl::OkStatus();
-    }));
-    RETURN_IF_ERROR(
-        ForEachRow([&](const Cells& cells) { return ReadRow(cells); }));
-    if (!mark_.assumption().empty()) builder_.Note(mark_.assumption());
+    RETURN_IF_ERROR(Within(lines_.At(header_.offset), ChooseColumns()));
+    for (CsvRows rows = Rows(); !rows.done();) {
+      const absl::Status split = rows.Advance();
+      if (split.ok() && IsData(rows.cells())) LearnMark(rows.cells());
+      if (!split.ok() && !absl::IsInvalidArgument(split)) break;
+    }
+    CsvRows rows = Rows();
+    const auto place = [&] { return lines_.At(rows.start()); };
+    while (!rows.done()) {
+      absl::Status status = rows.Advance();
+      if (status.ok() && IsData(rows.cells())) status = ReadRow(rows.cells());
+      if (rows.done() && !rows.cells().empty() && text_.back() != '\n') {
+        builder_.MarkUnterminated(rows.width() < header_.names.size()
+                                      ? Ending::kSuspect
+                                      : Ending::kUnterminated,
+                                  place());
+      }
+      RETURN_IF_ERROR(builder_.EndRecord(status, place));
+    }
+    if (!mark_.assumption().empty()) builder_.notes().Add(mark_.assumption());
     return absl::OkStatus();
   }
 
  private:
-  // A column under the role's own name outranks one under a synonym.
+  // Of the columns of one role, the best named counts, in every row.
   absl::Status ChooseColumns() {
-    for (const bool synonyms : {false, true}) {
-      for (size_t i = 0; i < header_.names.size(); ++i) {
-        const std::optional<LinkField> field = RecogniseField(header_.names[i]);
-        if (!field && !header_.names[i].empty()) Unused(header_.names[i]);
-        if (!field || field->synonym != synonyms) continue;
-        const auto [kept, added] = columns_.insert({field->role, {i, *field}});
-        if (added) continue;
-        if (kept->second.field.synonym == synonyms) {
-          return Invalid("the columns ", Show(kept->second.field.name), " and ",
-                         Show(field->name), " mean the same; remove one");
-        }
-        Unused(field->name);
+    const FieldNames names(builder_.options().columns, {});
+    std::set<std::string> unused(header_.names.begin(), header_.names.end());
+    unused.erase("");
+    RETURN_IF_ERROR(CheckColumns(names.chosen(), unused));
+    std::vector<Column> all;
+    for (size_t i = 0; i < header_.names.size(); ++i) {
+      for (const LinkField& field : names.MeaningsOf(header_.names[i]))
+        all.push_back({i, field});
+    }
+    std::ranges::stable_sort(
+        all, {}, [](const Column& column) { return column.field.naming; });
+    for (const Column& column : all) {
+      const auto [kept, added] = columns_.insert({column.field.role, column});
+      if (added) {
+        unused.erase(header_.names[column.index]);
+      } else if (kept->second.field.naming == column.field.naming &&
+                 column.field.role != Role::kStatus) {
+        return Invalid("the columns ", Show(kept->second.field.name), " and ",
+                       Show(column.field.name),
+                       " mean the same; remove one, or choose with --column");
       }
+    }
+    if (!unused.empty()) {
+      builder_.notes().Add(
+          absl::StrCat("unused columns: ", ShowSome(unused), kColumnAdvice));
     }
     return absl::OkStatus();
   }
 
-  void Unused(const std::string& name) {
-    builder_.Name("unused columns", name);
-  }
+  CsvRows Rows() const { return {text_, header_.offset, header_.delimiter}; }
 
-  // Passes over empty rows, and over the header wherever it is repeated.
-  absl::Status ForEachRow(absl::FunctionRef<absl::Status(const Cells&)> visit) {
-    for (CsvRows rows(text_, header_.offset, header_.delimiter);
-         !rows.done();) {
-      absl::Status status = rows.Advance();
-      if (status.ok() && !rows.cells().empty() &&
-          rows.cells() != header_.names) {
-        status = visit(rows.cells());
-      }
-      if (!status.ok()) return Within(rows.Line(), status);
-    }
-    return absl::OkStatus();
+  // The header may be repeated.
+  bool IsData(const Cells& cells) const {
+    return !cells.empty() && cells != header_.names;
   }
 
   // An id may start with "#", so that alone is not enough.
@@ -146,14 +163,16 @@ class CsvReader {
   }
 
   absl::Status ReadCell(const LinkField& field, absl::string_view cell,
-                        LinkFigures& metrics) {
+                        LinkFigures& figures) {
+    if (!field.is_metric())
+      return ReadField(field, WithoutTextMark(cell), figures, builder_.notes());
     const absl::StatusOr<std::string> text = mark_.Respell(cell);
     if (!text.ok()) return Within(Show(field.name), text.status());
     if (LacksUnit(field, *text)) {
       return Invalid(Show(field.name), ": ", Show(cell), " has no unit; ",
                      UnitAdvice(field));
     }
-    return ReadMetric(field, *text, metrics, builder_);
+    return ReadField(field, *text, figures, builder_.notes());
   }
 
   // Some sheets give units a row of their own, which names no link. Returns
@@ -180,7 +199,7 @@ class CsvReader {
 
   absl::Status ReadRow(const Cells& cells) {
     if (IsComment(cells)) {
-      builder_.Count("comment rows skipped");
+      builder_.notes().Count("comment rows skipped");
       return absl::OkStatus();
     }
     if (std::exchange(first_row_, false) && TakeUnits(cells)) {
@@ -191,26 +210,14 @@ class CsvReader {
                      header_.names.size(), "; name every column, and quote a ",
                      "cell that holds a ", Show({&header_.delimiter, 1}));
     }
-    Listing listing;
-    LinkFigures metrics;
-    for (const auto& [role, column] : columns_) {
-      const absl::string_view cell = column.In(cells);
-      if (role == Role::kSource) {
-        listing.id.source = std::string(cell);
-      } else if (role == Role::kTarget) {
-        listing.id.target = std::string(cell);
-      } else if (role == Role::kNetwork) {
-        listing.id.network = std::string(cell);
-      } else {
-        RETURN_IF_ERROR(ReadCell(column.field, cell, metrics));
-      }
-    }
-    metrics.LayOver(listing.values);
-    listing.back = listing.values;
-    return builder_.AddLink(std::move(listing));
+    LinkFigures figures;
+    for (const auto& [role, column] : columns_)
+      RETURN_IF_ERROR(ReadCell(column.field, column.In(cells), figures));
+    return builder_.AddLink(figures.Over());
   }
 
   absl::string_view text_;
+  LineCounter lines_;
   Header header_;
   MeshBuilder& builder_;
   std::map<Role, Column> columns_;
@@ -220,18 +227,19 @@ class CsvReader {
 
 }  // namespace
 
-bool IsCsv(absl::string_view text) { return FindHeader(text).has_value(); }
+bool IsCsv(absl::string_view text, const ReadOptions& options) {
+  return FindHeader(text, options).has_value();
+}
 
-absl::Status ReadCsv(absl::string_view text, char decimal_mark,
-                     MeshBuilder& builder) {
-  std::optional<Header> header = FindHeader(text);
-  PONTOON_CHECK(header.has_value());
+absl::Status ReadCsv(absl::string_view text, MeshBuilder& builder) {
+  std::optional<Header> header = FindHeader(text, builder.options());
+  if (!header) return Invalid("no row names the columns that --column gives");
   const absl::string_view above = Trim(text.substr(0, header->offset));
   if (!above.empty()) {
-    builder.Count("lines skipped above the header",
-                  1 + std::count(above.begin(), above.end(), '\n'));
+    builder.notes().Count("lines skipped above the header",
+                          1 + std::count(above.begin(), above.end(), '\n'));
   }
-  return CsvReader(text, *std::move(header), decimal_mark, builder).Read();
+  return CsvReader(text, *std::move(header), builder).Read();
 }
 
 }  // namespace pontoon::formats

@@ -1,5 +1,7 @@
 #include "clients/cli/tools/formats/csv_rows.h"
 
+#include <algorithm>
+
 #include "absl/strings/match.h"
 #include "core/base/status.h"
 #include "core/quantities/spelling.h"
@@ -15,17 +17,19 @@ constexpr size_t kMostColumns = 16384;
 absl::Status CsvRows::Advance() {
   start_ = next_;
   cells_.clear();
+  absl::Status status;
   do {
     if (cells_.size() == kMostColumns) {
-      return Invalid("the row has over ", kMostColumns, " cells");
+      return Exhausted("the row has over ", kMostColumns, " cells");
     }
-    RETURN_IF_ERROR(ReadCell(cells_.emplace_back()));
+    const absl::Status cell = ReadCell(cells_.emplace_back());
+    if (absl::IsDataLoss(cell)) return cell;
+    status.Update(cell);
   } while (!done() && text_[next_++] == delimiter_);
+  width_ = cells_.size();
   while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
-  return absl::OkStatus();
+  return status;
 }
-
-std::string CsvRows::Line() const { return LineAt(text_, start_); }
 
 absl::string_view CsvRows::ReadPlain() {
   const size_t begin = next_;
@@ -43,8 +47,11 @@ absl::Status CsvRows::ReadCell(std::string& cell) {
   next_ = plain.data() - text_.data() + plain.find('"');
   RETURN_IF_ERROR(ReadQuoted(cell));
   if (const absl::string_view rest = ReadPlain(); !rest.empty()) {
-    return Invalid(Show(rest), " follows a closing quote; a quote is missing, ",
-                   "or one inside a cell is not doubled");
+    // A missing quote may have swallowed any number of good rows.
+    return {absl::StrContains(cell, '\n') ? absl::StatusCode::kDataLoss
+                                          : absl::StatusCode::kInvalidArgument,
+            absl::StrCat(Show(rest), " follows a closing quote; a quote is ",
+                         "missing, or one inside a cell is not doubled")};
   }
   cell = WithPlainSpaces(Trim(cell));
   return absl::OkStatus();
@@ -54,13 +61,26 @@ absl::Status CsvRows::ReadQuoted(std::string& cell) {
   while (true) {
     const size_t quote = text_.find('"', next_ + 1);
     if (quote == absl::string_view::npos) {
-      return Invalid("a quote is never closed; the file may be cut short");
+      next_ = text_.size();
+      return absl::DataLossError(
+          "a quote is never closed; the file may be cut short");
     }
     cell.append(text_.data() + next_ + 1, quote - next_ - 1);
     next_ = quote + 1;
     if (done() || text_[next_] != '"') return absl::OkStatus();
     cell += '"';
   }
+}
+
+bool NeedsTextMark(absl::string_view name) {
+  name.remove_prefix(std::min(name.find_first_not_of('\''), name.size()));
+  name = Trim(name);
+  return !name.empty() && absl::StrContains("=+-@#", name[0]);
+}
+
+absl::string_view WithoutTextMark(absl::string_view cell) {
+  return cell.substr(absl::StartsWith(cell, "'") && NeedsTextMark(cell) ? 1
+                                                                        : 0);
 }
 
 }  // namespace pontoon::formats

@@ -19,11 +19,14 @@ class CsvRows {
 
   bool done() const { return next_ >= text_.size(); }
   // Reads the next row. Cells are trimmed, and empty ones at the end dropped.
+  // After INVALID_ARGUMENT, the rows that follow can still be read.
   absl::Status Advance();
 
   const std::vector<std::string>& cells() const { return cells_; }
-  // For messages: the line on which the row starts.
-  std::string Line() const;
+  // The offset at which the row starts.
+  size_t start() const { return start_; }
+  // How many cells it has, empty ones included.
+  size_t width() const { return width_; }
 
  private:
   absl::Status ReadCell(std::string& cell);
@@ -33,9 +36,16 @@ class CsvRows {
 
   absl::string_view text_;
   size_t start_ = 0;
+  size_t width_ = 0;
   size_t next_;
   char delimiter_;
   std::vector<std::string> cells_;
 };
+
+// A spreadsheet would run a name that starts as a formula does, so it is
+// written behind an apostrophe. So is one that would pass for such a name or a
+// comment.
+bool NeedsTextMark(absl::string_view name);
+absl::string_view WithoutTextMark(absl::string_view cell);
 
 }  // namespace pontoon::formats

@@ -6,11 +6,14 @@
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/strip.h"
 #include "core/base/status.h"
 #include "core/quantities/spelling.h"
 
@@ -158,6 +161,30 @@ void BlankCodeFence(std::string& text) {
   text.erase(begin, first_end);
 }
 
+// Before line ends change. An editor may have dropped the very last.
+absl::Status CheckContentLength(absl::string_view reply) {
+  constexpr size_t kLineEnd = 2;
+  std::optional<size_t> length;
+  bool in_headers = false;
+  while (in_headers || absl::StartsWith(reply, "HTTP/")) {
+    const size_t end = reply.find('\n');
+    if (end == kNowhere) return absl::OkStatus();
+    const std::string line = absl::AsciiStrToLower(Trim(reply.substr(0, end)));
+    reply.remove_prefix(end + 1);
+    if (!std::exchange(in_headers, !line.empty())) length.reset();
+    absl::string_view value = line;
+    if (size_t number = 0; absl::ConsumePrefix(&value, "content-length:") &&
+                           absl::SimpleAtoi(value, &number))
+      length = number;
+  }
+  // JSON and XML show a cut themselves, and may have been reformatted.
+  const absl::string_view start = Trim(reply).substr(0, 1);
+  if (length <= reply.size() + kLineEnd || start == "{" || start == "<")
+    return absl::OkStatus();
+  return Invalid("the file is cut short: its HTTP header promises ", *length,
+                 " bytes, and ", reply.size(), " follow");
+}
+
 // olsrd's plugins and `curl -i` put these in front, one block for each reply.
 absl::Status BlankHttpHeaders(std::string& text) {
   absl::string_view body = Trim(text);
@@ -192,10 +219,12 @@ absl::StatusOr<std::string> Decode(absl::string_view bytes,
   while (!text.empty() && (text.back() == '\x1a' || text.back() == '\0')) {
     text.pop_back();
   }
+  const absl::Status whole = CheckContentLength(text);
   UnifyLineEnds(text);
   RETURN_IF_ERROR(CheckIsText(text));
   BlankCodeFence(text);
   RETURN_IF_ERROR(BlankHttpHeaders(text));
+  RETURN_IF_ERROR(whole);
   return text;
 }
 

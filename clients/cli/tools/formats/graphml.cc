@@ -6,14 +6,14 @@
 #include <map>
 #include <numbers>
 #include <optional>
-#include <set>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
-#include "clients/cli/tools/formats/link_fields.h"
+#include "clients/cli/tools/formats/line_counter.h"
+#include "clients/cli/tools/formats/link_reader.h"
 #include "clients/cli/tools/formats/readers.h"
 #include "core/quantities/decimal.h"
 #include "core/quantities/spelling.h"
@@ -69,18 +69,8 @@ struct Key {
   std::string domain;
   bool numeric = false;
   std::string default_text;
-  std::optional<LinkField> field;
   bool used = false;
 };
-
-std::optional<LinkField> FieldNamed(const std::string& name) {
-  if (SameName(name, "LinkSpeedRaw")) {
-    return LinkField{name, Role::kBandwidth, "bit/s", /*synonym=*/true};
-  }
-  std::optional<LinkField> field = RecogniseField(name);
-  if (field && field->synonym && !SameName(name, "weight")) field.reset();
-  return field;
-}
 
 Key ReadKey(pugi::xml_node element) {
   Key key{.name = std::string(Trim(Attribute(element, "attr.name"))),
@@ -93,7 +83,6 @@ Key ReadKey(pugi::xml_node element) {
   for (const pugi::xml_node child : element.children()) {
     if (Is(child, "default")) key.default_text = child.text().get();
   }
-  key.field = FieldNamed(key.name);
   return key;
 }
 
@@ -118,11 +107,30 @@ absl::string_view Take(const std::vector<Datum>& data,
 class GraphMlReader {
  public:
   GraphMlReader(absl::string_view text, MeshBuilder& builder)
-      : text_(text), builder_(builder) {}
+      : lines_(text),
+        builder_(builder),
+        links_(builder,
+               {.fields = {{"weight", Role::kCost},
+                           {"LinkSpeedRaw", Role::kBandwidth, "bit/s"}},
+                // The Topology Zoo repeats the speed in two forms.
+                .reserved = {"id", "key", "label", "sourceport", "targetport",
+                             "LinkLabel", "LinkSpeed"},
+                .noun = "edge keys"}) {}
 
   absl::Status Read(pugi::xml_node root) {
-    Collect(root);
-    if (graphs_ == 0) return Invalid("the GraphML file has no <graph>");
+    std::vector<pugi::xml_node> graphs;
+    std::vector<GraphSummary> summaries;
+    for (const pugi::xml_node child : root.children()) {
+      if (Is(child, "key")) Declare(child);
+      if (!Is(child, "graph")) continue;
+      graphs.push_back(child);
+      GraphSummary& summary = summaries.emplace_back();
+      if (const auto id = Attribute(child, "id"); !id.empty())
+        summary.names.emplace_back(id);
+    }
+    if (graphs.empty()) return Invalid("the GraphML file has no <graph>");
+    ASSIGN_OR_RETURN(const auto chosen, builder_.ChooseGraphs(summaries));
+    for (const size_t i : chosen) Collect(graphs[i]);
     for (const pugi::xml_node node : nodes_) {
       RETURN_IF_ERROR(At(node, ReadNode(node)));
     }
@@ -130,25 +138,25 @@ class GraphMlReader {
       RETURN_IF_ERROR(At(edge, ReadEdge(edge, directed)));
     }
     for (const auto& [id, key] : keys_) {
-      if (!key.numeric || key.used) continue;
+      if (!key.numeric || key.used || SameName(key.domain, "edge")) continue;
       const char* domain = SameName(key.domain, "graph")  ? "graph "
                            : SameName(key.domain, "node") ? "node "
-                           : SameName(key.domain, "edge") ? "edge "
                                                           : "";
-      builder_.Name(absl::StrCat("unused numeric ", domain, "keys"), key.name);
+      builder_.notes().Name(absl::StrCat("unused numeric ", domain, "keys"),
+                            key.name);
     }
-    return absl::OkStatus();
+    return links_.Finish();
   }
 
  private:
-  absl::Status At(pugi::xml_node element, const absl::Status& status) const {
-    if (status.ok()) return status;
-    return Within(LineAt(text_, element.offset_debug()), status);
+  absl::Status At(pugi::xml_node element, const absl::Status& status) {
+    return builder_.EndRecord(
+        status, [&] { return lines_.At(element.offset_debug()); });
   }
 
   // Graphs inside nodes are flattened, to any depth, hence the explicit stack.
-  void Collect(pugi::xml_node root) {
-    for (std::vector stack = {root}; !stack.empty();) {
+  void Collect(pugi::xml_node graph) {
+    for (std::vector stack = {graph}; !stack.empty();) {
       const pugi::xml_node parent = stack.back();
       stack.pop_back();
       const bool directed =
@@ -161,23 +169,27 @@ class GraphMlReader {
           nodes_.push_back(child);
           stack.push_back(child);
         } else if (Is(child, "graph")) {
-          ++graphs_;
           stack.push_back(child);
         } else if (Is(child, "key")) {
           Declare(child);
         } else if (Is(child, "hyperedge")) {
-          builder_.Count("hyperedges skipped");
+          builder_.notes().Count("hyperedges skipped");
         }
       }
     }
   }
 
   void Declare(pugi::xml_node element) {
+    // Every edge gets a copy of each.
+    constexpr size_t kMostDefaults = 64;
     Key& key = keys_[std::string(Attribute(element, "id"))] = ReadKey(element);
     const bool for_edges =
         SameName(key.domain, "edge") || SameName(key.domain, "all");
-    if (for_edges && key.field && !IsBlank(key.default_text)) {
-      edge_defaults_.try_emplace(key.field->role, &key);
+    if (!for_edges || IsBlank(key.default_text)) return;
+    if (edge_defaults_.size() < kMostDefaults) {
+      edge_defaults_.push_back(&key);
+    } else {
+      builder_.notes().Name("too many defaults; skipped those of", key.name);
     }
   }
 
@@ -192,24 +204,26 @@ class GraphMlReader {
       if (undeclared) {
         entry->second = {id, std::string(kind),
                          Decimal::Parse(text).has_value()};
-        entry->second.field = FieldNamed(id);
       }
       data.push_back({&entry->second, text});
     }
     return data;
   }
 
-  // In order of choice: `weight` before `cost`, `LinkSpeedRaw` before
-  // `bandwidth`, and defaults last.
-  std::vector<Datum> EdgeData(pugi::xml_node edge) {
-    std::vector<Datum> data = DataOf(edge, "edge");
-    std::ranges::partition(data, [](const Datum& datum) {
-      return datum.key->field && datum.key->field->synonym;
-    });
-    for (const auto& [role, key] : edge_defaults_) {
-      data.push_back({key, Trim(key->default_text)});
-    }
-    return data;
+  std::vector<Member> MembersOf(pugi::xml_node edge) {
+    std::vector<Member> members;
+    for (const pugi::xml_attribute attribute : edge.attributes())
+      members.push_back({attribute.name(), attribute.value()});
+    const auto add = [&](Key& key, absl::string_view text,
+                         Member::Place place) {
+      key.used = true;
+      members.push_back({key.name, std::string(text), place});
+    };
+    for (const auto& [key, text] : DataOf(edge, "edge"))
+      add(*key, text, Member::Place::kProperty);
+    for (Key* key : edge_defaults_)
+      add(*key, Trim(key->default_text), Member::Place::kDefault);
+    return members;
   }
 
   absl::Status ReadNode(pugi::xml_node node) {
@@ -241,7 +255,7 @@ class GraphMlReader {
     };
     const Place place{degrees(north), degrees(east)};
     if (std::abs(place.latitude) > 90 || std::abs(place.longitude) > 360) {
-      builder_.Name("coordinates that are not degrees, ignored at", id);
+      builder_.notes().Name("coordinates that are not degrees, ignored at", id);
       return;
     }
     // Of a repeated node's places, the order of the file must not choose.
@@ -250,42 +264,32 @@ class GraphMlReader {
   }
 
   absl::Status ReadEdge(pugi::xml_node edge, bool directed) {
-    Listing listing{.id = {std::string(Attribute(edge, "source")),
-                           std::string(Attribute(edge, "target"))},
-                    .undirected = !directed};
-    const std::vector<Datum> data = EdgeData(edge);
-    listing.id.network = std::string(Take(data, {"network"}));
-    LinkFigures metrics;
-    std::set<Role> given;
-    for (const auto& [key, text] : data) {
-      if (!key->field || !key->field->is_metric() || IsBlank(text)) continue;
-      if (!given.insert(key->field->role).second) continue;
-      key->used = true;
-      RETURN_IF_ERROR(ReadMetric(*key->field, text, metrics, builder_));
-    }
-    const auto source = places_.find(listing.id.source);
-    const auto target = places_.find(listing.id.target);
-    if (!metrics.delay_us && source != places_.end() &&
+    ASSIGN_OR_RETURN(LinkFigures figures, links_.Read(MembersOf(edge)));
+    const auto source = places_.find(figures.id.source);
+    const auto target = places_.find(figures.id.target);
+    if (!figures.overrides.delay_us && source != places_.end() &&
         target != places_.end()) {
-      metrics.delay_us = DelayBetween(source->second, target->second);
-      builder_.Count("links whose delay is from coordinates, at 5 us a km");
+      figures.overrides.delay_us = DelayBetween(source->second, target->second);
+      builder_.notes().Count(
+          "links whose delay is from coordinates, at 5 us a km");
     }
     if (directed) {
-      builder_.Note("a directed edge with no opposite edge holds both ways");
+      builder_.notes().Add(
+          "a directed edge with no opposite edge holds both ways");
     }
-    metrics.LayOver(listing.values);
-    listing.back = listing.values;
+    Listing listing = figures.Over();
+    listing.undirected = !directed;
     return builder_.AddLink(std::move(listing));
   }
 
-  absl::string_view text_;
+  LineCounter lines_;
   MeshBuilder& builder_;
-  size_t graphs_ = 0;
+  LinkReader links_;
   std::vector<pugi::xml_node> nodes_;
   // Each with whether it is directed.
   std::vector<std::pair<pugi::xml_node, bool>> edges_;
   std::map<std::string, Key> keys_;
-  std::map<Role, Key*> edge_defaults_;
+  std::vector<Key*> edge_defaults_;
   absl::flat_hash_map<std::string, Place> places_;
 };
 
@@ -302,6 +306,8 @@ absl::Status ReadGraphMl(absl::string_view text, MeshBuilder& builder) {
     return Invalid("the file is XML or HTML, but not GraphML: its root is ",
                    Show(root.name()));
   }
+  if (parsed.status == pugi::status_out_of_memory)
+    return Exhausted("out of memory");
   if (!parsed) {
     const bool cut = !absl::EndsWithIgnoreCase(Trim(text), "graphml>");
     return Invalid(LineAt(text, parsed.offset),
@@ -311,7 +317,7 @@ absl::Status ReadGraphMl(absl::string_view text, MeshBuilder& builder) {
   for (const pugi::xml_node node : document.children()) {
     if (node.type() == pugi::node_doctype &&
         absl::StrContains(node.value(), "<!ENTITY")) {
-      builder.Note("XML entities are not expanded, and stay as written");
+      builder.notes().Add("XML entities are not expanded, and stay as written");
     } else if (node.type() == pugi::node_element && node != root) {
       return Invalid(LineAt(text, node.offset_debug()),
                      ": a second document follows the first");

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
 #include "core/base/text.h"
 #include "core/quantities/spelling.h"
 #include "nlohmann/json.hpp"
@@ -101,7 +103,45 @@ class JsonDocument::Recorder {
   absl::Status error_;
 };
 
+namespace {
+
+// The length of the string or comment that starts `text`, or else 1.
+size_t OpaqueLength(absl::string_view text) {
+  const auto past = [&](absl::string_view end) {
+    return std::min(text.find(end, 2), text.size() - end.size()) + end.size();
+  };
+  if (absl::StartsWith(text, "//")) return past("\n");
+  if (absl::StartsWith(text, "/*")) return past("*/");
+  if (text[0] != '"') return 1;
+  size_t i = 1;
+  while (i < text.size() && text[i] != '"') i += text[i] == '\\' ? 2 : 1;
+  return std::min(i + 1, text.size());
+}
+
+std::string WithoutPythonNumbers(absl::string_view text) {
+  std::string json;
+  while (!text.empty()) {
+    if (absl::ConsumePrefix(&text, "NaN")) {
+      json += "null";
+    } else if (absl::ConsumePrefix(&text, "Infinity")) {
+      json += R"("Infinity")";
+    } else if (absl::ConsumePrefix(&text, "-Infinity")) {
+      json += R"("-Infinity")";
+    } else {
+      const size_t length = OpaqueLength(text);
+      json.append(text.data(), length);
+      text.remove_prefix(length);
+    }
+  }
+  return json;
+}
+
+}  // namespace
+
 absl::StatusOr<JsonDocument> JsonDocument::Parse(absl::string_view text) {
+  std::string respelt;
+  if (absl::StrContains(text, "NaN") || absl::StrContains(text, "Infinity"))
+    text = respelt = WithoutPythonNumbers(text);
   Recorder recorder(text);
   nlohmann::json::sax_parse(text.begin(), text.end(), &recorder,
                             nlohmann::json::input_format_t::json,
@@ -171,40 +211,49 @@ absl::StatusOr<bool> Json::Flag(absl::string_view key, bool otherwise) const {
   return Invalid(key, ": ", Show(text), " is neither true nor false");
 }
 
-absl::Status Json::ForEachItem(
-    absl::string_view key, absl::FunctionRef<absl::Status(Json)> visit) const {
-  ASSIGN_OR_RETURN(const Json list, Get(key));
-  if (list.null()) return absl::OkStatus();
-  if (list.kind() != Kind::kArray) return Invalid(key, " must be a list");
-  size_t position = 0;
-  for (Json item(document_, list.index_ + 1); item.index_ < list.end();
-       item.index_ = item.end(), ++position) {
-    if (const absl::Status status = visit(item); !status.ok()) {
-      return Within(absl::StrCat(key, "[", position, "]"), status);
-    }
-  }
-  return absl::OkStatus();
+std::vector<Json> Json::Items() const {
+  std::vector<Json> items;
+  if (kind() != Kind::kArray) return items;
+  for (uint32_t i = index_ + 1; i < end(); i = items.back().end())
+    items.push_back({document_, i});
+  return items;
 }
 
-absl::Status Json::ForEachRecord(
-    absl::string_view key, absl::FunctionRef<absl::Status(Json)> visit) const {
+absl::StatusOr<std::vector<Json>> Json::List(absl::string_view key) const {
+  ASSIGN_OR_RETURN(const Json list, Get(key));
+  if (list.null() || list.kind() == Kind::kArray) return list.Items();
+  return Invalid(key, " must be a list");
+}
+
+absl::Status Json::ReadAll(absl::string_view key,
+                           std::vector<std::string>& texts) const {
   return ForEachItem(key, [&](Json item) {
-    return item.kind() == Kind::kObject ? visit(item)
-                                        : Invalid("expected an object");
+    ASSIGN_OR_RETURN(const absl::string_view text, item.AsText());
+    texts.emplace_back(Trim(text));
+    return absl::OkStatus();
   });
 }
 
-absl::Status Json::ForEachMember(
-    absl::FunctionRef<absl::Status(absl::string_view, Json)> visit) const {
-  if (kind() != Kind::kObject) return absl::OkStatus();
-  for (uint32_t i = index_ + 1; i < end(); i = Json(document_, i + 1).end()) {
-    RETURN_IF_ERROR(visit(Json(document_, i).text(), {document_, i + 1}));
+absl::Status Json::ForEachItem(
+    absl::string_view key, absl::FunctionRef<absl::Status(Json)> visit) const {
+  ASSIGN_OR_RETURN(const std::vector<Json> items, List(key));
+  for (size_t i = 0; i < items.size(); ++i) {
+    if (const absl::Status status = visit(items[i]); !status.ok())
+      return Within(absl::StrCat(key, "[", i, "]"), status);
   }
   return absl::OkStatus();
 }
 
+void Json::ForEachMember(
+    absl::FunctionRef<void(absl::string_view, Json)> visit) const {
+  if (kind() != Kind::kObject) return;
+  for (uint32_t i = index_ + 1; i < end(); i = Json(document_, i + 1).end())
+    visit(Json(document_, i).text(), {document_, i + 1});
+}
+
 std::string JsonString(const std::string& text) {
-  return nlohmann::json(text).dump(-1, ' ', /*ensure_ascii=*/false,
+  return nlohmann::json(text).dump(-1, ' ',
+                                   /*ensure_ascii=*/Printable(text) != text,
                                    nlohmann::json::error_handler_t::replace);
 }
 

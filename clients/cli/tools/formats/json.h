@@ -3,6 +3,8 @@
 // recursion to free, and holds numbers as they were written.
 #pragma once
 
+#include <array>
+#include <charconv>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -11,6 +13,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "core/base/status.h"
+#include "core/quantities/spelling.h"
 
 namespace pontoon::formats {
 
@@ -34,6 +37,8 @@ class Json {
   absl::StatusOr<absl::string_view> AsText() const;
   // An array's first item, or else null.
   Json front() const;
+  // An array's items. Anything else has none.
+  std::vector<Json> Items() const;
 
   bool Has(absl::string_view key) const;
   absl::StatusOr<Json> Get(absl::string_view key) const;
@@ -41,25 +46,28 @@ class Json {
   // Also reads 0 and 1, and words in quotes.
   absl::StatusOr<bool> Flag(absl::string_view key, bool otherwise) const;
 
-  // These set `value` from the member's text, if it has any.
+  // These set `value` from the member's text, if it has any. NaN is no number.
   absl::Status Read(absl::string_view key, std::string& value) const;
   template <typename Parse, typename T>
   absl::Status Read(absl::string_view key, Parse parse, T& value) const {
     ASSIGN_OR_RETURN(const absl::string_view text, Text(key));
-    if (text.empty()) return absl::OkStatus();
+    if (text.empty() || SameName(text, "NaN")) return absl::OkStatus();
     const auto parsed = parse(text);
     if (parsed.ok()) value = *parsed;
     return Within(key, parsed.status());
   }
 
-  // Visits the items of the array under `key`. Errors start with "key[3]".
+  // Appends the trimmed texts of the list under `key`.
+  absl::Status ReadAll(absl::string_view key,
+                       std::vector<std::string>& texts) const;
+
+  // The items of the list under `key`, which may be absent.
+  absl::StatusOr<std::vector<Json>> List(absl::string_view key) const;
+  // Visits them. Errors start with "key[3]".
   absl::Status ForEachItem(absl::string_view key,
                            absl::FunctionRef<absl::Status(Json)> visit) const;
-  // The same, for items that must be objects.
-  absl::Status ForEachRecord(absl::string_view key,
-                             absl::FunctionRef<absl::Status(Json)> visit) const;
-  absl::Status ForEachMember(
-      absl::FunctionRef<absl::Status(absl::string_view, Json)> visit) const;
+  void ForEachMember(
+      absl::FunctionRef<void(absl::string_view, Json)> visit) const;
 
  private:
   friend class JsonDocument;
@@ -75,7 +83,8 @@ class Json {
 
 class JsonDocument {
  public:
-  // `text` is UTF-8, and may hold comments. Errors name the line.
+  // `text` is UTF-8. It may hold comments, and NaN and Infinity as Python
+  // writes them, which become null and a string. Errors name the line.
   static absl::StatusOr<JsonDocument> Parse(absl::string_view text);
 
   Json root() const { return {this, 0}; }
@@ -96,7 +105,15 @@ class JsonDocument {
   std::string texts_;
 };
 
-// `text` as a JSON string, quotes included.
+// `text` as a JSON string, quotes included, which is safe to print.
 std::string JsonString(const std::string& text);
+
+// With as many digits as it takes to read the same number back.
+template <typename T>
+std::string JsonNumber(T number) {
+  std::array<char, 32> digits;
+  return {digits.data(),
+          std::to_chars(digits.begin(), digits.end(), number).ptr};
+}
 
 }  // namespace pontoon::formats

@@ -2,16 +2,15 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
-#include "clients/cli/tools/formats/readers.h"
+#include "absl/strings/strip.h"
 #include "core/base/status.h"
-#include "core/quantities/decimal.h"
 #include "core/quantities/quantities.h"
 #include "core/quantities/spelling.h"
-#include "core/topology/entries.h"
 
 namespace pontoon::formats {
 namespace {
@@ -19,29 +18,31 @@ namespace {
 struct Word {
   absl::string_view text;
   Role role;
-  bool synonym = true;
+  Naming naming;
 };
 
 constexpr auto kWords = std::to_array<Word>({
-    {"source", Role::kSource, false},
-    {"target", Role::kTarget, false},
-    {"network", Role::kNetwork, false},
-    {"bandwidth", Role::kBandwidth, false},
-    {"delay", Role::kDelay, false},
-    {"cost", Role::kCost, false},
-    {"loss", Role::kLoss, false},
-    {"etx", Role::kEtx, false},
-    {"from", Role::kSource},
-    {"src", Role::kSource},
-    {"to", Role::kTarget},
-    {"dst", Role::kTarget},
-    {"destination", Role::kTarget},
-    {"capacity", Role::kBandwidth},
-    {"bw", Role::kBandwidth},
-    {"latency", Role::kDelay},
-    {"weight", Role::kCost},
-    {"packet loss", Role::kLoss},
-    {"packet_loss", Role::kLoss},
+    {"source", Role::kSource, Naming::kPlain},
+    {"target", Role::kTarget, Naming::kPlain},
+    {"network", Role::kNetwork, Naming::kPlain},
+    {"status", Role::kStatus, Naming::kPlain},
+    {"bandwidth", Role::kBandwidth, Naming::kPlain},
+    {"delay", Role::kDelay, Naming::kPlain},
+    {"cost", Role::kCost, Naming::kPlain},
+    {"loss", Role::kLoss, Naming::kPlain},
+    {"etx", Role::kEtx, Naming::kPlain},
+    {"from", Role::kSource, Naming::kSynonym},
+    {"src", Role::kSource, Naming::kSynonym},
+    {"to", Role::kTarget, Naming::kSynonym},
+    {"dst", Role::kTarget, Naming::kSynonym},
+    {"destination", Role::kTarget, Naming::kSynonym},
+    {"weight", Role::kCost, Naming::kSynonym},
+    {"capacity", Role::kBandwidth, Naming::kLoose},
+    {"bw", Role::kBandwidth, Naming::kLoose},
+    {"latency", Role::kDelay, Naming::kLoose},
+    {"packet loss", Role::kLoss, Naming::kLoose},
+    {"packet_loss", Role::kLoss, Naming::kLoose},
+    {"packetloss", Role::kLoss, Naming::kLoose},
 });
 
 absl::string_view StripPunctuation(absl::string_view text) {
@@ -77,47 +78,22 @@ std::optional<std::string> UnitIn(absl::string_view ending, Role role) {
   return std::nullopt;
 }
 
-template <typename T>
-absl::Status Set(const absl::StatusOr<T>& parsed, std::optional<T>& metric) {
-  if (!parsed.ok()) return parsed.status();
-  if (metric && *metric != *parsed) {
-    return Invalid("another field gives this metric a different value");
+// The unit that ends a name of any meaning, as in "rtt_ms", or else empty.
+std::string UnitAtEnd(absl::string_view name, Role role) {
+  for (size_t i = 1; i < name.size(); ++i) {
+    const bool starts_word =
+        !absl::ascii_isalnum(name[i - 1]) ||
+        (absl::ascii_islower(name[i - 1]) && absl::ascii_isupper(name[i]));
+    if (!starts_word && name[i] != '%') continue;
+    // With the separator, lest "_s" pass for a plural.
+    const auto unit = UnitIn(absl::StrCat(" ", name.substr(i)), role);
+    // "site_b" is not in bits.
+    if (unit && (unit->size() > 1 || role != Role::kBandwidth)) return *unit;
   }
-  metric = *parsed;
-  return absl::OkStatus();
-}
-
-absl::StatusOr<double> ParseEtxField(const std::string& text) {
-  return SameName(text, kBrokenText) ? kBrokenEtx : ParseCost(text);
-}
-
-absl::Status SetMetric(const LinkField& field, const std::string& text,
-                       LinkFigures& to) {
-  const Role role = field.role;
-  if (role == Role::kEtx) return Set(ParseEtxField(text), to.etx);
-  if (role == Role::kBandwidth) {
-    return Set(ParseBandwidth(text), to.bandwidth_bps);
-  }
-  if (role == Role::kDelay) return Set(ParseLinkDelay(text), to.delay_us);
-  if (role == Role::kCost) {
-    RETURN_IF_ERROR(Set(ParseCost(text), to.cost));
-    if (!to.etx && absl::StrContains(absl::AsciiStrToLower(field.name), "etx"))
-      to.etx = to.cost;
-    return absl::OkStatus();
-  }
-  return Set(ParseLoss(text), to.loss);
+  return "";
 }
 
 }  // namespace
-
-void LinkFigures::LayOver(LinkValues& values) const {
-  if (etx) {
-    values.cost = etx;
-    values.loss = LossOfEtx(*etx);
-    if (*etx >= kBrokenEtx) MarkDown(values);
-  }
-  Overlay(*this, values);
-}
 
 std::optional<LinkField> RecogniseField(absl::string_view name) {
   const absl::string_view start =
@@ -125,51 +101,59 @@ std::optional<LinkField> RecogniseField(absl::string_view name) {
   for (const Word& word : kWords) {
     if (!absl::StartsWithIgnoreCase(start, word.text)) continue;
     if (const auto unit = UnitIn(start.substr(word.text.size()), word.role)) {
-      return LinkField{std::string(name), word.role, *unit, word.synonym};
+      return LinkField{std::string(name), word.role, *unit, word.naming};
     }
   }
   return std::nullopt;
 }
 
-bool IsBlank(absl::string_view text) {
-  constexpr auto kBlanks = std::to_array<absl::string_view>(
-      {"", "-", "\u2013", "\u2014", "n/a", "na", "#n/a", "null", "none"});
-  text = Trim(text);
-  return std::ranges::any_of(kBlanks, [&](absl::string_view blank) {
-    return absl::EqualsIgnoreCase(text, blank);
-  });
-}
-
-bool LacksUnit(const LinkField& field, absl::string_view text) {
-  if (field.role != Role::kBandwidth && field.role != Role::kDelay) {
-    return false;
+absl::StatusOr<LinkField> ParseColumn(const std::string& assignment) {
+  const absl::string_view whole = assignment;
+  const size_t equals = std::min(whole.find('='), whole.size());
+  const absl::string_view name = absl::StripPrefix(
+      Trim(absl::StripPrefix(whole.substr(equals), "=")), "properties.");
+  if (name.empty())
+    return Invalid(Show(whole), " is not FIELD=NAME, such as cost=metric");
+  std::optional<LinkField> field = RecogniseField(whole.substr(0, equals));
+  if (!field) {
+    return Invalid(Show(whole.substr(0, equals)),
+                   " is not one of source, target, network, status, "
+                   "bandwidth, delay, cost, loss, etx");
   }
-  if (!field.unit.empty()) return false;
-  const std::optional<Decimal> number = Decimal::Parse(text);
-  return number && !number->zero();
+  if (field->unit.empty()) field->unit = UnitAtEnd(name, field->role);
+  return LinkField{WithPlainSpaces(name), field->role, field->unit,
+                   Naming::kChosen};
 }
 
-std::string UnitAdvice(const LinkField& field) {
-  const bool delay = field.role == Role::kDelay;
-  return absl::StrCat("put the unit in the value (",
-                      delay ? "15 ms" : "54 Mbit/s", ") or in the name (",
-                      delay ? "delay_ms" : "bandwidth_mbps", ")");
-}
-
-absl::Status ReadMetric(const LinkField& field, absl::string_view text,
-                        LinkFigures& metrics, MeshBuilder& builder) {
-  if (IsBlank(text)) return absl::OkStatus();
-  std::string quantity(Trim(text));
-  if (LacksUnit(field, text)) {
-    const char* unit = field.role == Role::kDelay ? "ms" : "bit/s";
-    builder.Note(absl::StrCat(Show(field.name), " has no unit and is read as ",
-                              unit, "; for another, ", UnitAdvice(field)));
-    absl::StrAppend(&quantity, " ", unit);
-  } else if (!field.unit.empty() && Decimal::Parse(text)) {
-    absl::StrAppend(&quantity, " ", field.unit);
+FieldNames::FieldNames(const std::vector<LinkField>& chosen,
+                       std::vector<LinkField> own)
+    : own_(std::move(own)) {
+  // As with any option, the last counts.
+  for (auto field = chosen.rbegin(); field != chosen.rend(); ++field) {
+    if (!IsChosen(field->role)) chosen_.push_back(*field);
   }
-  const absl::Status status = SetMetric(field, quantity, metrics);
-  return status.ok() ? status : Within(Show(field.name), status);
+}
+
+bool FieldNames::IsChosen(Role role) const {
+  return std::ranges::count(chosen_, role, &LinkField::role) > 0;
+}
+
+std::vector<LinkField> FieldNames::MeaningsOf(absl::string_view name) const {
+  const auto is_called =
+      [plain = WithPlainSpaces(Trim(name))](const LinkField& field) {
+        return SameName(field.name, plain);
+      };
+  std::vector<LinkField> meanings;
+  std::ranges::copy_if(chosen_, std::back_inserter(meanings), is_called);
+  if (!meanings.empty()) return meanings;
+  const auto own = std::ranges::find_if(own_, is_called);
+  std::optional<LinkField> field =
+      own != own_.end() ? *own : RecogniseField(name);
+  if (!field || IsChosen(field->role) ||
+      (field->role == Role::kCost && IsChosen(Role::kEtx)))
+    return {};
+  field->name = std::string(name);
+  return {*std::move(field)};
 }
 
 }  // namespace pontoon::formats

@@ -1,13 +1,13 @@
-// The named values of a link: a CSV file's columns, NetJSON's properties and
-// GraphML's keys. A name may carry a unit, as "delay_ms" does.
+// The one table of names for a link's values, be they a CSV file's columns,
+// JSON members or GraphML's keys. A name may carry a unit, as "delay_ms" does.
 #pragma once
 
 #include <optional>
 #include <string>
+#include <vector>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "clients/cli/tools/formats/mesh_builder.h"
 
 namespace pontoon::formats {
 
@@ -15,6 +15,7 @@ enum class Role {
   kSource,
   kTarget,
   kNetwork,
+  kStatus,
   kBandwidth,
   kDelay,
   kCost,
@@ -22,39 +23,54 @@ enum class Role {
   kEtx
 };
 
+// Of two names for one role, the one that comes first here counts.
+enum class Naming {
+  // By --column.
+  kChosen,
+  // A format's own word, such as "lastHopIP".
+  kFormat,
+  kPlain,
+  kSynonym,
+  // A synonym that may also mean something else, as "capacity" may.
+  kLoose,
+};
+
 struct LinkField {
   std::string name;
   Role role;
   // Empty if the name gives none.
   std::string unit;
-  // Whether the name is another word for the role, as "latency" is.
-  bool synonym = false;
+  Naming naming = Naming::kFormat;
 
+  bool is_end() const { return role <= Role::kTarget; }
   bool is_metric() const { return role >= Role::kBandwidth; }
-};
-
-// What a link's fields say of it.
-struct LinkFigures : LinkOverrides {
-  std::optional<double> etx;
-
-  // An ETX gives the cost and the loss, where they have no field of their own.
-  void LayOver(LinkValues& values) const;
 };
 
 std::optional<LinkField> RecogniseField(absl::string_view name);
 
-// Whether `text` is one of the ways to write that there is no value.
-bool IsBlank(absl::string_view text);
+// From --column's FIELD=NAME. Either side may give the unit.
+absl::StatusOr<LinkField> ParseColumn(const std::string& assignment);
 
-// Whether `text` is a bandwidth or delay that neither it nor the field gives a
-// unit.
-bool LacksUnit(const LinkField& field, absl::string_view text);
-// Tells how to give one.
-std::string UnitAdvice(const LinkField& field);
+// The names of one file: the table, under the format's and the user's own.
+class FieldNames {
+ public:
+  FieldNames(const std::vector<LinkField>& chosen, std::vector<LinkField> own);
 
-// Sets the field's metric, unless `text` is blank. A missing unit is taken to
-// be bit/s or ms, with a note. It is an error if `metrics` has another value.
-absl::Status ReadMetric(const LinkField& field, absl::string_view text,
-                        LinkFigures& metrics, MeshBuilder& builder);
+  // What the user chose under this name, or else its one meaning, if any. Once
+  // a role is chosen, no other name has it.
+  std::vector<LinkField> MeaningsOf(absl::string_view name) const;
+  bool IsChosen(Role role) const;
+  const std::vector<LinkField>& chosen() const { return chosen_; }
+
+ private:
+  // One for each role at most.
+  std::vector<LinkField> chosen_;
+  std::vector<LinkField> own_;
+};
+
+// Ends a note on names that went unused.
+inline constexpr absl::string_view kColumnAdvice =
+    "; to read one, give --column FIELD=NAME, where FIELD is cost, bandwidth, "
+    "delay or loss";
 
 }  // namespace pontoon::formats

@@ -137,6 +137,12 @@ std::map<std::string, Pair> ByNetwork(Entries entries, size_t& renamed) {
 
 }  // namespace
 
+bool ListingBefore(const Listing& a, const Listing& b) {
+  if (a.id != b.id) return a.id < b.id;
+  return std::tuple(Rank(a.values), Rank(a.back), a.undirected) <
+         std::tuple(Rank(b.values), Rank(b.back), b.undirected);
+}
+
 JoinedLinks Join(const std::vector<Listing>& listings,
                  const std::vector<Bridge>& bridges) {
   JoinedLinks joined;

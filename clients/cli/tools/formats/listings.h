@@ -22,6 +22,9 @@ struct Listing {
   bool undirected = false;
 };
 
+// A total order, by id first.
+bool ListingBefore(const Listing& a, const Listing& b);
+
 struct JoinedLinks {
   // In order of id.
   std::vector<Link> links;

@@ -1,14 +1,13 @@
 #include "clients/cli/tools/formats/mesh_builder.h"
 
 #include <algorithm>
-#include <cmath>
 #include <tuple>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
+#include "clients/cli/tools/formats/lookalikes.h"
 #include "core/base/status.h"
 #include "core/base/units.h"
 #include "core/graph/graph.h"
@@ -23,7 +22,7 @@ namespace {
 // Short rows take many times their size in memory, so the limit on bytes is not
 // enough. This is as many as a mesh holds by default.
 constexpr size_t kMaxRecords = 4'200'000;
-constexpr size_t kMostNamesShown = 40;
+constexpr size_t kMostSkippedShown = 1000;
 
 // An XML character reference can spell what is no character.
 absl::Status CheckUtf8(absl::string_view field, const std::string& text) {
@@ -86,35 +85,36 @@ Missing MissingFrom(const Link& link, const Bridge& source,
 
 }  // namespace
 
-void MarkDown(LinkValues& values) {
-  values.loss = 1;
-  if (values.cost > kMaxCost) values.cost.reset();
-}
-
-double LossOfQuality(double quality) {
-  // Losses of up to six decimals tie exactly where their products do.
-  constexpr double kSteps = 1e6;
-  return std::clamp(std::round((1 - quality) * kSteps), 0.0, kSteps - 1) /
-         kSteps;
-}
-
-double LossOfEtx(double etx) {
-  return etx > 1 ? LossOfQuality(1 / std::sqrt(etx)) : 0;
-}
-
 absl::Status MeshBuilder::CountRecord() {
   if (++record_count_ <= kMaxRecords) return absl::OkStatus();
   return Exhausted("the file has over ", kMaxRecords, " records, the limit");
 }
 
-absl::Status MeshBuilder::AddBridge(Bridge bridge) {
-  RETURN_IF_ERROR(CountRecord());
+absl::Status MeshBuilder::Check(const Bridge& bridge) {
   RETURN_IF_ERROR(CheckUtf8("id", bridge.id));
   RETURN_IF_ERROR(CheckUtf8("label", bridge.label));
-  RETURN_IF_ERROR(Validate(bridge));
+  return Validate(bridge);
+}
+
+absl::Status MeshBuilder::AddBridge(Bridge bridge,
+                                    const std::vector<std::string>& addresses) {
+  RETURN_IF_ERROR(CountRecord());
+  RETURN_IF_ERROR(Check(bridge));
+  RETURN_IF_ERROR(AddAddresses(bridge.id, addresses));
   std::vector<Bridge>& copies = bridges_[bridge.id];
-  if (!copies.empty()) Name("repeated nodes, merged", bridge.id);
+  if (!copies.empty()) notes_.Name("repeated nodes, merged", bridge.id);
   copies.push_back(std::move(bridge));
+  return absl::OkStatus();
+}
+
+absl::Status MeshBuilder::AddAddresses(
+    const std::string& bridge, const std::vector<std::string>& addresses) {
+  RETURN_IF_ERROR(ValidateId("the main address", bridge));
+  aliases_.Reserve(bridge);
+  for (const std::string& address : addresses) {
+    RETURN_IF_ERROR(CountRecord());
+    aliases_.Add(address, bridge);
+  }
   return absl::OkStatus();
 }
 
@@ -133,12 +133,9 @@ absl::Status MeshBuilder::AddLink(Listing listing) {
   RETURN_IF_ERROR(CheckUtf8("target", id.target));
   RETURN_IF_ERROR(CheckUtf8("network", id.network));
   RETURN_IF_ERROR(ValidateId("source", id.source));
-  if (id.source == id.target) {
-    Name("self loops skipped at", id.source);
-    bridges_.try_emplace(id.source);
-    return absl::OkStatus();
+  if (id.source != id.target) {
+    RETURN_IF_ERROR(Validate(Link{id, listing.values}));
   }
-  RETURN_IF_ERROR(Validate(Link{id, listing.values}));
   if (listing.back) {
     RETURN_IF_ERROR(ValidateNumber("the cost of the way back",
                                    listing.back->cost, kMaxCost));
@@ -147,25 +144,69 @@ absl::Status MeshBuilder::AddLink(Listing listing) {
   return absl::OkStatus();
 }
 
-void MeshBuilder::Count(const std::string& what, size_t times) {
-  if (times > 0) counts_[what] += times;
+absl::Status MeshBuilder::EndRecord(const absl::Status& read,
+                                    absl::FunctionRef<std::string()> place) {
+  if (read.ok()) return read;
+  if (!absl::IsInvalidArgument(read)) return Within(place(), read);
+  if (!options_.skip_bad) {
+    return Invalid(place(), ": ", read.message(),
+                   " (--skip-bad would skip this record)");
+  }
+  RETURN_IF_ERROR(CountRecord());
+  if (++skipped_count_ <= kMostSkippedShown)
+    skipped_.push_back(absl::StrCat("skipped ", place(), ": ", read.message()));
+  return absl::OkStatus();
 }
 
-void MeshBuilder::Name(const std::string& what, absl::string_view name) {
-  names_[what].emplace(name);
+absl::Status MeshBuilder::ForEachRecord(
+    Json parent, absl::string_view key,
+    absl::FunctionRef<absl::Status(Json)> read) {
+  const auto place = [&] {
+    return absl::StrJoin(path_, ": ", [](std::string* out, const auto& step) {
+      absl::StrAppend(out, step.first, "[", step.second, "]");
+    });
+  };
+  ASSIGN_OR_RETURN(const std::vector<Json> records, parent.List(key));
+  path_.emplace_back(key, 0);
+  const size_t depth = path_.size();
+  for (const Json record : records) {
+    absl::Status status = record.kind() == Json::Kind::kObject
+                              ? read(record)
+                              : Invalid("expected an object");
+    // An inner list that failed has named the place, and left its step behind.
+    if (path_.size() > depth) return status;
+    RETURN_IF_ERROR(EndRecord(status, place));
+    ++path_.back().second;
+  }
+  path_.pop_back();
+  return absl::OkStatus();
 }
 
-// Ids are compared byte for byte, but "Mill" beside "mill" is likely a slip.
-void MeshBuilder::NoteLookalikes(const std::vector<Bridge>& bridges) {
-  absl::flat_hash_map<std::string, const Bridge*> by_look;
-  for (const Bridge& bridge : bridges) {
-    const auto [first, added] =
-        by_look.try_emplace(absl::AsciiStrToLower(Trim(bridge.id)), &bridge);
-    if (added) continue;
-    for (const Bridge* each : {first->second, &bridge}) {
-      Name("separate bridges whose ids differ only in case or padding",
-           each->id);
-    }
+absl::StatusOr<std::vector<size_t>> MeshBuilder::ChooseGraphs(
+    const std::vector<GraphSummary>& graphs) {
+  chose_graphs_ = true;
+  return formats::ChooseGraphs(graphs, options_.graph, notes_);
+}
+
+void MeshBuilder::MarkUnterminated(Ending ending, const std::string& line) {
+  ending_ = ending;
+  notes_.Add(absl::StrCat("the file ends inside ", line,
+                          ", with no line end; if it was cut short, that row ",
+                          "is wrong and others are missing"));
+}
+
+void MeshBuilder::ResolveNames() {
+  aliases_.Resolve(listings_, notes_);
+  std::erase_if(listings_, [&](const Listing& listing) {
+    if (listing.id.source != listing.id.target) return false;
+    notes_.Name("self loops skipped at", listing.id.source);
+    bridges_.try_emplace(listing.id.source);
+    return true;
+  });
+  for (auto& [name, prefixes] : std::exchange(prefixes_, {})) {
+    std::string id = name;
+    aliases_.Resolve(id, notes_);
+    prefixes_[id].merge(prefixes);
   }
 }
 
@@ -187,34 +228,15 @@ void MeshBuilder::NoteDefaults(const Records& records) {
   }
   const auto note = [&](size_t count, const auto&... what) {
     if (count == 0) return;
-    Note(absl::StrCat(what..., " on ", count, " of ", records.links.size(),
-                      " link directions"));
+    notes_.Add(absl::StrCat(what..., " on ", count, " of ",
+                            records.links.size(), " link directions"));
   };
   note(down, "down (kept, with loss 100%)");
   note(no_bandwidth, "bandwidth defaults to ",
        FormatBandwidth(kDefaultBandwidthBps));
   note(no_delay, "delay defaults to ", FormatDelay(kDefaultDelayUs));
   note(no_cost, "cost defaults to ", FormatCost(kDefaultCostMilli));
-  if (records.links.empty()) Note("the file lists no links");
-}
-
-std::vector<std::string> MeshBuilder::Notes() const {
-  std::vector<std::string> lines(notes_.begin(), notes_.end());
-  for (const auto& [what, count] : counts_) {
-    lines.push_back(absl::StrCat(what, ": ", count));
-  }
-  for (const auto& [what, names] : names_) {
-    std::vector<std::string> shown;
-    for (const std::string& name : names) {
-      if (shown.size() < kMostNamesShown) shown.push_back(Show(name));
-    }
-    if (names.size() > shown.size()) {
-      shown.push_back(
-          absl::StrCat("and ", names.size() - shown.size(), " more"));
-    }
-    lines.push_back(absl::StrCat(what, ": ", absl::StrJoin(shown, ", ")));
-  }
-  return lines;
+  if (records.links.empty()) notes_.Add("the file lists no links");
 }
 
 absl::StatusOr<std::vector<Bridge>> MeshBuilder::TakeBridges() {
@@ -231,7 +253,8 @@ absl::StatusOr<std::vector<Bridge>> MeshBuilder::TakeBridges() {
 
   std::vector<Bridge> bridges;
   for (auto& [id, copies] : bridges_) {
-    if (copies.empty() && lists_nodes) Name("unlisted nodes, created", id);
+    if (copies.empty() && lists_nodes)
+      notes_.Name("unlisted nodes, created", id);
     Bridge bridge =
         copies.empty() ? Bridge{.id = id} : Merge(std::move(copies));
     if (const auto found = prefixes_.find(id); found != prefixes_.end()) {
@@ -247,19 +270,25 @@ absl::StatusOr<std::vector<Bridge>> MeshBuilder::TakeBridges() {
 }
 
 absl::StatusOr<MeshFile> MeshBuilder::Finish(std::string format) && {
-  MeshFile file{.format = std::move(format)};
+  if (!chose_graphs_) RETURN_IF_ERROR(ChooseGraphs({{}}).status());
+  MeshFile file{.format = std::move(format),
+                .skipped_records = skipped_count_,
+                .ending = ending_};
+  ResolveNames();
   ASSIGN_OR_RETURN(file.records.bridges, TakeBridges());
   JoinedLinks joined = Join(listings_, file.records.bridges);
   file.records.links = std::move(joined.links);
   // A suffix can take a network's name past its limit.
   for (const Link& link : file.records.links) RETURN_IF_ERROR(Validate(link));
 
-  Count("repeated links, kept on networks with a suffix such as #2",
-        joined.renamed);
-  Count("offline nodes", offline_.size());
-  NoteLookalikes(file.records.bridges);
+  notes_.Count("repeated links, kept on networks with a suffix such as #2",
+               joined.renamed);
+  notes_.Count("offline nodes", offline_.size());
+  notes_.Count("bad records skipped", skipped_count_);
+  NoteLookalikes(file.records.bridges, notes_);
   NoteDefaults(file.records);
-  file.notes = Notes();
+  file.notes = notes_.Lines();
+  std::ranges::move(skipped_, std::back_inserter(file.notes));
   file.offline_bridges.assign(offline_.begin(), offline_.end());
   return file;
 }

@@ -7,6 +7,7 @@
 #include <system_error>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "clients/cli/tools/formats/decode.h"
 #include "clients/cli/tools/formats/readers.h"
 #include "core/base/status.h"
@@ -21,31 +22,44 @@ absl::Status TooLarge() {
                    " MiB");
 }
 
+struct JsonFormat {
+  const char* name;
+  bool (*matches)(Json root);
+  absl::Status (*read)(Json root, MeshBuilder& builder);
+};
+
+// The first that matches counts.
+constexpr auto kJsonFormats = std::to_array<JsonFormat>({
+    {"meshviewer", IsMeshviewer, ReadMeshviewer},
+    {"NetJSON", IsNetJson, ReadNetJson},
+    {"node-link JSON", IsNodeLink, ReadNetJson},
+    {"olsrd jsoninfo", IsJsonInfo, ReadJsonInfo},
+    {"batadv-vis", IsBatadvVis, ReadBatadvVis},
+    {"ffmap", IsFfmap, ReadFfmap},
+});
+
 // These two return the name of the format that they found and read.
 absl::StatusOr<std::string> ReadJson(absl::string_view text,
                                      MeshBuilder& builder) {
-  ASSIGN_OR_RETURN(const JsonDocument document, JsonDocument::Parse(text));
-  const Json root = document.root();
-  if (IsMeshviewer(root)) {
-    RETURN_IF_ERROR(ReadMeshviewer(root, builder));
-    return "meshviewer";
+  const absl::StatusOr<JsonDocument> document = JsonDocument::Parse(text);
+  if (!document.ok() && absl::StartsWith(Trim(text), R"({ "primary" :)")) {
+    return Invalid(
+        "the file is from batadv-vis -f json; run it with -f jsondoc");
   }
-  if (IsNetJson(root)) {
-    RETURN_IF_ERROR(ReadNetJson(root, builder));
-    return "NetJSON";
-  }
-  if (IsJsonInfo(root)) {
-    RETURN_IF_ERROR(ReadJsonInfo(root, builder));
-    return "olsrd jsoninfo";
+  RETURN_IF_ERROR(document.status());
+  for (const JsonFormat& format : kJsonFormats) {
+    if (!format.matches(document->root())) continue;
+    RETURN_IF_ERROR(format.read(document->root(), builder));
+    return format.name;
   }
   return Invalid(
-      "the JSON is in no known format: expected an object with \"type\": "
-      "\"NetworkGraph\" (NetJSON), with \"topology\" (olsrd jsoninfo), or with "
-      "\"nodes\" and \"links\" (meshviewer.json)");
+      R"(the JSON is in no known format: expected an object with "type": )"
+      R"("NetworkGraph" (NetJSON), "nodes" and "links" or "edges" (node-link )"
+      R"(or meshviewer), "topology" (olsrd jsoninfo), "vis" (batadv-vis) or )"
+      R"("batadv" (ffmap's graph.json))");
 }
 
 absl::StatusOr<std::string> ReadText(absl::string_view text,
-                                     const ReadOptions& options,
                                      MeshBuilder& builder) {
   const absl::string_view start = Trim(text);
   if (start.empty()) return Invalid("the file is empty");
@@ -54,20 +68,23 @@ absl::StatusOr<std::string> ReadText(absl::string_view text,
     RETURN_IF_ERROR(ReadGraphMl(text, builder));
     return "GraphML";
   }
-  if (IsCsv(text)) {
-    RETURN_IF_ERROR(ReadCsv(text, options.decimal_mark, builder));
+  // With --column, txtinfo's own header could pass for a CSV file's.
+  const bool is_txtinfo = IsTxtInfo(text);
+  if (IsCsv(text, is_txtinfo ? ReadOptions() : builder.options())) {
+    RETURN_IF_ERROR(ReadCsv(text, builder));
     return "CSV";
   }
-  if (IsTxtInfo(text)) {
+  if (is_txtinfo) {
     RETURN_IF_ERROR(ReadTxtInfo(text, builder));
     return "olsrd txtinfo";
   }
   // A list or a comment. Either could also have started a table's title.
   if (start[0] == '[' || start[0] == '/') return ReadJson(text, builder);
   return Invalid(
-      "the file is in no known format: expected NetJSON, olsrd jsoninfo or "
-      "txtinfo, meshviewer.json, GraphML, or CSV with a header row that names "
-      "the columns source and target; it starts with ",
+      "the file is in no known format: expected JSON, GraphML, olsrd txtinfo, "
+      "or CSV with a header row that names the columns source and target (or "
+      "those of --column source=NAME and --column target=NAME); it starts "
+      "with ",
       Show(start.substr(0, start.find('\n'))));
 }
 
@@ -113,9 +130,12 @@ absl::StatusOr<MeshFile> ParseMesh(std::string_view bytes,
   }
   ASSIGN_OR_RETURN(const std::string text,
                    Decode({bytes.data(), bytes.size()}, options.encoding));
-  MeshBuilder builder;
-  ASSIGN_OR_RETURN(std::string format, ReadText(text, options, builder));
-  return std::move(builder).Finish(std::move(format));
+  MeshBuilder builder(options);
+  absl::StatusOr<std::string> format = ReadText(text, builder);
+  if (absl::IsDataLoss(format.status()))
+    return Invalid(format.status().message());
+  RETURN_IF_ERROR(format.status());
+  return std::move(builder).Finish(*std::move(format));
 }
 
 absl::StatusOr<MeshFile> ReadMeshFile(const std::string& path,

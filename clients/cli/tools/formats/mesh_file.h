@@ -1,5 +1,5 @@
-// Reads the files in which meshes are kept, and writes the one that loses
-// nothing. docs/formats.md has each format's rules. All of it is thread-safe.
+// Reads the files in which meshes are kept, and writes two of
+// them. docs/formats.md has each format's rules. All of it is thread-safe.
 #pragma once
 
 #include <cstddef>
@@ -8,15 +8,26 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "clients/cli/tools/formats/link_fields.h"
 #include "core/topology/records.h"
 
 namespace pontoon::formats {
 
 inline constexpr size_t kMaxFileBytes = size_t{256} << 20;
 
+// JSON and XML show when they are cut short, and are then refused. A table may
+// only hint at it.
+enum class Ending {
+  kWhole,
+  // The last row has no line end, as is common in a whole file too.
+  kUnterminated,
+  // It has none, and is not as its writer would have left it.
+  kSuspect,
+};
+
 struct MeshFile {
-  // "NetJSON", "olsrd jsoninfo", "olsrd txtinfo", "meshviewer", "GraphML" or
-  // "CSV".
+  // "NetJSON", "node-link JSON", "olsrd jsoninfo", "olsrd txtinfo",
+  // "meshviewer", "batadv-vis", "ffmap", "GraphML" or "CSV".
   std::string format;
   // Valid, with bridges and links sorted by id, and a bridge for each end of
   // every link.
@@ -26,6 +37,8 @@ struct MeshFile {
   std::vector<std::string> notes;
   // The bridges that the file says are offline, sorted. Their links are down.
   std::vector<std::string> offline_bridges;
+  size_t skipped_records = 0;
+  Ending ending = Ending::kWhole;
 };
 
 // Answers to what a file can leave ambiguous. Errors that ask for one call it
@@ -37,6 +50,12 @@ struct ReadOptions {
   // --decimal-mark: '.' or ',' for the numbers of a CSV file, or 0 to let the
   // file show which.
   char decimal_mark = 0;
+  // --column: each as ParseColumn returns it.
+  std::vector<LinkField> columns;
+  // --graph: the number, name or metric of one of the file's graphs.
+  std::string graph;
+  // --skip-bad: list bad records in the notes, rather than refuse the file.
+  bool skip_bad = false;
 };
 
 // Recognises the format from the content.
@@ -50,5 +69,7 @@ absl::StatusOr<MeshFile> ReadMeshFile(const std::string& path,
 
 // A NetworkGraph from which ParseMesh gets the same valid records back.
 std::string WriteNetJson(const Records& records);
+// The links alone, without their traffic.
+std::string WriteCsv(const Records& records);
 
 }  // namespace pontoon::formats

@@ -1,52 +1,104 @@
 // The meshviewer.json of Freifunk maps. Each record is a whole link, with the
 // batman-adv transmit quality (tq) that each of its ends measured.
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <utility>
 
+#include "absl/time/time.h"
+#include "clients/cli/tools/formats/link_reader.h"
 #include "clients/cli/tools/formats/readers.h"
 #include "core/quantities/decimal.h"
+#include "core/quantities/spelling.h"
 
 namespace pontoon::formats {
 namespace {
 
-absl::Status ReadNode(Json node, MeshBuilder& builder) {
+// A map that gathers several domains lists a node that moved in each.
+struct NodeCopy {
   Bridge bridge;
+  std::optional<absl::Time> last_seen;
+  bool online = true;
+};
+
+std::optional<absl::Time> TimeIn(absl::string_view text) {
+  for (const char* format :
+       {"%Y-%m-%d%ET%H:%M:%E*S%Ez", "%Y-%m-%d%ET%H:%M:%E*S",
+        "%Y-%m-%d %H:%M:%E*S", "%s"}) {
+    absl::Time time;
+    if (absl::ParseTime(format, text, &time, nullptr)) return time;
+  }
+  return std::nullopt;
+}
+
+absl::StatusOr<NodeCopy> ReadNodeCopy(Json node) {
+  NodeCopy copy;
+  Bridge& bridge = copy.bridge;
   RETURN_IF_ERROR(node.Read("node_id", bridge.id));
   if (bridge.id.empty()) RETURN_IF_ERROR(node.Read("id", bridge.id));
   if (bridge.id.empty()) return Invalid("node_id is missing");
   RETURN_IF_ERROR(node.Read("hostname", bridge.label));
-  ASSIGN_OR_RETURN(const bool online, node.Flag("is_online", true));
-  if (!online) builder.MarkOffline(bridge.id);
-  return builder.AddBridge(std::move(bridge));
+  ASSIGN_OR_RETURN(copy.online, node.Flag("is_online", true));
+  copy.last_seen = TimeIn(node.Text("lastseen").value_or(""));
+  RETURN_IF_ERROR(MeshBuilder::Check(bridge));
+  return copy;
 }
 
-absl::Status ReadLink(Json link, MeshBuilder& builder) {
-  Listing listing{.undirected = true};
-  RETURN_IF_ERROR(link.Read("source", listing.id.source));
-  RETURN_IF_ERROR(link.Read("target", listing.id.target));
-  RETURN_IF_ERROR(link.Read("type", listing.id.network));
-  std::optional<double> source_tq;
-  std::optional<double> target_tq;
-  RETURN_IF_ERROR(link.Read("source_tq", ParseFraction, source_tq));
-  RETURN_IF_ERROR(link.Read("target_tq", ParseFraction, target_tq));
+// The newest counts. Where that is not known, one that is online does.
+absl::Status AddNewest(std::vector<NodeCopy> copies, MeshBuilder& builder) {
+  const bool dated = std::ranges::all_of(
+      copies, [](const NodeCopy& copy) { return copy.last_seen.has_value(); });
+  const auto freshness = [&](const NodeCopy& copy) {
+    return std::pair(dated ? copy.last_seen : std::nullopt, copy.online);
+  };
+  const auto newest = freshness(std::ranges::max(copies, {}, freshness));
+  for (NodeCopy& copy : copies) {
+    if (freshness(copy) != newest) {
+      builder.notes().Name("repeated nodes, read from the newest copy",
+                           copy.bridge.id);
+      continue;
+    }
+    if (!copy.online) builder.MarkOffline(copy.bridge.id);
+    RETURN_IF_ERROR(builder.AddBridge(std::move(copy.bridge)));
+  }
+  return absl::OkStatus();
+}
 
-  if ((source_tq > 0) != (target_tq > 0)) {
-    source_tq = target_tq = std::max(source_tq, target_tq);
-    builder.Count("links whose quality from one end stands for both");
+struct LinkQualities {
+  std::optional<double> source;
+  std::optional<double> target;
+
+  bool any() const { return source > 0 || target > 0; }
+};
+
+absl::StatusOr<LinkQualities> QualitiesOf(Json link) {
+  LinkQualities tq;
+  RETURN_IF_ERROR(link.Read("source_tq", ParseFraction, tq.source));
+  RETURN_IF_ERROR(link.Read("target_tq", ParseFraction, tq.target));
+  return tq;
+}
+
+// `measured` is whether any link of the file has a quality.
+absl::Status ReadMapLink(Json link, bool measured, LinkReader& links,
+                         MeshBuilder& builder) {
+  ASSIGN_OR_RETURN(LinkQualities tq, QualitiesOf(link));
+  ASSIGN_OR_RETURN(LinkFigures figures, links.Read(MembersOf(link), tq.any()));
+  if ((tq.source > 0) != (tq.target > 0)) {
+    tq.source = tq.target = std::max(tq.source, tq.target);
+    builder.notes().Count(kOneEndNote);
   }
-  if (source_tq > 0) listing.values.cost = 1 / (*source_tq * *target_tq);
-  LinkValues& back = listing.back.emplace(listing.values);
-  if (source_tq > 0) {
-    listing.values.loss = LossOfQuality(*source_tq);
-    back.loss = LossOfQuality(*target_tq);
+  LinkValues out;
+  LinkValues back;
+  if (tq.any()) {
+    out.cost = back.cost = 1 / (*tq.source * *tq.target);
+    out.loss = LossOfQuality(*tq.source);
+    back.loss = LossOfQuality(*tq.target);
   }
-  if ((!listing.values.cost && (source_tq || target_tq)) ||
-      builder.IsOffline(listing.id.source) ||
-      builder.IsOffline(listing.id.target)) {
-    MarkDown(listing.values);
-    MarkDown(back);
-  }
+  figures.down |= (measured && !tq.any() && (tq.source || tq.target)) ||
+                  builder.IsOffline(figures.id.source) ||
+                  builder.IsOffline(figures.id.target);
+  Listing listing = figures.Over(out, back);
+  listing.undirected = true;
   return builder.AddLink(std::move(listing));
 }
 
@@ -64,10 +116,29 @@ absl::Status ReadMeshviewer(Json root, MeshBuilder& builder) {
   if (!root.Has("links")) {
     return Invalid("the meshviewer file has no links list");
   }
-  RETURN_IF_ERROR(root.ForEachRecord(
-      "nodes", [&](Json node) { return ReadNode(node, builder); }));
-  return root.ForEachRecord("links",
-                            [&](Json link) { return ReadLink(link, builder); });
+  std::map<std::string, std::vector<NodeCopy>> nodes;
+  RETURN_IF_ERROR(builder.ForEachRecord(root, "nodes", [&](Json node) {
+    ASSIGN_OR_RETURN(NodeCopy copy, ReadNodeCopy(node));
+    nodes[copy.bridge.id].push_back(copy);
+    return absl::OkStatus();
+  }));
+  for (auto& [id, copies] : nodes)
+    RETURN_IF_ERROR(AddNewest(std::move(copies), builder));
+
+  // Maps of networks that do not run batman-adv IV write 0 throughout.
+  ASSIGN_OR_RETURN(const Json all, root.Get("links"));
+  const bool measured = std::ranges::any_of(all.Items(), [](Json link) {
+    return QualitiesOf(link).value_or(LinkQualities()).any();
+  });
+  if (!measured && !all.front().null())
+    builder.notes().Add(
+        "no link has a quality, so none is read as down for it");
+  LinkReader links(builder, {.fields = {{"type", Role::kNetwork}},
+                             .reserved = {"source_tq", "target_tq"}});
+  RETURN_IF_ERROR(builder.ForEachRecord(root, "links", [&](Json link) {
+    return ReadMapLink(link, measured, links, builder);
+  }));
+  return links.Finish();
 }
 
 }  // namespace pontoon::formats

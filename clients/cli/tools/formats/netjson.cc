@@ -1,14 +1,17 @@
-// NetJSON's NetworkGraph and NetworkCollection. The properties that
-// netjson_writer.cc adds are read here, from whoever wrote them.
+// NetJSON's NetworkGraph and NetworkCollection, and node-link JSON, which has
+// the same shape. The properties that netjson_writer.cc adds are read here,
+// from whoever wrote them.
+#include <cmath>
 #include <limits>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
-#include "clients/cli/tools/formats/link_fields.h"
+#include "clients/cli/tools/formats/attached_networks.h"
+#include "clients/cli/tools/formats/link_reader.h"
+#include "clients/cli/tools/formats/node_list.h"
 #include "clients/cli/tools/formats/readers.h"
 #include "core/quantities/decimal.h"
 #include "core/quantities/spelling.h"
@@ -21,20 +24,11 @@ absl::StatusOr<uint64_t> ParseAs(absl::string_view text) {
   return ParseWhole(text, std::numeric_limits<Integer>::max());
 }
 
-absl::Status ReadStrings(Json parent, absl::string_view key,
-                         std::vector<std::string>& strings) {
-  return parent.ForEachItem(key, [&](Json item) {
-    ASSIGN_OR_RETURN(const absl::string_view text, item.AsText());
-    strings.emplace_back(Trim(text));
-    return absl::OkStatus();
-  });
-}
-
 absl::StatusOr<Interface> ReadInterface(Json json) {
   Interface interface;
   RETURN_IF_ERROR(json.Read("name", interface.name));
   RETURN_IF_ERROR(json.Read("network", interface.network));
-  RETURN_IF_ERROR(ReadStrings(json, "addresses", interface.addresses));
+  RETURN_IF_ERROR(json.ReadAll("addresses", interface.addresses));
   RETURN_IF_ERROR(
       json.Read("capacity_bps", ParseAs<uint64_t>, interface.capacity_bps));
   RETURN_IF_ERROR(json.Read("share", ParseFraction, interface.share));
@@ -51,79 +45,113 @@ absl::StatusOr<Json> PropertiesOf(Json record) {
   return Invalid("properties must be an object");
 }
 
-// One NetworkGraph.
+absl::string_view TextOf(Json object, absl::string_view key) {
+  return Trim(object.Text(key).value_or(""));
+}
+
+// What a graph's costs count. Without a metric, its protocol tells.
+absl::string_view MetricOf(Json graph) {
+  const absl::string_view metric = TextOf(graph, "metric");
+  const absl::string_view protocol = TextOf(graph, "protocol");
+  if (!metric.empty()) return metric;
+  return SameName(protocol, "OLSR") || SameName(protocol, "olsrd") ? "ETX" : "";
+}
+
 class GraphReader {
  public:
-  explicit GraphReader(MeshBuilder& builder) : builder_(builder) {}
+  GraphReader(MeshBuilder& builder, LinkReader& links)
+      : builder_(builder), links_(links), attached_(builder) {}
 
   absl::Status Read(Json graph) {
-    if (!graph.Has("links")) {
+    const absl::string_view links_key = NodeList::LinksKey(graph);
+    if (!graph.Has(links_key)) {
       return Invalid("the NetworkGraph has no links list");
     }
-    ASSIGN_OR_RETURN(const absl::string_view metric, graph.Text("metric"));
-    ASSIGN_OR_RETURN(const absl::string_view protocol, graph.Text("protocol"));
-    etx_ = metric.empty()
-               ? SameName(protocol, "OLSR") || SameName(protocol, "olsrd")
-               : absl::StartsWithIgnoreCase(Trim(metric), "ETX");
-    RETURN_IF_ERROR(graph.ForEachRecord(
-        "nodes", [&](Json node) { return ReadNode(node); }));
-    return graph.ForEachRecord("links",
-                               [&](Json link) { return ReadLink(link); });
+    etx_ = absl::StartsWithIgnoreCase(MetricOf(graph), "ETX");
+    if (TextOf(graph, "type").empty()) {
+      ASSIGN_OR_RETURN(nodes_,
+                       NodeList::Survey(graph, links_, builder_.notes()));
+      ASSIGN_OR_RETURN(directed_, graph.Flag("directed", true));
+    }
+    RETURN_IF_ERROR(builder_.ForEachRecord(
+        graph, "nodes", [&](Json node) { return ReadNode(node); }));
+    RETURN_IF_ERROR(attached_.TakeEndpoints(graph));
+    return builder_.ForEachRecord(graph, links_key,
+                                  [&](Json link) { return ReadLink(link); });
   }
 
  private:
   absl::Status ReadNode(Json node) {
     Bridge bridge;
-    RETURN_IF_ERROR(node.Read("id", bridge.id));
     RETURN_IF_ERROR(node.Read("label", bridge.label));
+    if (nodes_) {
+      bridge.id = nodes_->IdAt(builder_.position());
+      if (bridge.label.empty() && TextOf(node, "name") != bridge.id)
+        bridge.label = std::string(TextOf(node, "name"));
+    } else {
+      RETURN_IF_ERROR(node.Read("id", bridge.id));
+    }
     ASSIGN_OR_RETURN(const Json properties, PropertiesOf(node));
+    ASSIGN_OR_RETURN(const bool taken, attached_.TakeNode(bridge, properties));
+    if (taken) return absl::OkStatus();
     RETURN_IF_ERROR(
         properties.Read("willingness", ParseAs<uint32_t>, bridge.willingness));
     RETURN_IF_ERROR(
         properties.Read("delay_us", ParseAs<uint32_t>, bridge.delay_us));
-    RETURN_IF_ERROR(ReadStrings(properties, "prefixes", bridge.prefixes));
+    RETURN_IF_ERROR(properties.ReadAll("prefixes", bridge.prefixes));
     RETURN_IF_ERROR(properties.ForEachItem("interfaces", [&](Json item) {
       // Properties are free-form, and others use this name for other things.
       if (!item.Has("network")) {
-        builder_.Count("interfaces skipped for naming no network");
+        builder_.notes().Count("interfaces skipped for naming no network");
         return absl::OkStatus();
       }
       ASSIGN_OR_RETURN(bridge.interfaces.emplace_back(), ReadInterface(item));
       return absl::OkStatus();
     }));
-    return builder_.AddBridge(std::move(bridge));
+    return builder_.AddBridge(std::move(bridge), AddressesOf(node, properties));
+  }
+
+  // One alone may come without its list, and netdiff puts them in properties.
+  static std::vector<std::string> AddressesOf(Json node, Json properties) {
+    std::vector<std::string> addresses;
+    for (const Json holder : {node, properties}) {
+      const Json list = holder.Get("local_addresses").value_or(Json());
+      if (!list.text().empty()) addresses.emplace_back(Trim(list.text()));
+      for (const Json each : list.Items())
+        addresses.emplace_back(Trim(each.text()));
+    }
+    return addresses;
   }
 
   absl::Status ReadLink(Json link) {
-    Listing listing;
-    LinkValues& values = listing.values;
-    RETURN_IF_ERROR(link.Read("source", listing.id.source));
-    RETURN_IF_ERROR(link.Read("target", listing.id.target));
+    const std::vector<Member> members =
+        nodes_ ? NodeList::MembersOf(link) : MembersOf(link);
+    if (!attached_.empty()) {
+      ASSIGN_OR_RETURN(const bool taken,
+                       attached_.TakeLink(links_.EndsOf(members)));
+      if (taken) return absl::OkStatus();
+    }
     ASSIGN_OR_RETURN(const Json properties, PropertiesOf(link));
-    RETURN_IF_ERROR(properties.Read("network", listing.id.network));
-    LinkFigures metrics;
-    RETURN_IF_ERROR(ReadMetrics(properties, metrics));
-    metrics.LayOver(values);
-    ASSIGN_OR_RETURN(values.disabled, properties.Flag("disabled", false));
-    ASSIGN_OR_RETURN(const auto status, properties.Text("status"));
-    if (SameName(status, "down")) values.loss = 1;
-
-    LinkValues back = values;
     ASSIGN_OR_RETURN(const bool stand_in, properties.Flag("no_cost", false));
-    if (!stand_in) RETURN_IF_ERROR(ReadCost(link, "cost", "cost_text", values));
+    LinkValues out;
+    ASSIGN_OR_RETURN(out.disabled, properties.Flag("disabled", false));
+    LinkValues back = out;
+    if (!stand_in) RETURN_IF_ERROR(ReadCost(link, "cost", "cost_text", out));
     if (properties.Has("in_cost")) {
       RETURN_IF_ERROR(ReadCost(properties, "in_cost", "in_text", back));
     } else {
-      back = values;
+      back = out;
     }
-    for (LinkValues* way : {&values, &back}) {
-      if (etx_ && way->cost && way->loss < 1 && !metrics.loss && !metrics.etx)
-        way->loss = LossOfEtx(*way->cost);
-    }
+    ASSIGN_OR_RETURN(const LinkFigures figures,
+                     links_.Read(members, stand_in || out.cost || back.cost));
+    Listing listing = figures.Over(out, back);
+    if (nodes_) RETURN_IF_ERROR(nodes_->Resolve(listing.id));
     ASSIGN_OR_RETURN(const bool one_way, properties.Flag("one_way", false));
-    if (!one_way) listing.back = back;
+    if (one_way) listing.back.reset();
+    listing.undirected = !directed_;
 
     // What is measured one way says nothing of the other.
+    LinkValues& values = listing.values;
     RETURN_IF_ERROR(properties.Read("multicast_loss", ParseFraction,
                                     values.multicast_loss));
     RETURN_IF_ERROR(
@@ -135,88 +163,100 @@ class GraphReader {
 
   absl::Status ReadCost(Json parent, absl::string_view key,
                         absl::string_view text_key, LinkValues& values) const {
-    ASSIGN_OR_RETURN(const absl::string_view cost, parent.Text(key));
-    ASSIGN_OR_RETURN(const absl::string_view text, parent.Text(text_key));
-    const bool no_number = SameName(cost, kBrokenText);
-    if (!no_number) RETURN_IF_ERROR(parent.Read(key, ParseNumber, values.cost));
-    if (no_number || SameName(text, kBrokenText) || values.loss >= 1 ||
-        (etx_ && values.cost >= kBrokenEtx)) {
+    RETURN_IF_ERROR(parent.Read(key, ParseEtx, values.cost));
+    if (etx_ && values.cost) values.loss = LossOfEtx(*values.cost);
+    if (values.cost == INFINITY || IsInfinite(TextOf(parent, text_key)) ||
+        (etx_ && values.cost && IsDeadEtx(*values.cost))) {
       MarkDown(values);
     }
     return absl::OkStatus();
   }
 
-  absl::Status ReadMetrics(Json properties, LinkFigures& metrics) {
-    return properties.ForEachMember([&](auto name, Json value) {
-      const std::optional<LinkField>& field = MetricNamed(name, value);
-      if (!field) return absl::OkStatus();
-      const absl::StatusOr<absl::string_view> text = value.AsText();
-      if (!text.ok()) return Within(Show(name), text.status());
-      return ReadMetric(*field, *text, metrics, builder_);
-    });
-  }
-
-  // Also notes a number that is neither a metric nor read elsewhere.
-  const std::optional<LinkField>& MetricNamed(absl::string_view name,
-                                              Json value) {
-    const auto [entry, added] = metrics_.try_emplace(name);
-    std::optional<LinkField>& field = entry->second;
-    if (added) field = RecogniseField(name);
-    if (field &&
-        (!field->is_metric() || field->synonym || field->role == Role::kCost)) {
-      field.reset();
-    }
-    if (!field && value.kind() == Json::Kind::kNumber &&
-        !IsReadElsewhere(name)) {
-      builder_.Name("unused numeric link properties", name);
-    }
-    return field;
-  }
-
-  static bool IsReadElsewhere(absl::string_view name) {
-    for (const char* known :
-         {"in_cost", "used_bps", "dropped_bps", "network", "disabled",
-          "one_way", "no_cost", "multicast_loss"}) {
-      if (SameName(name, known)) return true;
-    }
-    return false;
-  }
-
   MeshBuilder& builder_;
+  LinkReader& links_;
+  AttachedNetworks attached_;
+  // Only in a graph without a type.
+  std::optional<NodeList> nodes_;
+  bool directed_ = true;
   bool etx_ = false;
-  absl::flat_hash_map<std::string, std::optional<LinkField>> metrics_;
 };
 
-// Counts in `graphs` those that it reads.
-absl::Status ReadObject(Json object, MeshBuilder& builder, size_t& graphs) {
-  ASSIGN_OR_RETURN(const absl::string_view type, object.Text("type"));
+struct PlacedGraph {
+  // Such as "collection[1]". Empty for a file that is one graph.
+  std::string place;
+  Json json;
+};
+
+absl::Status FindGraphs(const PlacedGraph& object, NoteList& notes,
+                        std::vector<PlacedGraph>& graphs) {
+  const auto& [place, json] = object;
+  ASSIGN_OR_RETURN(const absl::string_view type, json.Text("type"));
   if (SameName(type, "NetworkCollection")) {
-    return object.ForEachRecord("collection", [&](Json member) {
-      return ReadObject(member, builder, graphs);
+    size_t position = 0;
+    return json.ForEachItem("collection", [&](Json member) {
+      if (member.kind() != Json::Kind::kObject)
+        return Invalid("expected an object");
+      return FindGraphs({absl::StrCat("collection[", position++, "]"), member},
+                        notes, graphs);
     });
   }
-  if (SameName(type, "NetworkGraph") || (type.empty() && object.Has("links"))) {
-    ++graphs;
-    return GraphReader(builder).Read(object);
+  if (SameName(type, "NetworkGraph") ||
+      (type.empty() && json.Has(NodeList::LinksKey(json)))) {
+    graphs.push_back(object);
+  } else {
+    notes.Name("skipped NetJSON objects of type", type);
   }
-  builder.Name("skipped NetJSON objects of type", type);
   return absl::OkStatus();
+}
+
+GraphSummary Summarise(Json graph) {
+  GraphSummary summary{.metric = std::string(MetricOf(graph))};
+  for (const char* key : {"topology_id", "label", "id", "metric", "protocol"}) {
+    if (!TextOf(graph, key).empty())
+      summary.names.emplace_back(TextOf(graph, key));
+  }
+  return summary;
 }
 
 }  // namespace
 
 bool IsNetJson(Json root) {
-  const absl::string_view type = root.Text("type").value_or("");
-  if (type.empty()) return root.Has("nodes") && root.Has("links");
-  return absl::StartsWithIgnoreCase(Trim(type), "Network");
+  const absl::string_view type = TextOf(root, "type");
+  if (!type.empty()) return absl::StartsWithIgnoreCase(type, "Network");
+  // Files written by hand leave the type out.
+  const Json link = root.Get("links").value_or(Json()).front();
+  return root.Has("nodes") && root.Has("links") && !root.Has("directed") &&
+         (root.Has("protocol") || root.Has("metric") || link.Has("cost"));
+}
+
+bool IsNodeLink(Json root) {
+  return TextOf(root, "type").empty() && root.Has("nodes") &&
+         root.Has(NodeList::LinksKey(root));
 }
 
 absl::Status ReadNetJson(Json root, MeshBuilder& builder) {
-  size_t graphs = 0;
-  RETURN_IF_ERROR(ReadObject(root, builder, graphs));
-  if (graphs > 0) return absl::OkStatus();
-  return Invalid("the NetJSON of type ", Show(root.Text("type").value_or("")),
-                 " holds no NetworkGraph");
+  std::vector<PlacedGraph> graphs;
+  RETURN_IF_ERROR(FindGraphs({"", root}, builder.notes(), graphs));
+  if (graphs.empty()) {
+    return Invalid("the NetJSON of type ", Show(TextOf(root, "type")),
+                   " holds no NetworkGraph");
+  }
+  std::vector<GraphSummary> summaries;
+  summaries.reserve(graphs.size());
+  for (const PlacedGraph& graph : graphs)
+    summaries.push_back(Summarise(graph.json));
+  ASSIGN_OR_RETURN(const auto chosen, builder.ChooseGraphs(summaries));
+  LinkReader links(
+      builder, {.reserved = {"cost_text", "in_cost", "in_text", "used_bps",
+                             "dropped_bps", "disabled", "one_way", "no_cost",
+                             "multicast_loss", "id", "key", "index"},
+                .has_plain_cost = true});
+  for (const size_t i : chosen) {
+    const absl::Status read = GraphReader(builder, links).Read(graphs[i].json);
+    RETURN_IF_ERROR(graphs[i].place.empty() ? read
+                                            : Within(graphs[i].place, read));
+  }
+  return links.Finish();
 }
 
 }  // namespace pontoon::formats

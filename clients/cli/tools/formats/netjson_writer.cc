@@ -1,7 +1,5 @@
 // Writes a NetworkGraph with one record a line, so that two exports diff well.
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <map>
 #include <optional>
 #include <string>
@@ -34,13 +32,9 @@ class Object {
     if (set) Json(key, "true");
   }
 
-  // With as many digits as it takes to read the same number back.
   template <typename T>
   void Number(absl::string_view key, std::optional<T> number) {
-    if (!number) return;
-    std::array<char, 32> digits;
-    const char* end = std::to_chars(digits.begin(), digits.end(), *number).ptr;
-    Json(key, absl::string_view(digits.data(), end - digits.data()));
+    if (number) Json(key, JsonNumber(*number));
   }
 
   template <typename T>

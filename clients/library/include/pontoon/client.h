@@ -77,6 +77,9 @@ class Client {
   // Takes all of one source's records, and sends as many messages as they need.
   absl::StatusOr<v1::ImportTopologyResponse> ImportTopology(
       const v1::ImportTopologyRequest& whole) const;
+  absl::StatusOr<v1::ListSourcesResponse> ListSources() const;
+  absl::StatusOr<v1::RemoveSourceResponse> RemoveSource(
+      const std::string& source) const;
   absl::StatusOr<v1::GetTopologyResponse> GetTopology() const;
   absl::StatusOr<v1::ListMeshesResponse> ListMeshes() const;
   absl::StatusOr<v1::DeleteMeshResponse> DeleteMesh() const;
