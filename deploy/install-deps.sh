@@ -13,7 +13,7 @@ build=(
   libcli11-dev libspdlog-dev nlohmann-json3-dev libpugixml-dev libtomlplusplus-dev libutf8proc-dev
   libmicrohttpd-dev prometheus-cpp-dev libcivetweb-dev libcurl4-openssl-dev zlib1g-dev
   libmnl-dev libnftables-dev libsqlite3-dev libssl-dev openssl
-  graphviz jq
+  graphviz jq libjs-leaflet
 )
 package=(dpkg-dev file)
 test=(
@@ -26,6 +26,8 @@ test=(
   babeld iperf3 iproute2 iputils-ping nftables procps util-linux
   # Its service is masked below. The tests start their own, on loopback.
   prometheus
+  # For the map.
+  chromium chromium-driver fonts-dejavu-core python3-selenium
   # To validate the manifests and the units.
   docker-compose python3-kubernetes python3-yaml systemd
 )
@@ -42,7 +44,7 @@ case "${1:-}" in
   wifi) wanted=("${build[@]}" "${package[@]}" "${test[@]}" cpio iw qemu-system-x86) ;;
   lint)
     wanted=("${build[@]}" "${package[@]}" "${test[@]}" "${clang[@]}" "${lint[@]}")
-    # For buf. An npm from elsewhere would conflict with Debian's.
+    # For buf and the checks of the page. An npm from elsewhere would conflict with Debian's.
     command -v npm >/dev/null || wanted+=(npm)
     ;;
   image) wanted=(buildah iproute2 jq mmdebstrap) ;;

@@ -6,6 +6,7 @@
 #include "clients/cli/suggest.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
+#include "core/base/units.h"
 #include "core/topology/derive.h"
 
 namespace pontoon::cli {
@@ -107,6 +108,25 @@ std::vector<LinkStatus> ListLinks(const Records& records,
     if (link.hold != Hold::kNone) link.state = LinkState::kHeld;
   }
   return links;
+}
+
+Json LinkStatusJson(const LinkStatus& link) {
+  return Json::Object(
+      {{"source", link.id.source},
+       {"target", link.id.target},
+       {"network", link.id.network},
+       {"state", NameOf(link.state)},
+       {"hold", link.hold == Hold::kNone ? Json() : Json(NameOf(link.hold))},
+       {"bandwidth_bps", link.metrics.bandwidth_bps},
+       {"available_bps", link.metrics.available_bps},
+       {"delay_us", link.metrics.delay_us},
+       {"cost", MilliToCost(link.metrics.cost_milli)},
+       {"loss", link.values.loss},
+       {"multicast_loss", link.values.multicast_loss
+                              ? Json(*link.values.multicast_loss)
+                              : Json()},
+       {"used_bps", link.values.used_bps},
+       {"uses_default_metrics", link.metrics.defaulted}});
 }
 
 LinkCount CountLinks(const Records& records) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "clients/cli/json.h"
 #include "core/graph/graph.h"
 #include "core/topology/records.h"
 
@@ -39,6 +40,8 @@ struct LinkStatus {
   // Of this direction, or else of the other.
   Hold hold = Hold::kNone;
 };
+
+Json LinkStatusJson(const LinkStatus& link);
 
 // In order of id, with those that fully connected networks imply. `wanted`
 // takes the ids of a link's ends, in either order.

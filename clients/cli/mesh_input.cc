@@ -4,16 +4,14 @@
 
 #include "absl/strings/str_format.h"
 #include "clients/cli/tools/fetch/fetch.h"
+#include "core/base/fnv.h"
 #include "core/topology/validate.h"
 
 namespace pontoon::cli {
 namespace {
 
-// FNV-1a, which unlike std::hash is the same in every release.
 std::string Fingerprint(const std::string& text) {
-  uint64_t hash = 0xcbf29ce484222325;
-  for (const unsigned char byte : text) hash = (hash ^ byte) * 0x100000001b3;
-  return absl::StrFormat("%016x", hash);
+  return absl::StrFormat("%016x", Fnv1a(text));
 }
 
 std::string AsSource(const std::string& kind, const std::string& name) {
@@ -48,6 +46,12 @@ absl::StatusOr<formats::MeshFile> ReadInput(const std::string& input,
   auto file = ReadUrl(input, settings);
   return file.ok() ? std::move(file)
                    : Invalid(url.up_to_path, ": ", file.status().message());
+}
+
+std::string InputName(const std::string& input) {
+  if (fetch::IsUrl(input))
+    return fetch::SplitUrl(input).value_or(fetch::UrlParts()).up_to_path;
+  return input;
 }
 
 absl::StatusOr<std::string> DefaultSource(const std::string& input) {

@@ -13,6 +13,9 @@ namespace pontoon::cli {
 absl::StatusOr<formats::MeshFile> ReadInput(const std::string& input,
                                             const Settings& settings);
 
+// For people: a URL loses its password and its query.
+std::string InputName(const std::string& input);
+
 // The name under which it is imported, unless the user gives one. It is the
 // same from any working folder, and holds no password or token.
 absl::StatusOr<std::string> DefaultSource(const std::string& input);

@@ -32,6 +32,12 @@ std::string WhyUnavailable(const Settings& settings, absl::string_view cause) {
 
 }  // namespace
 
+absl::StatusOr<Topology> Snapshot::ToTopology() const {
+  Topology topology(kNoLimits);
+  RETURN_IF_ERROR(topology.Import("snapshot", records));
+  return topology;
+}
+
 Session::Session(Settings settings)
     : settings_(std::move(settings)), show_labels_(settings_.labels) {}
 
@@ -141,6 +147,16 @@ std::string Session::Show(const std::string& id) const {
   return show_labels_ && directory_ ? directory_->Show(id) : id;
 }
 
+std::string Session::ShowSome(const std::vector<std::string>& ids) const {
+  constexpr size_t kMostShown = 5;
+  std::string text;
+  for (size_t i = 0; i < std::min(ids.size(), kMostShown); ++i)
+    absl::StrAppend(&text, i > 0 ? ", " : "", Show(ids[i]));
+  if (ids.size() > kMostShown)
+    absl::StrAppend(&text, " and ", ids.size() - kMostShown, " more");
+  return text;
+}
+
 absl::Status Session::PrintAnswer(uint64_t revision,
                                   Json::Members members) const {
   members.insert(members.begin(),
@@ -152,7 +168,7 @@ absl::Status Session::Explain(const absl::Status& error) {
   if (!called_) return error;
   if (absl::IsDeadlineExceeded(error)) {
     return absl::DeadlineExceededError(absl::StrCat(
-        "no answer from ", settings_.file.value_or(settings_.server),
+        "no answer from ", InputName(settings_.file.value_or(settings_.server)),
         " in time; --timeout allows longer"));
   }
   if (absl::IsUnavailable(error) && !settings_.file) {

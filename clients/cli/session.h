@@ -6,11 +6,13 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "clients/cli/bridge_names.h"
 #include "clients/cli/json.h"
 #include "clients/cli/settings.h"
+#include "core/topology/topology.h"
 #include "pontoon/client.h"
 
 namespace pontoon::server {
@@ -22,7 +24,14 @@ namespace pontoon::cli {
 // Whether a command can do without a bridge that it names, as a watch can.
 enum class IfUnknown { kFail, kWarn };
 
+// For copies of a mesh that the service has held to limits of its own.
+inline constexpr TopologyLimits kNoLimits = {SIZE_MAX, SIZE_MAX, SIZE_MAX,
+                                             SIZE_MAX, SIZE_MAX};
+
 struct Snapshot {
+  // Its held links count as any other.
+  absl::StatusOr<Topology> ToTopology() const;
+
   uint64_t revision = 0;
   Records records;
 };
@@ -51,6 +60,9 @@ class Session {
   // With its label, if --labels asked for that or a bridge was named by one.
   // Not yet Printable.
   std::string Show(const std::string& id) const;
+
+  // The first few, and how many more there are.
+  std::string ShowSome(const std::vector<std::string>& ids) const;
 
   // Prints one JSON object: the mesh's name, `revision`, and then `members`.
   absl::Status PrintAnswer(uint64_t revision, Json::Members members) const;

@@ -28,13 +28,7 @@ Json InterfaceJson(const v1::Interface& interface) {
 }
 
 Json BridgeJson(const v1::Bridge& bridge) {
-  return Json::Object(
-      {{"id", bridge.id()},
-       {"label", bridge.label()},
-       {"willingness", If(bridge.has_willingness(), bridge.willingness())},
-       {"delay_us", If(bridge.has_delay_us(), bridge.delay_us())},
-       {"interfaces", Json::ArrayOf(bridge.interfaces(), InterfaceJson)},
-       {"prefixes", Json::ArrayOf(bridge.prefixes())}});
+  return Json::Object(BridgeMembers(bridge));
 }
 
 Json LinkJson(const v1::Link& link) {
@@ -89,6 +83,20 @@ std::string LinkName(const Session& session, const Message& link) {
 
 }  // namespace
 
+Json::Members BridgeMembers(const v1::Bridge& bridge) {
+  const Json coordinates =
+      Json::Object({{"latitude", bridge.coordinates().latitude()},
+                    {"longitude", bridge.coordinates().longitude()}});
+  return {{"id", bridge.id()},
+          {"label", bridge.label()},
+          {"willingness", If(bridge.has_willingness(), bridge.willingness())},
+          {"delay_us", If(bridge.has_delay_us(), bridge.delay_us())},
+          {"interfaces", Json::ArrayOf(bridge.interfaces(), InterfaceJson)},
+          {"prefixes", Json::ArrayOf(bridge.prefixes())},
+          {"coordinates", If(bridge.has_coordinates(), coordinates)},
+          {"drained", bridge.drained()}};
+}
+
 std::string ChangeText(const Session& session,
                        const v1::WatchTopologyResponse& change) {
   std::string text = absl::StrCat("Revision ", change.revision());
@@ -108,7 +116,8 @@ std::string ChangeText(const Session& session,
     add("removed bridge", session.Show(id));
   }
   for (const v1::Bridge& bridge : change.bridges()) {
-    add("bridge", session.Show(bridge.id()));
+    add("bridge",
+        session.Show(bridge.id()) + (bridge.drained() ? ": drained" : ""));
   }
   for (const v1::Link& link : change.links()) {
     add("link", LinkName(session, link) + ValuesText(link));

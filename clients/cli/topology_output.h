@@ -9,6 +9,8 @@
 namespace pontoon::cli {
 
 // A snapshot is only counted.
+Json::Members BridgeMembers(const v1::Bridge& bridge);
+
 std::string ChangeText(const Session& session,
                        const v1::WatchTopologyResponse& change);
 Json::Members ChangeMembers(const v1::WatchTopologyResponse& change);

@@ -110,6 +110,7 @@ class AgentSession::Attachment final
     hello.set_reads_route_groups(true);
     hello.set_reads_split_lists(true);
     hello.set_reads_dscp_marks(options_.reads_dscp_marks);
+    hello.set_follows_drains(options_.follows_drains);
     *hello.mutable_gateways() =
         own_gateways_.value_or(state_.gateways).entries();
     hello.set_holds_routes(state_.revision == 0 ? options_.holds_routes

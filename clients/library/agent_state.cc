@@ -73,6 +73,12 @@ void ApplyBackbone(const v1::AttachResponse& in, AgentState& state,
   state.in_backbone = in.in_backbone();
 }
 
+void ApplyDrain(const v1::AttachResponse& in, AgentState& state,
+                AgentChanges& changes) {
+  if (!in.has_drained() && !in.snapshot()) return;
+  changes.drained = std::exchange(state.drained, in.drained()) != in.drained();
+}
+
 // For a part that is always sent whole. Returns whether it changed.
 template <typename Message>
 bool ReplaceIf(bool sent, const Message& given, Message& held) {
@@ -166,6 +172,7 @@ AgentChanges AgentState::Apply(const v1::AttachResponse& instructions) {
   ApplyClasses(instructions, *this, changes);
   ApplyRoles(instructions, *this, changes);
   ApplyBackbone(instructions, *this, changes);
+  ApplyDrain(instructions, *this, changes);
   ApplyWholeParts(instructions, *this, changes);
   ApplyPrefixes(instructions, *this, changes);
   ApplyRoutes(instructions, *this, changes);

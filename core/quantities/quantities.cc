@@ -1,12 +1,10 @@
 #include "core/quantities/quantities.h"
 
-#include <initializer_list>
 #include <limits>
 #include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "core/base/status.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -44,14 +42,6 @@ absl::StatusOr<Quantity> Split(std::string_view text, absl::string_view kind) {
   if (!number) return IsNot(text, kind);
   if (number->negative()) return Invalid(Quoted(text), " must not be negative");
   return Quantity{*std::move(number), Trim(rest)};
-}
-
-bool IsOneOf(absl::string_view word,
-             std::initializer_list<absl::string_view> words) {
-  for (const absl::string_view each : words) {
-    if (absl::EqualsIgnoreCase(word, each)) return true;
-  }
-  return false;
 }
 
 // Letter case counts only in telling bytes ("MB/s", "MBps") from bits. "MB" and

@@ -60,6 +60,19 @@ bool SameName(absl::string_view a, absl::string_view b) {
   }
 }
 
+bool IsOneOf(absl::string_view text,
+             std::initializer_list<absl::string_view> words) {
+  text = Trim(text);
+  return std::ranges::any_of(words, [&](absl::string_view word) {
+    return absl::EqualsIgnoreCase(text, word);
+  });
+}
+
+bool IsBlank(absl::string_view text) {
+  return IsOneOf(text, {"", "-", "\u2013", "\u2014", "n/a", "na", "#n/a",
+                        "null", "none", "nan", "-nan"});
+}
+
 size_t Utf8Length(absl::string_view bytes) {
   size_t valid = 0;
   while (valid < bytes.size()) {

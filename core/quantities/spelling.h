@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <initializer_list>
 #include <string>
 
 #include "absl/strings/string_view.h"
@@ -19,6 +20,13 @@ std::string WithPlainSpaces(absl::string_view text);
 
 // Whether they differ only in letter case, spaces, hyphens and underscores.
 bool SameName(absl::string_view a, absl::string_view b);
+
+// Whatever its letter case and padding.
+bool IsOneOf(absl::string_view text,
+             std::initializer_list<absl::string_view> words);
+
+// Whether `text` is one of the ways to write that there is no value.
+bool IsBlank(absl::string_view text);
 
 // The length of the longest start of `bytes` that is well-formed UTF-8.
 size_t Utf8Length(absl::string_view bytes);

@@ -22,13 +22,15 @@ std::set<std::string> CanonicalPrefixes(const Bridge* bridge) {
 }  // namespace
 
 Announcers AnnouncersOf(const Topology& topology) {
-  Announcers announcers;
+  std::map<std::string, PrefixOffers> offers;
   for (uint32_t i = 0; i < topology.graph().index_limit(); ++i) {
-    const BridgeIndex bridge{i};
-    for (const auto& prefix : CanonicalPrefixes(topology.FindBridge(bridge))) {
-      announcers[prefix].push_back(bridge);
-    }
+    const Bridge* record = topology.FindBridge(BridgeIndex{i});
+    for (const auto& prefix : CanonicalPrefixes(record))
+      offers[prefix].Add(BridgeIndex{i}, *record);
   }
+  Announcers announcers;
+  for (const auto& [prefix, each] : offers)
+    announcers.emplace_hint(announcers.end(), prefix, each.announcers());
   return announcers;
 }
 
@@ -39,9 +41,9 @@ Destinations::Destinations(Destination only) {
 
 std::span<const BridgeIndex> Destinations::AnnouncersOf(
     const std::string& prefix) const {
-  const auto found = announcers_.find(prefix);
-  if (found == announcers_.end()) return {};
-  return found->second;
+  const auto found = offers_.find(prefix);
+  if (found == offers_.end()) return {};
+  return found->second.announcers();
 }
 
 std::optional<DestinationIndex> Destinations::FindShared(
@@ -68,10 +70,11 @@ std::vector<DestinationIndex> Destinations::Update(const Topology& before,
     const std::set<std::string> had = CanonicalPrefixes(old);
     const std::set<std::string> has = CanonicalPrefixes(now);
     for (const std::string& prefix : had) {
-      if (!has.contains(prefix)) SetAnnounces(bridge, prefix, false, changed);
+      if (!has.contains(prefix)) SetOffer(bridge, nullptr, prefix, changed);
     }
     for (const std::string& prefix : has) {
-      if (!had.contains(prefix)) SetAnnounces(bridge, prefix, true, changed);
+      if (!had.contains(prefix) || old->drained != now->drained)
+        SetOffer(bridge, now, prefix, changed);
     }
   }
   SortUnique(changed);
@@ -109,23 +112,23 @@ void Destinations::ReuseVacantIndices() {
   }
 }
 
-void Destinations::SetAnnounces(BridgeIndex bridge, const std::string& prefix,
-                                bool announces,
-                                std::vector<DestinationIndex>& changed) {
-  std::vector<BridgeIndex>& all = announcers_[prefix];
-  if (all.size() == 1) std::erase(own_prefixes_.Mutable(Raw(all[0])), prefix);
-  if (announces) {
-    all.push_back(bridge);
-  } else {
-    std::erase(all, bridge);
-  }
+void Destinations::SetOffer(BridgeIndex bridge, const Bridge* record,
+                            const std::string& prefix,
+                            std::vector<DestinationIndex>& changed) {
+  PrefixOffers& offers = offers_[prefix];
+  if (const auto& before = offers.announcers(); before.size() == 1)
+    std::erase(own_prefixes_.Mutable(Raw(before[0])), prefix);
+  std::erase(offers.normal, bridge);
+  std::erase(offers.drained, bridge);
+  if (record != nullptr) offers.Add(bridge, *record);
+  const std::vector<BridgeIndex>& all = offers.announcers();
   if (all.size() == 1) {
     std::vector<std::string>& own = own_prefixes_.Mutable(Raw(all[0]));
     own.insert(std::ranges::lower_bound(own, prefix), prefix);
   }
   SetRoots({prefix, true, all.size() > 1 ? all : std::vector<BridgeIndex>()},
            changed);
-  if (all.empty()) announcers_.erase(prefix);
+  if (all.empty()) offers_.erase(prefix);
 }
 
 }  // namespace pontoon

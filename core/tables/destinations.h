@@ -15,9 +15,22 @@
 
 namespace pontoon {
 
-// Who announces each prefix, by its canonical spelling.
+// Who announces each prefix, by its canonical spelling. Drained bridges count
+// only where there are no others.
 using Announcers = std::map<std::string, std::vector<BridgeIndex>>;
 Announcers AnnouncersOf(const Topology& topology);
+
+struct PrefixOffers {
+  std::vector<BridgeIndex> normal;
+  std::vector<BridgeIndex> drained;
+
+  void Add(BridgeIndex bridge, const Bridge& record) {
+    (record.drained ? drained : normal).push_back(bridge);
+  }
+  const std::vector<BridgeIndex>& announcers() const {
+    return normal.empty() ? drained : normal;
+  }
+};
 
 enum class DestinationIndex : uint32_t {};
 
@@ -66,15 +79,17 @@ class Destinations {
 
  private:
   void SetRoots(Destination wanted, std::vector<DestinationIndex>& changed);
-  void SetAnnounces(BridgeIndex bridge, const std::string& prefix,
-                    bool announces, std::vector<DestinationIndex>& changed);
+  // `record` is null if the bridge no longer announces the prefix.
+  void SetOffer(BridgeIndex bridge, const Bridge* record,
+                const std::string& prefix,
+                std::vector<DestinationIndex>& changed);
 
   std::map<std::pair<bool, std::string>, DestinationIndex> indices_;
   CowVector<Destination> destinations_;
   size_t live_ = 0;
   std::set<DestinationIndex> vacated_;
   std::vector<DestinationIndex> reusable_;
-  Announcers announcers_;
+  std::map<std::string, PrefixOffers> offers_;
   OwnPrefixes own_prefixes_;
 };
 

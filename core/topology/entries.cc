@@ -48,6 +48,7 @@ void Overlay(const Bridge& from, Bridge& onto) {
   TakeIfSet(from.willingness, onto.willingness);
   TakeIfSet(from.delay_us, onto.delay_us);
   TakeIfAny(from.prefixes, onto.prefixes);
+  TakeIfSet(from.coordinates, onto.coordinates);
   for (const Interface& interface : from.interfaces) {
     const auto same = std::ranges::find(onto.interfaces, interface.network,
                                         &Interface::network);
@@ -95,14 +96,15 @@ std::shared_ptr<const Bridge> BridgeEntry::Merge(const std::string& id) const {
   for (const auto& claim : written.all()) {
     if (claim.value != nullptr) strongest = claim.value;
   }
-  if (strongest != nullptr && reported != nullptr) {
-    auto both = std::make_shared<Bridge>(*strongest);
-    Overlay(*reported, *both);
-    return both;
-  }
-  if (strongest != nullptr) return strongest;
-  if (reported != nullptr) return reported;
-  return std::make_shared<Bridge>(Bridge{.id = id});
+  const bool is_drained =
+      drained.value_or(strongest != nullptr && strongest->drained);
+  std::shared_ptr<const Bridge> base = strongest ? strongest : reported;
+  const bool has_both = strongest != nullptr && reported != nullptr;
+  if (base != nullptr && !has_both && base->drained == is_drained) return base;
+  auto all = std::make_shared<Bridge>(base ? *base : Bridge{.id = id});
+  if (has_both) Overlay(*reported, *all);
+  all->drained = is_drained;
+  return all;
 }
 
 }  // namespace pontoon

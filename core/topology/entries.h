@@ -82,6 +82,8 @@ struct Peer {
 struct BridgeEntry {
   // A null claim says only that a link of that source ends here.
   Claims<std::shared_ptr<const Bridge>> written;
+  // An operator's edit.
+  std::optional<bool> drained;
   std::shared_ptr<const Bridge> reported;
   // The result of Merge(), or null while the bridge is not in the mesh.
   std::shared_ptr<const Bridge> merged;
@@ -90,12 +92,15 @@ struct BridgeEntry {
   // The bridges that hold an entry for a link to this one.
   absl::btree_set<Peer> mentions;
 
-  bool declared() const { return !written.empty() || reported != nullptr; }
+  bool declared() const {
+    return !written.empty() || drained == true || reported != nullptr;
+  }
   bool empty() const {
-    return !declared() && links.empty() && mentions.empty();
+    return !declared() && !drained && links.empty() && mentions.empty();
   }
   const LinkEntry* FindLink(Peer peer) const;
-  // The agent's values over the operator's, field by field.
+  // The agent's values over the operator's, field by field, and `drained` over
+  // both.
   std::shared_ptr<const Bridge> Merge(const std::string& id) const;
 };
 

@@ -25,6 +25,13 @@ struct Interface {
   bool operator==(const Interface&) const = default;
 };
 
+struct Coordinates {
+  double latitude = 0;
+  double longitude = 0;
+
+  auto operator<=>(const Coordinates&) const = default;
+};
+
 struct Bridge {
   std::string id;
   std::string label;
@@ -32,6 +39,8 @@ struct Bridge {
   std::optional<uint32_t> delay_us;
   std::vector<Interface> interfaces;
   std::vector<std::string> prefixes;
+  std::optional<Coordinates> coordinates;
+  bool drained = false;
 
   // Null if the bridge declares none on that network.
   const Interface* InterfaceOn(const std::string& network) const;
@@ -115,6 +124,11 @@ struct LinkEdit {
   LinkOverrides overrides;
 };
 
+struct BridgeEdit {
+  std::string id;
+  std::optional<bool> drained;
+};
+
 // A whole mesh, or all that one source says of it.
 struct Records {
   std::vector<Bridge> bridges;
@@ -130,10 +144,12 @@ struct TopologyUpdate {
   std::vector<std::string> removed_bridges;
   std::vector<LinkId> removed_links;
   std::vector<LinkEdit> edited_links;
+  std::vector<BridgeEdit> edited_bridges;
 
   bool empty() const {
     return bridges.empty() && links.empty() && removed_bridges.empty() &&
-           removed_links.empty() && edited_links.empty();
+           removed_links.empty() && edited_links.empty() &&
+           edited_bridges.empty();
   }
 };
 

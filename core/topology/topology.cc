@@ -89,6 +89,9 @@ absl::Status Topology::Apply(const TopologyUpdate& update) {
     for (const LinkEdit& edit : update.edited_links) {
       RETURN_IF_ERROR(next.Edit(edit));
     }
+    for (const BridgeEdit& edit : update.edited_bridges) {
+      RETURN_IF_ERROR(next.Edit(edit));
+    }
     return absl::OkStatus();
   });
 }
@@ -171,6 +174,18 @@ absl::Status Topology::Edit(const LinkEdit& edit) {
   return absl::OkStatus();
 }
 
+absl::Status Topology::Edit(const BridgeEdit& edit) {
+  const std::optional<BridgeIndex> bridge = graph_.ids().Find(edit.id);
+  if (!bridge || !IsPresent(*bridge))
+    return NotFound("there is no bridge ", Quoted(edit.id));
+  if (!edit.drained) return absl::OkStatus();
+  BridgeEntry& at = Touch(*bridge);
+  // Undraining a bridge that no record drains leaves no trace.
+  at.drained.reset();
+  if (*edit.drained || at.Merge(edit.id)->drained) at.drained = edit.drained;
+  return absl::OkStatus();
+}
+
 absl::Status Topology::Restore(const std::vector<WrittenBridge>& bridges) {
   for (const WrittenBridge& bridge : bridges) RETURN_IF_ERROR(Validate(bridge));
   return Transact([&](Topology& next) {
@@ -179,6 +194,8 @@ absl::Status Topology::Restore(const std::vector<WrittenBridge>& bridges) {
     }
     // A link adds the claims on its ends that are missing, so these go first.
     for (const WrittenBridge& bridge : bridges) {
+      if (bridge.drained)
+        next.Touch(next.InternBridge(bridge.id)).drained = bridge.drained;
       for (const auto& [source, record] : bridge.claims) {
         next.Touch(next.InternBridge(bridge.id))
             .written.Set(next.sources_.Intern(source),
@@ -207,6 +224,7 @@ void Topology::RestoreLinks(const WrittenBridge& bridge) {
 
 void Topology::RemoveBridge(BridgeIndex bridge) {
   Touch(bridge).written.Clear();
+  Touch(bridge).drained.reset();
   ChangeLinksFrom(bridge, DropOperatorValues);
   const absl::btree_set<Peer> mentions = entry(bridge).mentions;
   for (const Peer& peer : mentions) {

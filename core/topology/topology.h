@@ -112,6 +112,7 @@ class Topology {
              const std::vector<Link>& links);
   void WriteLink(SourceIndex source, const LinkIndex& link, LinkValues values);
   absl::Status Edit(const LinkEdit& edit);
+  absl::Status Edit(const BridgeEdit& edit);
   void RestoreLinks(const WrittenBridge& bridge);
   void RemoveBridge(BridgeIndex bridge);
   void Retract(SourceIndex source);

@@ -272,9 +272,9 @@ void Topology::RebuildArcs(BridgeIndex bridge) {
     if (const auto link = AdjacencyOf({bridge, neighbour, network}))
       usable.push_back(*link);
   }
-  graph_.SetBridge(bridge,
-                   static_cast<int>(record->willingness.value_or(kWillDefault)),
-                   std::move(usable));
+  const uint32_t willingness =
+      record->drained ? kWillNever : record->willingness.value_or(kWillDefault);
+  graph_.SetBridge(bridge, static_cast<int>(willingness), std::move(usable));
 }
 
 }  // namespace pontoon

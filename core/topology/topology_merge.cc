@@ -100,6 +100,7 @@ void Topology::CopyLayer(Layer layer, const Topology& from,
   const BridgeIndex here = InternBridge(id);
   if (layer == Layer::kWritten) {
     copy_claims(theirs.written, Touch(here).written);
+    Touch(here).drained = theirs.drained;
   } else {
     Touch(here).reported = theirs.reported;
   }

@@ -12,7 +12,7 @@ namespace pontoon {
 WrittenBridge Topology::Written(BridgeIndex bridge) const {
   const BridgeEntry& from = entry(bridge);
   if (from.empty()) return {};
-  WrittenBridge written{graph_.id(bridge)};
+  WrittenBridge written{.id = graph_.id(bridge), .drained = from.drained};
   for (const auto& [source, record] : from.written.all()) {
     written.claims.push_back(
         {name(source), record ? std::optional(*record) : std::nullopt});

@@ -57,6 +57,7 @@ absl::Status ValidateFields(const Bridge& bridge) {
       ValidateSize("label", bridge.label.size(), kMaxLabelBytes, "bytes"));
   RETURN_IF_ERROR(
       ValidateNumber("willingness", bridge.willingness, kWillAlways));
+  if (bridge.coordinates) RETURN_IF_ERROR(Validate(*bridge.coordinates));
   RETURN_IF_ERROR(ValidateInterfaces(bridge.interfaces));
   RETURN_IF_ERROR(ValidateSize("prefixes", bridge.prefixes.size(), kMaxPrefixes,
                                "entries"));
@@ -119,6 +120,15 @@ absl::Status ValidateNumber(absl::string_view field,
   return absl::OkStatus();
 }
 
+absl::Status Validate(const Coordinates& coordinates) {
+  const auto [latitude, longitude] = coordinates;
+  if (std::abs(latitude) <= 90 && std::abs(longitude) <= 180)
+    return absl::OkStatus();
+  return Invalid("coordinates are ", latitude, ", ", longitude,
+                 "; the latitude must be from -90 to 90, and the longitude "
+                 "from -180 to 180");
+}
+
 absl::Status Validate(const Bridge& bridge) {
   const absl::Status status = ValidateFields(bridge);
   return status.ok() ? status : Within("bridge " + Quoted(bridge.id), status);
@@ -143,6 +153,9 @@ absl::Status Validate(const TopologyUpdate& update) {
   RETURN_IF_ERROR(
       ValidateEach("removed_links", update.removed_links,
                    [](const LinkId& id) { return ValidateLink(id); }));
+  RETURN_IF_ERROR(ValidateEach(
+      "edited_bridges", update.edited_bridges,
+      [](const BridgeEdit& edit) { return ValidateId("bridge", edit.id); }));
   return ValidateEach("edited_links", update.edited_links, [](const auto& e) {
     return ValidateLink(e.id, e.overrides.cost, e.overrides.loss);
   });

@@ -27,6 +27,7 @@ absl::Status ValidateId(absl::string_view field, const std::string& id);
 absl::Status ValidateNumber(absl::string_view field,
                             std::optional<double> number, double most);
 
+absl::Status Validate(const Coordinates& coordinates);
 absl::Status Validate(const Bridge& bridge);
 absl::Status Validate(const Link& link);
 absl::Status Validate(const Records& records);

@@ -36,8 +36,9 @@ struct WrittenBridge {
   std::vector<Sourced<std::optional<Bridge>>> claims;
   // In order of target and network.
   std::vector<WrittenLink> links;
+  std::optional<bool> drained;
 
-  bool empty() const { return claims.empty() && links.empty(); }
+  bool empty() const { return claims.empty() && links.empty() && !drained; }
   bool operator==(const WrittenBridge&) const = default;
 };
 

@@ -18,8 +18,7 @@ absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
     if (const auto dispatcher = weak.lock()) dispatcher->OnAgentClosed();
     close(std::move(why));
   };
-  auto agent =
-      std::make_shared<AttachedAgent>(mesh_, hello.bridge, std::move(sink));
+  auto agent = std::make_shared<AttachedAgent>(mesh_, hello, std::move(sink));
 
   MutexLock lock(mutex_);
   const auto known = agents_.find(hello.bridge);

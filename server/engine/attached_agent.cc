@@ -24,12 +24,13 @@ void Abridge(std::vector<InstallFailure>& failures) {
 
 }  // namespace
 
-AttachedAgent::AttachedAgent(std::shared_ptr<Mesh> mesh, std::string bridge,
+AttachedAgent::AttachedAgent(std::shared_ptr<Mesh> mesh,
+                             const AttachHello& hello,
                              StreamSink<Instructions> sink)
     : mesh_(std::move(mesh)),
-      bridge_(std::move(bridge)),
+      bridge_(hello.bridge),
       sink_(std::move(sink)),
-      status_{.bridge = bridge_},
+      status_{.bridge = bridge_, .follows_drains = hello.follows_drains},
       last_heard_(mesh_->context().clock.Now()) {}
 
 bool AttachedAgent::RefreshHoldTimer() {
@@ -142,6 +143,8 @@ void AttachedAgent::Close(const absl::Status& why) {
 Task AttachedAgent::PrepareDelivery(Instructions instructions, Task ready) {
   MutexLock lock(mutex_);
   status_.sent_revision = instructions.revision;
+  if (instructions.snapshot) status_.gateways.clear();
+  if (instructions.gateways) status_.gateways = *instructions.gateways;
   return [this, instructions = std::move(instructions),
           ready = std::move(ready)]() mutable {
     sink_.deliver(std::move(instructions), std::move(ready));

@@ -27,6 +27,7 @@ struct AttachHello {
   bool holds_routes = false;
   bool reads_dscp_marks = false;
   std::vector<Gateway> gateways;
+  bool follows_drains = false;
 };
 
 struct InstallFailure {
@@ -45,6 +46,8 @@ struct AgentStatus {
   std::vector<InstallFailure> failures;
   // When the oldest update that it has yet to acknowledge reached the service.
   std::optional<Time> awaited_since;
+  std::vector<Gateway> gateways;
+  bool follows_drains = false;
 
   bool in_step() const {
     return connected && !behind && acknowledged_revision == sent_revision &&
@@ -55,7 +58,7 @@ struct AgentStatus {
 // Thread-safe. Once closed, it ignores whatever its agent still says.
 class AttachedAgent : public std::enable_shared_from_this<AttachedAgent> {
  public:
-  AttachedAgent(std::shared_ptr<Mesh> mesh, std::string bridge,
+  AttachedAgent(std::shared_ptr<Mesh> mesh, const AttachHello& hello,
                 StreamSink<Instructions> sink);
 
   // From the agent. A message that is refused closes the session. Reports that

@@ -1,13 +1,8 @@
 #include "server/exposition/metrics_endpoint.h"
 
 #include <microhttpd.h>
-#include <netdb.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
-#include <cerrno>
 #include <string_view>
-#include <system_error>
 #include <utility>
 
 #include "core/base/mutex.h"
@@ -22,29 +17,6 @@ namespace pontoon::server {
 namespace {
 
 using Sources = std::vector<std::shared_ptr<prometheus::Collectable>>;
-
-// Done here, since libmicrohttpd would not say why it failed. Of a name's
-// addresses, an IPv4 one is preferred.
-absl::StatusOr<int> ListenOn(const std::string& address) {
-  ASSIGN_OR_RETURN(const auto found, Resolve(address));
-  const addrinfo* chosen = found.get();
-  while (chosen != nullptr && chosen->ai_family != AF_INET)
-    chosen = chosen->ai_next;
-  if (chosen == nullptr) chosen = found.get();
-
-  const int listener =
-      socket(chosen->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-  const int on = 1;
-  if (listener >= 0 &&
-      setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
-      bind(listener, chosen->ai_addr, chosen->ai_addrlen) == 0 &&
-      listen(listener, SOMAXCONN) == 0) {
-    return listener;
-  }
-  const std::string cause = std::generic_category().message(errno);
-  if (listener >= 0) close(listener);
-  return absl::UnavailableError(cause);
-}
 
 class HttpEndpoint final : public MetricsEndpoint {
  public:

@@ -1,6 +1,11 @@
 #include "server/os/addresses.h"
 
+#include <sys/socket.h>
+#include <unistd.h>
+
 #include <array>
+#include <cerrno>
+#include <system_error>
 
 #include "absl/strings/numbers.h"
 #include "core/base/prefix.h"
@@ -40,6 +45,27 @@ absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(
                                 &hints, &found);
   if (error != 0) return absl::UnavailableError(gai_strerror(error));
   return std::shared_ptr<addrinfo>(found, freeaddrinfo);
+}
+
+absl::StatusOr<int> ListenOn(const std::string& address) {
+  ASSIGN_OR_RETURN(const auto found, Resolve(address));
+  const addrinfo* chosen = found.get();
+  while (chosen != nullptr && chosen->ai_family != AF_INET)
+    chosen = chosen->ai_next;
+  if (chosen == nullptr) chosen = found.get();
+
+  const int listener =
+      socket(chosen->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+  const int on = 1;
+  if (listener >= 0 &&
+      setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
+      bind(listener, chosen->ai_addr, chosen->ai_addrlen) == 0 &&
+      listen(listener, SOMAXCONN) == 0) {
+    return listener;
+  }
+  const std::string cause = std::generic_category().message(errno);
+  if (listener >= 0) close(listener);
+  return absl::UnavailableError(cause);
 }
 
 absl::StatusOr<Reach> ReachOf(const std::string& address) {

@@ -23,6 +23,10 @@ bool IsLoopback(const std::string& host);
 absl::StatusOr<std::shared_ptr<const addrinfo>> Resolve(
     const std::string& address);
 
+// A listening socket for libmicrohttpd, which would not say why it failed to
+// make one. Of a name's addresses, an IPv4 one is preferred.
+absl::StatusOr<int> ListenOn(const std::string& address);
+
 enum class Reach { kLoopback, kOneAddress, kEveryAddress };
 // How widely listening on a valid address would reach.
 absl::StatusOr<Reach> ReachOf(const std::string& address);

@@ -1,5 +1,6 @@
 #include "server/os/signals.h"
 
+#include <cstdlib>
 #include <initializer_list>
 
 namespace pontoon::server {
@@ -14,6 +15,11 @@ sigset_t BlockStopSignals() {
   // error, which says the same.
   for (const int each : {SIGHUP, SIGPIPE, SIGXFSZ}) std::signal(each, SIG_IGN);
   return stop;
+}
+
+void ExitOnStopSignals() {
+  for (const int each : {SIGINT, SIGTERM})
+    std::signal(each, [](int) { std::_Exit(0); });
 }
 
 }  // namespace pontoon::server

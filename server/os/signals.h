@@ -9,4 +9,8 @@ namespace pontoon::server {
 // that should stop no daemon are ignored.
 sigset_t BlockStopSignals();
 
+// For a command that runs until it is stopped and has nothing to put away: both
+// end it with exit code 0, even as a container's first process.
+void ExitOnStopSignals();
+
 }  // namespace pontoon::server

@@ -112,6 +112,10 @@ void AgentView::CatchUpLocalState(MeshPlan& plan, BridgeIndex bridge,
       member != in_backbone_) {
     out.in_backbone = in_backbone_ = member;
   }
+  if (const bool drained = plan.topology().FindBridge(bridge)->drained;
+      drained != drained_) {
+    out.drained = drained_ = drained;
+  }
   if (auto addresses = AddressesAround(plan.topology(), bridge);
       addresses != neighbour_addresses_) {
     out.neighbour_addresses = neighbour_addresses_ = std::move(addresses);

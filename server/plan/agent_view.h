@@ -62,6 +62,7 @@ class AgentView {
   std::vector<AgentTable> tables_;
   std::vector<RelayRole> relay_roles_;
   std::optional<bool> in_backbone_;
+  bool drained_ = false;
   std::vector<NeighbourAddresses> neighbour_addresses_;
   Destinations::OwnPrefixes own_prefixes_;
   uint64_t gateways_version_ = 0;

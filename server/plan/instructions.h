@@ -50,6 +50,7 @@ struct Instructions {
   bool classes_changed = false;
   std::vector<RelayRole> relay_roles;
   std::optional<bool> in_backbone;
+  std::optional<bool> drained;
   std::optional<std::vector<NeighbourAddresses>> neighbour_addresses;
   std::optional<std::vector<Gateway>> gateways;
   std::optional<std::vector<uint32_t>> dscp_marks;
@@ -67,9 +68,9 @@ struct Instructions {
 
   bool empty() const {
     return !snapshot && !classes_changed && relay_roles.empty() &&
-           !in_backbone && !neighbour_addresses && !gateways && !dscp_marks &&
-           changed_prefixes.empty() && routes.empty() && flows.empty() &&
-           removed_flows.empty();
+           !in_backbone && !drained && !neighbour_addresses && !gateways &&
+           !dscp_marks && changed_prefixes.empty() && routes.empty() &&
+           flows.empty() && removed_flows.empty();
   }
 };
 

@@ -6,6 +6,18 @@
 #include <utility>
 
 namespace pontoon::server {
+namespace {
+
+// A bridge may move all the time, and that concerns no agent.
+bool DifferOnlyInPlace(const Bridge* old, const Bridge* now) {
+  if (old == nullptr || now == nullptr || old->coordinates == now->coordinates)
+    return false;
+  Bridge moved = *old;
+  moved.coordinates = now->coordinates;
+  return moved == *now;
+}
+
+}  // namespace
 
 void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
                        std::shared_ptr<const TrafficClasses> classes,
@@ -139,7 +151,8 @@ void MeshPlan::AdvanceLocalState(const Topology& before,
   topology_.ForEachChangedEntry(before, [&](BridgeIndex bridge) {
     const Bridge* old = before.FindBridge(bridge);
     const Bridge* now = topology_.FindBridge(bridge);
-    if (old == now) return;
+    if (old == now || DifferOnlyInPlace(old, now)) return;
+    listener.OnLocalState(bridge);
     tell_neighbours(bridge);
     prefixes_changed |= (old != nullptr && !old->prefixes.empty()) ||
                         (now != nullptr && !now->prefixes.empty());

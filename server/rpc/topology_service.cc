@@ -92,6 +92,10 @@ std::string Summary(const TopologyUpdate& update) {
       [](const Bridge& each) { return Quoted(each.id); });
   add("link", update.links, link);
   add("edit link", update.edited_links, link);
+  add("edit bridge", update.edited_bridges, [](const BridgeEdit& each) {
+    const char* how = each.drained == true ? " (drain)" : " (undrain)";
+    return Quoted(each.id) + (each.drained ? how : "");
+  });
   return absl::StrJoin(parts, ", ");
 }
 

@@ -35,6 +35,7 @@ void Fill(v1::LinkEdit& m, const LinkOverrides& edit) {
 std::string Encode(const WrittenBridge& bridge) {
   BridgeRow row;
   row.set_id(bridge.id);
+  if (bridge.drained) row.set_drained(*bridge.drained);
   for (const auto& [source, record] : bridge.claims) {
     BridgeRow::Claim& claim = *row.add_claims();
     claim.set_source(source);
@@ -56,6 +57,7 @@ std::string Encode(const WrittenBridge& bridge) {
 
 absl::Status Decode(const BridgeRow& row, Contents& contents) {
   WrittenBridge& bridge = contents.bridges.emplace_back(row.id());
+  bridge.drained = IfSet(row.has_drained(), row.drained());
   for (const BridgeRow::Claim& claim : row.claims()) {
     bridge.claims.push_back(
         {claim.source(), IfSet(claim.has_bridge(), FromProto(claim.bridge()))});
@@ -105,15 +107,7 @@ std::string Encode(const TrafficClasses& classes) {
 }
 
 absl::Status Decode(const ClassesRow& row, Contents& contents) {
-  const TrafficClasses initial = contents.classes;
-  for (const TrafficClass& each : initial.all()) {
-    if (each.name == TrafficClasses::kDefault) continue;
-    RETURN_IF_ERROR(contents.classes.Delete(each.name));
-  }
-  for (const v1::TrafficClass& message : row.classes()) {
-    ASSIGN_OR_RETURN(TrafficClass each, FromProto(message));
-    RETURN_IF_ERROR(contents.classes.Set(std::move(each)));
-  }
+  ASSIGN_OR_RETURN(contents.classes, ClassesOf(row.classes()));
   return absl::OkStatus();
 }
 

@@ -180,6 +180,7 @@ absl::StatusOr<AttachHello> FromProto(const v1::Hello& m) {
   }
   AttachHello hello{m.bridge(), FromProto(m.report()), std::move(algorithms),
                     m.holds_routes(), m.reads_dscp_marks()};
+  hello.follows_drains = m.follows_drains();
   if (std::cmp_greater(m.gateways_size(), kMostStickyPrefixes))
     return Invalid("hello.gateways: there are more than ", kMostStickyPrefixes);
   for (const v1::Gateway& each : m.gateways()) {
@@ -206,6 +207,12 @@ v1::AgentStatus ToProto(const AgentStatus& status) {
   m.set_sent_revision(status.sent_revision);
   m.set_acknowledged_revision(status.acknowledged_revision);
   m.set_in_step(status.in_step());
+  m.set_follows_drains(status.follows_drains);
+  for (const Gateway& each : status.gateways) {
+    v1::Gateway& gateway = *m.add_gateways();
+    gateway.set_prefix(each.prefix);
+    gateway.set_bridge(each.bridge);
+  }
   for (const InstallFailure& each : status.failures) {
     v1::InstallFailure& failure = *m.add_failures();
     failure.set_subject(each.subject);
@@ -246,6 +253,7 @@ Chunks<v1::AttachResponse> ToChunks(Instructions instructions,
           out.set_owner_term(terms.owner_term);
         }
         if (all->in_backbone) out.set_in_backbone(*all->in_backbone);
+        if (all->drained) out.set_drained(*all->drained);
         AddGatewaysAndMarks(out, *all);
         if (!all->classes_changed) return;
         for (const TrafficClass& each : all->classes->all()) {

@@ -18,7 +18,11 @@ Bridge FromProto(const v1::Bridge& m) {
           .willingness = IfSet(m.has_willingness(), m.willingness()),
           .delay_us = IfSet(m.has_delay_us(), m.delay_us()),
           .interfaces = FromProto(m.interfaces()),
-          .prefixes = {m.prefixes().begin(), m.prefixes().end()}};
+          .prefixes = {m.prefixes().begin(), m.prefixes().end()},
+          .coordinates = IfSet(m.has_coordinates(),
+                               Coordinates{m.coordinates().latitude(),
+                                           m.coordinates().longitude()}),
+          .drained = m.drained()};
 }
 
 LinkId FromProto(const v1::LinkId& m) {
@@ -53,13 +57,18 @@ LinkEdit FromProto(const v1::LinkEdit& m) {
            .disabled = IfSet(m.has_disabled(), m.disabled())}};
 }
 
+BridgeEdit FromProto(const v1::BridgeEdit& m) {
+  return {m.bridge(), IfSet(m.has_drained(), m.drained())};
+}
+
 TopologyUpdate FromProto(const v1::UpdateTopologyRequest& m) {
   return {.bridges = FromProto(m.bridges()),
           .links = FromProto(m.links()),
           .removed_bridges = {m.removed_bridges().begin(),
                               m.removed_bridges().end()},
           .removed_links = FromProto(m.removed_links()),
-          .edited_links = FromProto(m.edited_links())};
+          .edited_links = FromProto(m.edited_links()),
+          .edited_bridges = FromProto(m.edited_bridges())};
 }
 
 v1::Interface ToProto(const Interface& interface) {
@@ -84,6 +93,11 @@ v1::Bridge ToProto(const Bridge& bridge) {
     *m.add_interfaces() = ToProto(each);
   }
   for (const std::string& each : bridge.prefixes) m.add_prefixes(each);
+  if (bridge.coordinates) {
+    m.mutable_coordinates()->set_latitude(bridge.coordinates->latitude);
+    m.mutable_coordinates()->set_longitude(bridge.coordinates->longitude);
+  }
+  m.set_drained(bridge.drained);
   return m;
 }
 

@@ -19,6 +19,7 @@ Bridge FromProto(const v1::Bridge& m);
 LinkId FromProto(const v1::LinkId& m);
 Link FromProto(const v1::Link& m);
 LinkEdit FromProto(const v1::LinkEdit& m);
+BridgeEdit FromProto(const v1::BridgeEdit& m);
 TopologyUpdate FromProto(const v1::UpdateTopologyRequest& m);
 
 v1::Interface ToProto(const Interface& interface);

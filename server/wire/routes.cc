@@ -72,6 +72,21 @@ absl::StatusOr<TrafficClass> FromProto(const v1::TrafficClass& m) {
       m.name(), {m.dscp().begin(), m.dscp().end()}, *std::move(preference)};
 }
 
+absl::StatusOr<TrafficClasses> ClassesOf(
+    const google::protobuf::RepeatedPtrField<v1::TrafficClass>& messages) {
+  const TrafficClasses initial;
+  TrafficClasses classes;
+  for (const TrafficClass& each : initial.all()) {
+    if (each.name == TrafficClasses::kDefault) continue;
+    RETURN_IF_ERROR(classes.Delete(each.name));
+  }
+  for (const v1::TrafficClass& message : messages) {
+    ASSIGN_OR_RETURN(TrafficClass each, FromProto(message));
+    RETURN_IF_ERROR(classes.Set(std::move(each)));
+  }
+  return classes;
+}
+
 absl::StatusOr<RelayAlgorithm> FromProto(v1::RelayAlgorithm algorithm) {
   if (!v1::RelayAlgorithm_IsValid(algorithm)) {
     return Invalid("algorithm has the unknown value ",

@@ -16,6 +16,9 @@ namespace pontoon::server {
 absl::StatusOr<Preference> FromProto(const v1::Preference& m);
 absl::StatusOr<RouteQuery> FromProto(const v1::RouteQuery& m);
 absl::StatusOr<TrafficClass> FromProto(const v1::TrafficClass& m);
+// All the classes of a mesh.
+absl::StatusOr<TrafficClasses> ClassesOf(
+    const google::protobuf::RepeatedPtrField<v1::TrafficClass>& messages);
 absl::StatusOr<RelayAlgorithm> FromProto(v1::RelayAlgorithm algorithm);
 
 v1::Preference ToProto(const Preference& preference);

@@ -72,6 +72,7 @@ class FollowTest(unittest.TestCase):
             "bytes remaining": reply(table(9), length=500),
             "ends inside the row": table(14.286)[:-6],
             "no line end": b"HTTP/1.0 200 OK\r\n\r\nsource,target,cost\na,b,1",
+            "its last row": reply(b"source,target,cost\na,b,1"),
             "--allow-empty": reply(HEAD),
             "not GraphML": reply(b"<html>Maintenance</html>"),
             "larger than the limit": reply(b"", length=1 << 30),

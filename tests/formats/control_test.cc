@@ -21,7 +21,7 @@ Lines EveryFormatWith(const std::string& name, const std::string& value) {
       R"({"vis": [{"primary": "a", "neighbors": [{"router": "a", "neighbor": "b", "$N": "$V"}]}]})",
       R"({"batadv": {"links": [{"source": "a", "target": "b", "$N": "$V"}]}})",
       "Table: Topology\nDest. IP\tLast hop "
-      "IP\tLQ\tNLQ\tCost\t$N\nb\ta\t1\t1\tnan\t$V\n",
+      "IP\tLQ\tNLQ\tCost\t$N\nb\ta\tnan\tnan\tnan\t$V\n",
       R"(<graphml><key id="k" for="edge" attr.name="$N"/><graph>
          <edge source="a" target="b"><data key="k">$V</data></edge></graph></graphml>)"};
   for (std::string& file : files)
@@ -105,6 +105,21 @@ TEST(Names, WhatIsOutrankedOrUnreadableIsNamed) {
             (Lines{"a>b 2ms cost 4", "a>c"}));
 }
 
+TEST(Names, AMetricThatIsChosenAsTheCostStaysWhatItIs) {
+  for (const std::string& text : EveryFormatWith("latency_ms", "5")) {
+    EXPECT_EQ(SymmetricLinks(Read(text, Columns({"cost=latency_ms"}))),
+              Lines{"a>b 5ms cost 5"});
+  }
+}
+
+TEST(Names, LooseOnesDoNoHarmInSilence) {
+  const MeshFile file = Read(R"({"nodes": [], "edges": [{"source": "a",
+      "target": "b", "capacity": 0, "packet_loss": 0.5, "cost": "n/a"}]})");
+  EXPECT_EQ(SymmetricLinks(file), Lines{"a>b loss 50%"});
+  EXPECT_TRUE(Notes(file, R"(no metric, under: "capacity")"));
+  EXPECT_TRUE(Notes(file, "is read as a fraction"));
+}
+
 TEST(Names, ColumnSaysWhatIsWrong) {
   EXPECT_THAT(ParseColumn("cost"), IsInvalid("is not FIELD=NAME"));
   EXPECT_THAT(ParseColumn("price=x"), IsInvalid("is not one of source"));
@@ -116,7 +131,7 @@ TEST(SkipBad, ListsEachBadRecordAndKeepsTheRest) {
       std::vector<std::pair<std::string, std::string>>{
           {"source,target\n\"x\"y,z\na,b\n", "line 2"},
           {"source,target,cost\na,b\nx,y,-1\n", "line 3"},
-          {"Table: Topology\nx y\nb a 1 1 nan\n", "line 2"},
+          {"Table: Topology\nx y\nb a - - nan\n", "line 2"},
           {R"({"nodes": [7, {"id": "a"}, {"id": "b"}],
                 "links": [{"source": 1, "target": 2}]})",
            "nodes[0]"},
@@ -173,6 +188,9 @@ TEST(Cuts, InsideATxtInfoRowNeverPassInSilence) {
 TEST(Cuts, ACsvFileCanOnlyHintAtOne) {
   EXPECT_TRUE(Notes(Read("source,target,cost\na,b,1"), "ends inside line 2"));
   EXPECT_EQ(Read("source,target,cost\na,b,").ending, Ending::kUnterminated);
+  const std::string printed = "source,target,cost\na,b,2.125\na,c,1";
+  EXPECT_EQ(Read(printed).ending, Ending::kSuspect);
+  EXPECT_EQ(Read(printed + "4.286").ending, Ending::kUnterminated);
   EXPECT_EQ(Read("source,target,cost\na,b").ending, Ending::kSuspect);
   EXPECT_EQ(Read("source,target,cost\na,b\n").ending, Ending::kWhole);
 }

@@ -114,6 +114,34 @@ TEST(Etx, ZeroIsADeadLinkInEveryFormat) {
             Lines{"a>b cost 0"});
 }
 
+TEST(Etx, WithoutACostTheQualitiesGiveIt) {
+  EXPECT_EQ(
+      SymmetricLinks(Read("Table: Topology\nb a 1 0 nan\nc a 0.5 0.5 nan\n")),
+      (Lines{"a>b down", "a>c cost 4 loss 50%"}));
+}
+
+TEST(Coordinates, ComeFromEveryFormatThatHasThem) {
+  for (
+      const char* text :
+      {R"({"nodes": [{"node_id": "a", "location": {"latitude": 53.5, "longitude": -8}}], "links": []})",
+       R"({"type": "NetworkGraph", "links": [], "nodes": [
+               {"id": "a", "properties": {"location": {"lat": "53.5", "lng": -8}}}]})",
+       R"({"edges": [], "nodes": [{"id": "a", "lat": 53.5, "lon": 352}]})",
+       R"({"edges": [], "nodes": [{"id": "a", "geometry": {"coordinates": [-8, 53.5]}}]})",
+       R"(<graphml><graph><node id="a"><data key="Latitude">53.5</data>
+              <data key="Longitude">-8</data></node></graph></graphml>)"}) {
+    const Records records = Read(text).records;
+    EXPECT_EQ(records.bridges.at(0).coordinates, (Coordinates{53.5, -8}))
+        << text;
+    EXPECT_EQ(Read(WriteNetJson(records)).records, records);
+  }
+  const MeshFile file = Read(R"({"links": [], "nodes": [
+      {"node_id": "a", "location": {"latitude": 0, "longitude": 0}},
+      {"node_id": "b", "location": {"latitude": 5350, "longitude": 8}}]})");
+  EXPECT_EQ(file.records.bridges, (std::vector<Bridge>{{"a"}, {"b"}}));
+  EXPECT_TRUE(Notes(file, R"(not degrees, ignored at: "b")"));
+}
+
 std::string MapWithCopies(const std::string& first, const std::string& second) {
   return absl::StrCat(R"({"nodes": [{"node_id": "b", )", first,
                       R"(}, {"node_id": "b", )", second, R"(}], "links": [

@@ -70,6 +70,9 @@ TEST(NodeLink, APositionPastTheListIsAnError) {
   EXPECT_REFUSED(R"({"nodes": [{"id": "a"}, {"id": "b"}], "links": [
       {"source": 0, "target": 1}, {"source": 0, "target": 2}]})",
                  R"(links[1]: target is position "2", but the 2 nodes)");
+  EXPECT_REFUSED(R"({"nodes": [{"id": "a"}, {"id": "b"}], "links": [
+      {"source": 0, "target": 1}, {"source": 0, "target": -1}]})",
+                 R"(links[1]: target is position "-1")");
 }
 
 TEST(NodeLink, PythonsNumbersAreAbsentOrDown) {

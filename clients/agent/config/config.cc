@@ -85,6 +85,7 @@ Setters SettersOf(Config& c) {
       {"mesh", Into(c.mesh, Id)},
       {"bridge", Into(c.bridge, Id)},
       {"label", Into(c.label, Id)},
+      {"coordinates", Into(c.coordinates, Degrees)},
       {"willingness", Into(c.willingness, WholeNumber(0, 7))},
       {"prefixes", Into(c.prefixes, Prefixes)},
       {"redistribute",

@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "core/base/prefix.h"
 #include "core/base/time.h"
+#include "core/topology/records.h"
 
 namespace pontoon::agent {
 
@@ -84,6 +85,7 @@ struct Config {
   std::string mesh = "default";
   std::string bridge;
   std::string label;
+  std::optional<Coordinates> coordinates;
   std::optional<uint32_t> willingness;
   std::vector<Prefix> prefixes;
   std::vector<Redistribution> redistribute;

@@ -57,6 +57,20 @@ absl::StatusOr<double> Cost(const std::string& text) {
   return cost;
 }
 
+absl::StatusOr<Coordinates> Degrees(const std::string& text) {
+  const std::vector<std::string> words = Words(text);
+  Coordinates place;
+  // "53,8" is more likely one number with a decimal comma.
+  if (words.size() != 2 || text.find_first_of(". ") == std::string::npos ||
+      !absl::SimpleAtod(words[0], &place.latitude) ||
+      !absl::SimpleAtod(words[1], &place.longitude)) {
+    return Invalid(Quoted(text), " is not a latitude and a longitude in ",
+                   "degrees, such as 53.0758, 8.8072");
+  }
+  RETURN_IF_ERROR(Validate(place));
+  return place;
+}
+
 absl::StatusOr<uint32_t> MarkMask(const std::string& text) {
   ASSIGN_OR_RETURN(const uint32_t mask, WholeNumber(1, UINT32_MAX)(text));
   const int bits = std::popcount(mask);

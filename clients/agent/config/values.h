@@ -21,6 +21,7 @@ Parser<Micros> Duration(Micros most);
 absl::StatusOr<std::string> Id(const std::string& text);
 absl::StatusOr<bool> Switch(const std::string& text);
 absl::StatusOr<double> Cost(const std::string& text);
+absl::StatusOr<Coordinates> Degrees(const std::string& text);
 absl::StatusOr<uint32_t> MarkMask(const std::string& text);
 absl::StatusOr<Endpoint> HostAndPort(const std::string& text);
 absl::StatusOr<std::string> Directory(const std::string& text);

@@ -95,8 +95,12 @@ void Decision::SetLocal(const std::vector<Prefix>& prefixes,
                         const std::map<std::string, Bandwidth>& interfaces,
                         const std::vector<Neighbour>& neighbours, Instant now) {
   Record measured{.bridge = config_.bridge,
-                  .willingness = WillingnessOf(config_, forwards_),
+                  .willingness = WillingnessOf(config_, forwards_ && !drained_),
                   .prefixes = prefixes};
+  if (drained_) {
+    std::erase_if(measured.prefixes,
+                  [&](const Prefix& each) { return HasOtherAnnouncer(each); });
+  }
   const auto offered = [&](const std::string& network, const Bandwidth& whole) {
     const Interface interface{.capacity_bps = whole.bps,
                               .share = config_.InterfaceOn(network)->share};
@@ -125,6 +129,16 @@ void Decision::SetLocal(const std::vector<Prefix>& prefixes,
   measured_ = std::move(measured);
   damper_.ApplyReport(topology_, config_.bridge, ToReport(measured_), now)
       .IgnoreError();
+}
+
+// An unwilling one may be drained too, and about to leave the prefix to this.
+bool Decision::HasOtherAnnouncer(const Prefix& prefix) const {
+  return routes_ && std::ranges::any_of(records_, [&](const auto& each) {
+           const Record& record = *each.second;
+           return record.willingness != kWillNever &&
+                  std::ranges::binary_search(record.prefixes, prefix) &&
+                  routes_->to_bridge.contains(record.bridge);
+         });
 }
 
 void Decision::SetAdvisedGateways(std::map<Prefix, std::string> gateways) {

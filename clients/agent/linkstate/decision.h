@@ -45,6 +45,9 @@ class Decision {
   // Each is taken while it is in reach, so that traffic keeps its gateway when
   // it passes from the service's routes to these.
   void SetAdvisedGateways(std::map<Prefix, std::string> gateways);
+  // A drained bridge draws no transit, and leaves its prefixes to others that
+  // announce them. It counts from the next SetLocal.
+  void SetDrained(bool drained) { drained_ = drained; }
   // See Flooder::synchronised. Nothing is decided before.
   void OnSynchronised(Instant now) {
     synchronised_at_ = std::min(synchronised_at_, now);
@@ -68,6 +71,7 @@ class Decision {
   // Of each prefix.
   using Announcers = std::map<Prefix, std::vector<BridgeIndex>>;
 
+  bool HasOtherAnnouncer(const Prefix& prefix) const;
   Instant StartAt() const;
   Record Damped() const;
   Announcers FindAnnouncers() const;
@@ -78,6 +82,7 @@ class Decision {
 
   const Config& config_;
   const bool forwards_;
+  bool drained_ = false;
   // Of the other bridges.
   std::map<std::string, std::shared_ptr<const Record>> records_;
   // This bridge's, from before a restart.

@@ -6,6 +6,7 @@
 
 #include "clients/agent/config/names.h"
 #include "clients/agent/sensing/packet.h"
+#include "core/base/fnv.h"
 #include "core/base/sorted.h"
 #include "core/topology/validate.h"
 
@@ -120,12 +121,7 @@ size_t Record::link_count() const {
   return count;
 }
 
-RecordKey KeyOf(std::string_view bridge) {
-  uint64_t hash = 14695981039346656037U;
-  for (const char byte : bridge)
-    hash = (hash ^ static_cast<uint8_t>(byte)) * 1099511628211U;
-  return RecordKey{hash};
-}
+RecordKey KeyOf(std::string_view bridge) { return RecordKey{Fnv1a(bridge)}; }
 
 std::string EncodeRecord(const Record& record) {
   std::string body;

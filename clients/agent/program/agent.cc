@@ -97,7 +97,12 @@ absl::Status Agent::Turn(Instant now) {
                        state_.neighbours, traffic_, Now());
     if (report) session_->Report(*report);
   }
-  if (session_ && work_.acknowledge && state_.mode == Mode::kConnected) {
+  if (drain_spreads_until_ <= now) {
+    drain_spreads_until_ = kNever;
+    work_.acknowledge = true;
+  }
+  if (session_ && work_.acknowledge && state_.mode == Mode::kConnected &&
+      drain_spreads_until_ == kNever) {
     session_->Acknowledge(instructions_.revision, state_.failures);
   }
   if (work_.check_routing) CheckRouting();
@@ -224,11 +229,11 @@ AgentStatus Agent::Status() const {
 }
 
 Instant Agent::NextDue(Instant now) const {
-  return std::min({next_sample_, next_resync_, next_full_read_,
-                   next_gateway_timeout_, next_renewal_, yield_at_,
-                   installer_.NextRetry(), monitor_.NextDue(), connect_at_,
-                   main_routes_at_, freshness_.NextDue(now),
-                   decision_ ? decision_->NextDue() : kNever});
+  return std::min(
+      {next_sample_, next_resync_, next_full_read_, next_gateway_timeout_,
+       next_renewal_, yield_at_, installer_.NextRetry(), monitor_.NextDue(),
+       connect_at_, main_routes_at_, drain_spreads_until_,
+       freshness_.NextDue(now), decision_ ? decision_->NextDue() : kNever});
 }
 
 }  // namespace pontoon::agent

@@ -74,7 +74,8 @@ class Agent {
   absl::Status FollowService(Instant now);
   absl::Status FollowSession(Instant now);
   void LeaveServiceToTwin(Instant now);
-  void TakeInstructions();
+  void FollowDrain(Instant now);
+  void TakeInstructions(Instant now);
   void Yield(const char* cause);
   bool InheritedRoutesFail(Instant now) const;
   void SetMode(Mode mode);
@@ -118,6 +119,8 @@ class Agent {
   Instant yield_at_ = kNever;
   // When the first main routes take the place of an earlier run's.
   Instant main_routes_at_ = kNever;
+  // Nothing is acknowledged until the other bridges have heard of a drain.
+  Instant drain_spreads_until_ = kNever;
 
   mutable Mutex published_mutex_;
   AgentStatus published_ ABSL_GUARDED_BY(published_mutex_);

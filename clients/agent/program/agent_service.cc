@@ -66,7 +66,7 @@ absl::Status Agent::FollowSession(Instant now) {
   if (events.instructions || events.answered) freshness_.OnHeard();
   if (events.instructions ||
       (events.answered && events.connected && state_.mode == Mode::kYielded))
-    TakeInstructions();
+    TakeInstructions(now);
   if (state_.mode == Mode::kConnected && !events.connected) {
     yield_at_ = now + config_.yield_after;
     SetMode(Mode::kHolding);
@@ -92,8 +92,22 @@ void Agent::LeaveServiceToTwin(Instant now) {
   if (state_.mode != Mode::kYielded) Yield("another bridge has this id");
 }
 
-void Agent::TakeInstructions() {
+// A drain outlasts the connection, since the bridge may be about to go dark.
+void Agent::FollowDrain(Instant now) {
+  // A new record may wait a second for its flood, and be repaired after.
+  constexpr Micros kTimeToSpread = std::chrono::seconds(3);
+  if (state_.drained == instructions_.drained) return;
+  state_.drained = instructions_.drained;
+  spdlog::info("this bridge is {}",
+               state_.drained ? "drained" : "no longer drained");
+  if (!decision_) return;
+  decision_->SetDrained(state_.drained);
+  if (state_.drained) drain_spreads_until_ = now + kTimeToSpread;
+}
+
+void Agent::TakeInstructions(Instant now) {
   instructions_ = session_->instructions();
+  FollowDrain(now);
   state_.revision = instructions_.revision;
   state_.relay_roles = RolesIn(instructions_);
   state_.in_backbone = instructions_.in_backbone;

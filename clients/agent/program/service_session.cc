@@ -20,7 +20,8 @@ ServiceSession::ServiceSession(const Config& config,
                 .manual_acknowledgement = true,
                 .holds_routes = holds_routes,
                 .retry_refusals = true,
-                .reads_dscp_marks = true}) {}
+                .reads_dscp_marks = true,
+                .follows_drains = true}) {}
 
 void ServiceSession::Report(const v1::Report& report) {
   session_.Report(report);

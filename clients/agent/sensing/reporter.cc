@@ -12,6 +12,10 @@ void DescribeBridge(const Config& config, const std::vector<Prefix>& prefixes,
                     v1::Bridge& bridge) {
   bridge.set_id(config.bridge);
   bridge.set_label(config.label);
+  if (config.coordinates) {
+    bridge.mutable_coordinates()->set_latitude(config.coordinates->latitude);
+    bridge.mutable_coordinates()->set_longitude(config.coordinates->longitude);
+  }
   if (config.willingness) bridge.set_willingness(*config.willingness);
   for (const Prefix& prefix : prefixes) {
     bridge.add_prefixes(prefix.ToString());

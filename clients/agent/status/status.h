@@ -60,6 +60,7 @@ struct AgentStatus {
   std::vector<Neighbour> neighbours;
   std::vector<RelayRole> relay_roles;
   bool in_backbone = false;
+  bool drained = false;
   std::shared_ptr<const Plan> plan = std::make_shared<Plan>();
   std::vector<Failure> failures;
   // Settings of the kernel that would defeat the routes, and why there is no

@@ -150,6 +150,7 @@ Json AllButRoutes(const Config& config, const AgentStatus& status) {
               {"state", kModes.at(static_cast<size_t>(status.mode))},
               {"revision", status.revision},
               {"in_backbone", status.in_backbone},
+              {"drained", status.drained},
               {"standalone", StandaloneJson(status)},
               {"authentication", AuthenticationJson(config, status)},
               {"multicast", MulticastJson(config, status)},

@@ -139,8 +139,9 @@ std::string RenderMulticast(const Json& multicast) {
 std::string Render(const Json& all) {
   const Json standalone = all.value("standalone", Json());
   std::string text = absl::StrFormat(
-      "Bridge %s of mesh %s, %s%s the backbone\n", Cell(all, "bridge"),
+      "Bridge %s of mesh %s, %s%s%s the backbone\n", Cell(all, "bridge"),
       Cell(all, "mesh"), standalone.is_null() ? "" : "standalone, ",
+      all.value("drained", false) ? "drained, " : "",
       all.at("in_backbone").get<bool>() ? "in" : "not in");
   text += Cell(all, "server").empty()
               ? "No service\n"

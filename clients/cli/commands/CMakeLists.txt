@@ -3,6 +3,8 @@
 target_sources(pontoon PRIVATE
   backbone.cc
   backup.cc
+  bridge_drain.cc
+  bridge_list.cc
   cert.cc
   class.cc
   draw.cc
@@ -11,6 +13,7 @@ target_sources(pontoon PRIVATE
   import.cc
   link_edit.cc
   link_list.cc
+  map.cc
   mesh.cc
   relays.cc
   route.cc
@@ -19,6 +22,8 @@ target_sources(pontoon PRIVATE
   study.cc
   table.cc
   watch.cc
+  weak_points.cc
 )
 target_link_libraries(pontoon PRIVATE
-  pontoon_authority pontoon_backup_file pontoon_draw pontoon_simulate pontoon_study absl::time)
+  pontoon_authority pontoon_backup_file pontoon_draw pontoon_map pontoon_simulate pontoon_study
+  absl::time)

@@ -45,8 +45,7 @@ class DrawCommand : public Command {
         output_, {"svg", "xml", "html", "htm"},
         "draw writes SVG, which rsvg-convert can turn into PNG or PDF"));
     ASSIGN_OR_RETURN(const Snapshot mesh, session.Download());
-    ASSIGN_OR_RETURN(const Topology topology,
-                     Topology::FromRecords(mesh.records));
+    ASSIGN_OR_RETURN(const Topology topology, mesh.ToTopology());
     if (to_) RETURN_IF_ERROR(MarkRoutes(session));
     RETURN_IF_ERROR(MarkBackbone(session));
     ASSIGN_OR_RETURN(const std::string svg, draw::DrawSvg(topology, marks_));

@@ -1,7 +1,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
 #include <optional>
 #include <set>
 #include <thread>
@@ -16,6 +15,7 @@
 #include "clients/cli/watch_progress.h"
 #include "core/base/text.h"
 #include "core/quantities/quantities.h"
+#include "server/os/signals.h"
 
 namespace pontoon::cli {
 namespace {
@@ -90,10 +90,8 @@ class ImportCommand : public Command {
 
   // Returns what became of the last poll.
   absl::Status Follow(Session& session) {
-    // An import is whole or absent, so any moment will do. A container's first
-    // process has no default action.
-    for (const int each : {SIGINT, SIGTERM})
-      std::signal(each, [](int) { _exit(0); });
+    // An import is whole or absent, so any moment will do.
+    server::ExitOnStopSignals();
     std::string kept = "whatever was imported before";
     for (auto due = std::chrono::steady_clock::now();;) {
       absl::Status status = Import(session);
@@ -118,7 +116,7 @@ class ImportCommand : public Command {
     ASSIGN_OR_RETURN(formats::MeshFile file,
                      ReadInput(input(), session.settings()));
     // Its writer may be halfway through, and the next poll will find it whole.
-    if (period_ && file.ending == formats::Ending::kSuspect)
+    if (period_ && file.ending > tolerated_ending_)
       return Invalid("the file is cut short: its last row has no line end");
     for (const std::string& note : file.notes) NoteOnce(note);
     if (file.records.links.empty() && !allow_empty_)
@@ -127,6 +125,7 @@ class ImportCommand : public Command {
     for (const v1::SourceSummary& other : reply.overlaps())
       NoteOnce(file.notes.emplace_back(Printable(OverlapText(other))));
     for (const std::string& note : file.notes) noted_.insert(KindOf(note));
+    tolerated_ending_ = file.ending;
     // Even unchanged data is sent, since the service may have lost it.
     if (announced_ == file.records) return absl::OkStatus();
     RETURN_IF_ERROR(Announce(session, file, reply));
@@ -171,9 +170,11 @@ class ImportCommand : public Command {
          {"overlaps", Json::ArrayOf(reply.overlaps(), SourceJson)}});
   }
 
-  // A live mesh's counts change with every poll, which is no news.
+  // A live mesh's counts change with every poll, which is no news unless they
+  // are of bad records.
   static std::string KindOf(std::string note) {
-    std::erase_if(note, absl::ascii_isdigit);
+    if (!note.starts_with("skipped ") && !note.starts_with("bad records"))
+      std::erase_if(note, absl::ascii_isdigit);
     return note;
   }
 
@@ -190,6 +191,7 @@ class ImportCommand : public Command {
   std::optional<uint64_t> polls_;
 
   // Of earlier polls.
+  formats::Ending tolerated_ending_ = formats::Ending::kUnterminated;
   std::set<std::string> noted_;
   std::optional<Records> announced_;
 };

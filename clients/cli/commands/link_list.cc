@@ -10,24 +10,6 @@
 namespace pontoon::cli {
 namespace {
 
-Json LinkJson(const LinkStatus& link) {
-  return Json::Object(
-      {{"source", link.id.source},
-       {"target", link.id.target},
-       {"network", link.id.network},
-       {"state", NameOf(link.state)},
-       {"hold", link.hold == Hold::kNone ? Json() : Json(NameOf(link.hold))},
-       {"bandwidth_bps", link.metrics.bandwidth_bps},
-       {"available_bps", link.metrics.available_bps},
-       {"delay_us", link.metrics.delay_us},
-       {"cost", MilliToCost(link.metrics.cost_milli)},
-       {"loss", link.values.loss},
-       {"multicast_loss", link.values.multicast_loss
-                              ? Json(*link.values.multicast_loss)
-                              : Json()},
-       {"uses_default_metrics", link.metrics.defaulted}});
-}
-
 std::string LinksText(const Session& session,
                       const std::vector<LinkStatus>& links) {
   Table table(
@@ -65,11 +47,11 @@ class ListCommand : public Command {
             return end == a || end == b;
           });
         });
-    RETURN_IF_ERROR(
-        session.settings().json
-            ? session.PrintAnswer(mesh.revision,
-                                  {{"links", Json::ArrayOf(links, LinkJson)}})
-            : Print(LinksText(session, links)));
+    RETURN_IF_ERROR(session.settings().json
+                        ? session.PrintAnswer(
+                              mesh.revision,
+                              {{"links", Json::ArrayOf(links, LinkStatusJson)}})
+                        : Print(LinksText(session, links)));
     return Exit::kOk;
   }
 

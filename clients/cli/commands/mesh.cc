@@ -2,7 +2,9 @@
 #include <algorithm>
 #include <optional>
 
+#include "clients/cli/agents.h"
 #include "clients/cli/command.h"
+#include "clients/cli/mesh_input.h"
 #include "clients/cli/output.h"
 #include "clients/cli/session.h"
 #include "clients/cli/suggest.h"
@@ -53,15 +55,6 @@ std::string InstancesText(const v1::ListMeshesResponse& reply) {
   return text;
 }
 
-Json AgentJson(const v1::AgentStatus& agent) {
-  return Json::Object({{"bridge", agent.bridge()},
-                       {"connected", agent.connected()},
-                       {"in_step", agent.in_step()},
-                       {"sent_revision", agent.sent_revision()},
-                       {"acknowledged_revision", agent.acknowledged_revision()},
-                       {"failures", agent.failures_size()}});
-}
-
 // Names the first few that need attention.
 std::string AgentsText(const Session& session, const Agents& agents) {
   constexpr int kMostListed = 20;
@@ -69,13 +62,8 @@ std::string AgentsText(const Session& session, const Agents& agents) {
   int behind = 0;
   for (const v1::AgentStatus& agent : agents) {
     if (agent.in_step() || ++behind > kMostListed) continue;
-    std::string trouble = "catching up";
-    if (!agent.failures().empty()) {
-      trouble = Count(agent.failures_size(), "failure") + " to install";
-    }
-    if (!agent.connected()) trouble = "disconnected";
     absl::StrAppend(&details, "  ", Printable(session.Show(agent.bridge())),
-                    ": ", trouble, "\n");
+                    ": ", AgentCondition(agent), "\n");
   }
   if (behind > kMostListed) {
     absl::StrAppend(&details, "  and ", behind - kMostListed, " more\n");
@@ -157,7 +145,8 @@ class StatusCommand : public Command {
     }
     std::string text =
         settings.file
-            ? absl::StrCat("File:     ", Printable(*settings.file), "\n")
+            ? absl::StrCat("File:     ", Printable(InputName(*settings.file)),
+                           "\n")
             : absl::StrCat("Server:   ", Printable(settings.server), "\n");
     absl::StrAppend(&text, "Mesh:     ", Printable(settings.mesh));
     if (exists && IsCluster(reply)) {

@@ -5,20 +5,11 @@
 #include "absl/strings/str_join.h"
 #include "clients/cli/command.h"
 #include "clients/cli/output.h"
+#include "clients/cli/relay_algorithms.h"
 #include "clients/cli/session.h"
 
 namespace pontoon::cli {
 namespace {
-
-const Choices<v1::RelayAlgorithm> kAlgorithms{{
-    {"mpr", v1::RELAY_ALGORITHM_MPR},
-    {"qos-mpr-bandwidth", v1::RELAY_ALGORITHM_QOS_MPR_BANDWIDTH},
-    {"qos-mpr-delay", v1::RELAY_ALGORITHM_QOS_MPR_DELAY},
-    {"qans-bandwidth", v1::RELAY_ALGORITHM_QANS_BANDWIDTH},
-    {"qans-delay", v1::RELAY_ALGORITHM_QANS_DELAY},
-    {"mprq", v1::RELAY_ALGORITHM_MPRQ},
-    {"mprq-pareto", v1::RELAY_ALGORITHM_MPRQ_PARETO},
-}};
 
 Json SetJson(const v1::RelaySet& set) {
   return Json::Object({{"bridge", set.bridge()},
@@ -34,7 +25,7 @@ class RelaysCommand : public Command {
     syntax.Option("--algorithm NAME",
                   "mpr (default), qos-mpr-bandwidth, qos-mpr-delay, "
                   "qans-bandwidth, qans-delay, mprq or mprq-pareto",
-                  Into(algorithm_, kAlgorithms));
+                  Into(algorithm_, RelayAlgorithms()));
     syntax.Flag("--selectors",
                 "List the bridges that chose each, not count them", selectors_);
     syntax.Flag("--summary", "Print only the totals", summary_);
@@ -54,7 +45,7 @@ class RelaysCommand : public Command {
       choices += set.relays_size();
     }
     const double mean = reply.sets().empty() ? 0 : choices / reply.sets_size();
-    const std::string algorithm = kAlgorithms.NameOf(algorithm_);
+    const std::string algorithm = RelayAlgorithms().NameOf(algorithm_);
     if (session.settings().json) {
       Json::Members members = {{"algorithm", algorithm},
                                {"distinct_relays", relays.size()},

@@ -16,6 +16,7 @@
 #include "clients/cli/tools/formats/line_counter.h"
 #include "clients/cli/tools/formats/link_reader.h"
 #include "clients/cli/tools/formats/readers.h"
+#include "core/quantities/decimal.h"
 #include "core/quantities/spelling.h"
 
 namespace pontoon::formats {
@@ -99,10 +100,10 @@ class CsvReader {
       absl::Status status = rows.Advance();
       if (status.ok() && IsData(rows.cells())) status = ReadRow(rows.cells());
       if (rows.done() && !rows.cells().empty() && text_.back() != '\n') {
-        builder_.MarkUnterminated(rows.width() < header_.names.size()
-                                      ? Ending::kSuspect
-                                      : Ending::kUnterminated,
-                                  place());
+        builder_.MarkUnterminated(
+            LooksCut(rows) ? Ending::kSuspect : Ending::kUnterminated, place());
+      } else if (IsData(rows.cells())) {
+        last_decimals_.insert(CountDecimals(rows.cells().back()));
       }
       RETURN_IF_ERROR(builder_.EndRecord(status, place));
     }
@@ -140,6 +141,15 @@ class CsvReader {
           absl::StrCat("unused columns: ", ShowSome(unused), kColumnAdvice));
     }
     return absl::OkStatus();
+  }
+
+  // Short of cells, or of the decimals that a program gave every other row.
+  bool LooksCut(const CsvRows& last) const {
+    return last.width() < header_.names.size() ||
+           (last_decimals_.size() == 1 && *last_decimals_.begin() >= 2 &&
+            last.cells().size() == header_.names.size() &&
+            Decimal::Parse(last.cells().back()) &&
+            CountDecimals(last.cells().back()) < *last_decimals_.begin());
   }
 
   CsvRows Rows() const { return {text_, header_.offset, header_.delimiter}; }
@@ -222,6 +232,8 @@ class CsvReader {
   MeshBuilder& builder_;
   std::map<Role, Column> columns_;
   bool first_row_ = true;
+  // Of the rows' last cells.
+  std::set<size_t> last_decimals_;
   DecimalMark mark_;
 };
 

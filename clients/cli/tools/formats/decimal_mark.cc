@@ -59,6 +59,11 @@ std::optional<std::string> WithDecimalPoint(absl::string_view cell, char mark) {
 
 }  // namespace
 
+size_t CountDecimals(absl::string_view number) {
+  const size_t mark = number.find_last_of(".,");
+  return mark == absl::string_view::npos ? 0 : number.size() - mark - 1;
+}
+
 void DecimalMark::Learn(absl::string_view cell) {
   const bool point = WithDecimalPoint(cell, '.').has_value();
   const bool comma = WithDecimalPoint(cell, ',').has_value();

@@ -10,6 +10,9 @@
 
 namespace pontoon::formats {
 
+// The characters after its last point or comma.
+size_t CountDecimals(absl::string_view number);
+
 class DecimalMark {
  public:
   // `given` is '.' or ',' if the user has said which, and otherwise 0.

@@ -12,6 +12,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
+#include "clients/cli/tools/formats/coordinates.h"
 #include "clients/cli/tools/formats/line_counter.h"
 #include "clients/cli/tools/formats/link_reader.h"
 #include "clients/cli/tools/formats/readers.h"
@@ -26,16 +27,8 @@ constexpr double kEarthRadiusKm = 6371;
 // Light in glass fibre covers about 200,000 km a second.
 constexpr double kMicrosecondsPerKm = 5;
 
-// In degrees.
-struct Place {
-  double latitude;
-  double longitude;
-
-  auto operator<=>(const Place&) const = default;
-};
-
 // Along the great circle, by the haversine formula.
-uint32_t DelayBetween(const Place& a, const Place& b) {
+uint32_t DelayBetween(const Coordinates& a, const Coordinates& b) {
   constexpr double kRadians = std::numbers::pi / 180;
   const auto haversine = [](double degrees) {
     return std::pow(std::sin(degrees * kRadians / 2), 2);
@@ -112,9 +105,9 @@ class GraphMlReader {
         links_(builder,
                {.fields = {{"weight", Role::kCost},
                            {"LinkSpeedRaw", Role::kBandwidth, "bit/s"}},
-                // The Topology Zoo repeats the speed in two forms.
+
                 .reserved = {"id", "key", "label", "sourceport", "targetport",
-                             "LinkLabel", "LinkSpeed"},
+                             "LinkLabel"},
                 .noun = "edge keys"}) {}
 
   absl::Status Read(pugi::xml_node root) {
@@ -231,7 +224,16 @@ class GraphMlReader {
     Bridge bridge{.id = std::string(Attribute(node, "id")),
                   .label = std::string(Take(data, {"label", "name"}))};
     if (bridge.label.empty()) bridge.label = std::string(YedLabel(node));
-    ReadPlace(bridge.id, data);
+    bridge.coordinates =
+        ReadCoordinates(Take(data, {"latitude", "lat"}),
+                        Take(data, {"longitude", "lon", "lng", "long"}),
+                        bridge.id, builder_.notes());
+    if (bridge.coordinates) {
+      // Of a repeated node's places, the order of the file must not choose.
+      Coordinates& kept =
+          places_.try_emplace(bridge.id, *bridge.coordinates).first->second;
+      kept = std::min(kept, *bridge.coordinates);
+    }
     return builder_.AddBridge(std::move(bridge));
   }
 
@@ -242,25 +244,6 @@ class GraphMlReader {
       if (!label.empty()) return Trim(label.text().get());
     }
     return {};
-  }
-
-  void ReadPlace(const std::string& id, const std::vector<Datum>& data) {
-    const absl::string_view north = Take(data, {"latitude", "lat"});
-    const absl::string_view east =
-        Take(data, {"longitude", "lon", "lng", "long"});
-    if (IsBlank(north) && IsBlank(east)) return;
-    const auto degrees = [](absl::string_view text) {
-      const std::optional<Decimal> number = Decimal::Parse(text);
-      return number ? number->ToDouble() : INFINITY;
-    };
-    const Place place{degrees(north), degrees(east)};
-    if (std::abs(place.latitude) > 90 || std::abs(place.longitude) > 360) {
-      builder_.notes().Name("coordinates that are not degrees, ignored at", id);
-      return;
-    }
-    // Of a repeated node's places, the order of the file must not choose.
-    Place& kept = places_.try_emplace(id, place).first->second;
-    kept = std::min(kept, place);
   }
 
   absl::Status ReadEdge(pugi::xml_node edge, bool directed) {
@@ -290,7 +273,7 @@ class GraphMlReader {
   std::vector<std::pair<pugi::xml_node, bool>> edges_;
   std::map<std::string, Key> keys_;
   std::vector<Key*> edge_defaults_;
-  absl::flat_hash_map<std::string, Place> places_;
+  absl::flat_hash_map<std::string, Coordinates> places_;
 };
 
 }  // namespace

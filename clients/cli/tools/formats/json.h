@@ -46,12 +46,13 @@ class Json {
   // Also reads 0 and 1, and words in quotes.
   absl::StatusOr<bool> Flag(absl::string_view key, bool otherwise) const;
 
-  // These set `value` from the member's text, if it has any. NaN is no number.
+  // These set `value` from the member's text, if it has any. A blank is no
+  // number.
   absl::Status Read(absl::string_view key, std::string& value) const;
   template <typename Parse, typename T>
   absl::Status Read(absl::string_view key, Parse parse, T& value) const {
     ASSIGN_OR_RETURN(const absl::string_view text, Text(key));
-    if (text.empty() || SameName(text, "NaN")) return absl::OkStatus();
+    if (IsBlank(text)) return absl::OkStatus();
     const auto parsed = parse(text);
     if (parsed.ok()) value = *parsed;
     return Within(key, parsed.status());

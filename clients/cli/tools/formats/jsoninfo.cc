@@ -18,8 +18,6 @@ constexpr double kFixedPoint = 1024;
 struct Edge {
   std::optional<double> cost;
   Qualities qualities;
-  // The ETX that the two link qualities give, if both are known.
-  std::optional<double> etx;
 };
 
 absl::StatusOr<Edge> ReadEdge(Json row) {
@@ -28,7 +26,6 @@ absl::StatusOr<Edge> ReadEdge(Json row) {
   auto& [lq, nlq] = edge.qualities;
   RETURN_IF_ERROR(row.Read("linkQuality", ParseNumber, lq));
   RETURN_IF_ERROR(row.Read("neighborLinkQuality", ParseNumber, nlq));
-  if (lq && nlq) edge.etx = *lq * *nlq > 0 ? 1 / (*lq * *nlq) : INFINITY;
   return edge;
 }
 
@@ -42,8 +39,9 @@ double CostScale(const std::vector<Json>& rows, NoteList& notes) {
     // Both generations print this much for a broken link.
     if (edge.cost <= 0 || edge.cost >= kBrokenEtx * kFixedPoint) continue;
     by_size += *edge.cost >= kFixedPoint ? 1 : -1;
-    if (!edge.etx || std::isinf(*edge.etx)) continue;
-    by_quality += *edge.cost / *edge.etx > std::sqrt(kFixedPoint) ? 1 : -1;
+    const std::optional<double> etx = edge.qualities.Etx();
+    if (!etx || std::isinf(*etx)) continue;
+    by_quality += *edge.cost / *etx > std::sqrt(kFixedPoint) ? 1 : -1;
   }
   if (by_quality < 0 || (by_quality == 0 && by_size <= 0)) return 1;
   notes.Add(
@@ -76,7 +74,8 @@ absl::Status ReadTopology(Json holder, MeshBuilder& builder) {
                     "hops", "ansn", "ansnEdge", "tcIgnored", "errSeq"}});
   RETURN_IF_ERROR(builder.ForEachRecord(holder, "topology", [&](Json row) {
     ASSIGN_OR_RETURN(const Edge edge, ReadEdge(row));
-    const std::optional<double> etx = edge.cost ? *edge.cost / scale : edge.etx;
+    const std::optional<double> etx =
+        edge.cost ? *edge.cost / scale : edge.qualities.Etx();
     ASSIGN_OR_RETURN(const LinkFigures figures,
                      links.Read(MembersOf(row), etx.has_value()));
     if (figures.id.source.empty()) return Invalid("lastHopIP is missing");

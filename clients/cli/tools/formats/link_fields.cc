@@ -37,6 +37,9 @@ constexpr auto kWords = std::to_array<Word>({
     {"dst", Role::kTarget, Naming::kSynonym},
     {"destination", Role::kTarget, Naming::kSynonym},
     {"weight", Role::kCost, Naming::kSynonym},
+    {"link status", Role::kStatus, Naming::kSynonym},
+    {"link_status", Role::kStatus, Naming::kSynonym},
+    {"state", Role::kStatus, Naming::kLoose},
     {"capacity", Role::kBandwidth, Naming::kLoose},
     {"bw", Role::kBandwidth, Naming::kLoose},
     {"latency", Role::kDelay, Naming::kLoose},
@@ -145,15 +148,20 @@ std::vector<LinkField> FieldNames::MeaningsOf(absl::string_view name) const {
       };
   std::vector<LinkField> meanings;
   std::ranges::copy_if(chosen_, std::back_inserter(meanings), is_called);
-  if (!meanings.empty()) return meanings;
+  // Any metric can serve as the cost too, and stay what it is.
+  if (std::ranges::any_of(meanings, [](const LinkField& field) {
+        return field.role != Role::kCost;
+      }))
+    return meanings;
   const auto own = std::ranges::find_if(own_, is_called);
   std::optional<LinkField> field =
       own != own_.end() ? *own : RecogniseField(name);
   if (!field || IsChosen(field->role) ||
       (field->role == Role::kCost && IsChosen(Role::kEtx)))
-    return {};
+    return meanings;
   field->name = std::string(name);
-  return {*std::move(field)};
+  meanings.push_back(*std::move(field));
+  return meanings;
 }
 
 }  // namespace pontoon::formats

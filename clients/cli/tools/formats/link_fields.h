@@ -56,8 +56,7 @@ class FieldNames {
  public:
   FieldNames(const std::vector<LinkField>& chosen, std::vector<LinkField> own);
 
-  // What the user chose under this name, or else its one meaning, if any. Once
-  // a role is chosen, no other name has it.
+  // Once a role is chosen, no other name has it.
   std::vector<LinkField> MeaningsOf(absl::string_view name) const;
   bool IsChosen(Role role) const;
   const std::vector<LinkField>& chosen() const { return chosen_; }

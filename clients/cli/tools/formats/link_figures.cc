@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <initializer_list>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -15,14 +14,6 @@
 
 namespace pontoon::formats {
 namespace {
-
-bool IsAmong(absl::string_view text,
-             std::initializer_list<absl::string_view> words) {
-  text = Trim(text);
-  return std::ranges::any_of(words, [&](absl::string_view word) {
-    return absl::EqualsIgnoreCase(text, word);
-  });
-}
 
 template <typename T>
 absl::Status Set(const absl::StatusOr<T>& parsed, std::optional<T>& metric) {
@@ -54,13 +45,13 @@ absl::Status SetMetric(const LinkField& field, const std::string& text,
 }
 
 void SetStatus(absl::string_view text, LinkFigures& figures, NoteList& notes) {
-  if (IsAmong(text, {"down", "offline", "off", "inactive", "disconnected",
+  if (IsOneOf(text, {"down", "offline", "off", "inactive", "disconnected",
                      "dead", "lost", "broken", "failed", "planned", "archived",
                      "false", "no", "0"})) {
     figures.down = true;
-  } else if (IsAmong(text, {"disabled"})) {
+  } else if (IsOneOf(text, {"disabled"})) {
     figures.overrides.disabled = true;
-  } else if (!IsAmong(text, {"up", "online", "on", "active", "connected",
+  } else if (!IsOneOf(text, {"up", "online", "on", "active", "connected",
                              "enabled", "ok", "true", "yes", "1"})) {
     notes.Name("unknown statuses, read as up", text);
   }
@@ -80,13 +71,8 @@ Listing LinkFigures::Over(LinkValues out, LinkValues back) const {
   return {id, out, back};
 }
 
-bool IsBlank(absl::string_view text) {
-  return IsAmong(text, {"", "-", "\u2013", "\u2014", "n/a", "na", "#n/a",
-                        "null", "none", "nan", "-nan"});
-}
-
 bool IsInfinite(absl::string_view text) {
-  return IsAmong(text, {"infinite", "infinity", "inf"});
+  return IsOneOf(text, {"infinite", "infinity", "inf"});
 }
 
 bool LacksUnit(const LinkField& field, absl::string_view text) {

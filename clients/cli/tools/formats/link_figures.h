@@ -28,9 +28,7 @@ struct LinkFigures {
   Listing Over(LinkValues out = {}, LinkValues back = {}) const;
 };
 
-// Whether `text` is one of the ways to write that there is no value.
-bool IsBlank(absl::string_view text);
-// Whether it is one of the ways to write an infinite cost.
+// Whether `text` is one of the ways to write an infinite cost.
 bool IsInfinite(absl::string_view text);
 
 // Whether `text` is a bandwidth or delay that neither it nor the field gives a

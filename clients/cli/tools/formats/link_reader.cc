@@ -29,13 +29,35 @@ void AddMembers(Json object, const std::string& prefix, Member::Place place,
   });
 }
 
+// For a name that may mean something else, and so refuses no file. Returns
+// whether it gave a figure.
+bool TryLoose(const LinkField& field, const std::string& text,
+              LinkFigures& figures, NoteList& notes) {
+  const std::optional<Decimal> bare = Decimal::Parse(text);
+  // Inventories write 0 for a capacity that nobody has entered.
+  const bool unknown = field.role == Role::kBandwidth && bare && bare->zero();
+  if (unknown || !ReadField(field, text, figures, notes).ok()) {
+    notes.Name("values left out as no metric, under", field.name);
+    return false;
+  }
+  if (field.role == Role::kLoss && field.unit.empty() && bare &&
+      !bare->zero()) {
+    notes.Add(absl::StrCat(
+        Show(field.name), " has no unit and is read as a ",
+        "fraction; for percent, give --column loss_pct=", Show(field.name)));
+  }
+  return true;
+}
+
 // A number, perhaps with a unit, as opposed to a date or an address.
 bool LooksLikeQuantity(absl::string_view text) {
-  constexpr size_t kLongestUnit = 12;
+  constexpr size_t kLongestUnit = 8;
   text = Trim(text);
   if (!Decimal::Consume(text)) return false;
+  // A remark may follow, as in "6.5 MBit/s MCS 0".
   text = Trim(text);
-  return text.size() <= kLongestUnit && std::ranges::none_of(text, [](char c) {
+  const absl::string_view unit = text.substr(0, text.find(' '));
+  return unit.size() <= kLongestUnit && std::ranges::none_of(unit, [](char c) {
            return absl::ascii_isdigit(c) || c == ':' || c == '-';
          });
 }
@@ -117,8 +139,7 @@ LinkId LinkReader::EndsOf(const std::vector<Member>& members) {
 
 absl::StatusOr<LinkFigures> LinkReader::Read(const std::vector<Member>& members,
                                              bool has_cost) {
-  LinkFigures figures{.replaces_cost = field_names_.IsChosen(Role::kCost) ||
-                                       field_names_.IsChosen(Role::kEtx)};
+  LinkFigures figures{.replaces_cost = replaces_cost()};
   std::vector<bool> used(members.size());
   Candidate best = {};
   for (const Candidate& candidate : CandidatesOf(members)) {
@@ -139,12 +160,11 @@ absl::StatusOr<LinkFigures> LinkReader::Read(const std::vector<Member>& members,
     if (!member->scalar && field->is_end())
       return Invalid(Show(member->name), ": expected one value");
     if (!member->scalar) continue;
-    const absl::Status read =
-        ReadField(*field, member->text, figures, builder_.notes());
-    if (!read.ok() && field->naming == Naming::kLoose) {
-      builder_.notes().Name("values left out as no metric, under", field->name);
-    } else {
-      RETURN_IF_ERROR(read);
+    if (field->naming != Naming::kLoose) {
+      RETURN_IF_ERROR(
+          ReadField(*field, member->text, figures, builder_.notes()));
+      best = candidate;
+    } else if (TryLoose(*field, member->text, figures, builder_.notes())) {
       best = candidate;
     }
     used[member - members.data()] = true;

@@ -50,6 +50,12 @@ class LinkReader {
  public:
   LinkReader(MeshBuilder& builder, Dialect dialect);
 
+  // Whether --column takes the cost from elsewhere than the format does.
+  bool replaces_cost() const {
+    return field_names_.IsChosen(Role::kCost) ||
+           field_names_.IsChosen(Role::kEtx);
+  }
+
   // `has_cost` is whether the format's own members gave this link a cost.
   absl::StatusOr<LinkFigures> Read(const std::vector<Member>& members,
                                    bool has_cost = false);

@@ -52,6 +52,8 @@ Bridge Merge(std::vector<Bridge> copies) {
     least(merged.label, copy.label);
     least(merged.willingness, copy.willingness);
     least(merged.delay_us, copy.delay_us);
+    least(merged.coordinates, copy.coordinates);
+    merged.drained |= copy.drained;
     prefixes.insert(copy.prefixes.begin(), copy.prefixes.end());
     std::ranges::move(copy.interfaces, std::back_inserter(merged.interfaces));
   }

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/time/time.h"
+#include "clients/cli/tools/formats/coordinates.h"
 #include "clients/cli/tools/formats/link_reader.h"
 #include "clients/cli/tools/formats/readers.h"
 #include "core/quantities/decimal.h"
@@ -31,13 +32,16 @@ std::optional<absl::Time> TimeIn(absl::string_view text) {
   return std::nullopt;
 }
 
-absl::StatusOr<NodeCopy> ReadNodeCopy(Json node) {
+absl::StatusOr<NodeCopy> ReadNodeCopy(Json node, NoteList& notes) {
   NodeCopy copy;
   Bridge& bridge = copy.bridge;
   RETURN_IF_ERROR(node.Read("node_id", bridge.id));
   if (bridge.id.empty()) RETURN_IF_ERROR(node.Read("id", bridge.id));
   if (bridge.id.empty()) return Invalid("node_id is missing");
   RETURN_IF_ERROR(node.Read("hostname", bridge.label));
+  bridge.coordinates = CoordinatesOf(node, bridge.id, notes);
+  // What a form that was left empty gives.
+  if (bridge.coordinates == Coordinates()) bridge.coordinates.reset();
   ASSIGN_OR_RETURN(copy.online, node.Flag("is_online", true));
   copy.last_seen = TimeIn(node.Text("lastseen").value_or(""));
   RETURN_IF_ERROR(MeshBuilder::Check(bridge));
@@ -118,7 +122,7 @@ absl::Status ReadMeshviewer(Json root, MeshBuilder& builder) {
   }
   std::map<std::string, std::vector<NodeCopy>> nodes;
   RETURN_IF_ERROR(builder.ForEachRecord(root, "nodes", [&](Json node) {
-    ASSIGN_OR_RETURN(NodeCopy copy, ReadNodeCopy(node));
+    ASSIGN_OR_RETURN(NodeCopy copy, ReadNodeCopy(node, builder.notes()));
     nodes[copy.bridge.id].push_back(copy);
     return absl::OkStatus();
   }));

@@ -10,6 +10,7 @@
 
 #include "absl/strings/match.h"
 #include "clients/cli/tools/formats/attached_networks.h"
+#include "clients/cli/tools/formats/coordinates.h"
 #include "clients/cli/tools/formats/link_reader.h"
 #include "clients/cli/tools/formats/node_list.h"
 #include "clients/cli/tools/formats/readers.h"
@@ -68,7 +69,8 @@ class GraphReader {
       return Invalid("the NetworkGraph has no links list");
     }
     etx_ = absl::StartsWithIgnoreCase(MetricOf(graph), "ETX");
-    if (TextOf(graph, "type").empty()) {
+    if (TextOf(graph, "type").empty() && !graph.Has("protocol") &&
+        !graph.Has("metric")) {
       ASSIGN_OR_RETURN(nodes_,
                        NodeList::Survey(graph, links_, builder_.notes()));
       ASSIGN_OR_RETURN(directed_, graph.Flag("directed", true));
@@ -98,6 +100,8 @@ class GraphReader {
         properties.Read("willingness", ParseAs<uint32_t>, bridge.willingness));
     RETURN_IF_ERROR(
         properties.Read("delay_us", ParseAs<uint32_t>, bridge.delay_us));
+    bridge.coordinates = CoordinatesOf(node, bridge.id, builder_.notes());
+    ASSIGN_OR_RETURN(bridge.drained, properties.Flag("drained", false));
     RETURN_IF_ERROR(properties.ReadAll("prefixes", bridge.prefixes));
     RETURN_IF_ERROR(properties.ForEachItem("interfaces", [&](Json item) {
       // Properties are free-form, and others use this name for other things.
@@ -132,13 +136,20 @@ class GraphReader {
       if (taken) return absl::OkStatus();
     }
     ASSIGN_OR_RETURN(const Json properties, PropertiesOf(link));
-    ASSIGN_OR_RETURN(const bool stand_in, properties.Flag("no_cost", false));
+    // NetworkX puts them all beside the ends.
+    const auto holder = [&](absl::string_view key) {
+      return properties.Has(key) ? properties : link;
+    };
+    const auto flag = [&](absl::string_view key) {
+      return holder(key).Flag(key, false);
+    };
+    ASSIGN_OR_RETURN(const bool stand_in, flag("no_cost"));
     LinkValues out;
-    ASSIGN_OR_RETURN(out.disabled, properties.Flag("disabled", false));
+    ASSIGN_OR_RETURN(out.disabled, flag("disabled"));
     LinkValues back = out;
     if (!stand_in) RETURN_IF_ERROR(ReadCost(link, "cost", "cost_text", out));
-    if (properties.Has("in_cost")) {
-      RETURN_IF_ERROR(ReadCost(properties, "in_cost", "in_text", back));
+    if (const Json owner = holder("in_cost"); owner.Has("in_cost")) {
+      RETURN_IF_ERROR(ReadCost(owner, "in_cost", "in_text", back));
     } else {
       back = out;
     }
@@ -146,24 +157,26 @@ class GraphReader {
                      links_.Read(members, stand_in || out.cost || back.cost));
     Listing listing = figures.Over(out, back);
     if (nodes_) RETURN_IF_ERROR(nodes_->Resolve(listing.id));
-    ASSIGN_OR_RETURN(const bool one_way, properties.Flag("one_way", false));
+    ASSIGN_OR_RETURN(const bool one_way, flag("one_way"));
     if (one_way) listing.back.reset();
     listing.undirected = !directed_;
 
     // What is measured one way says nothing of the other.
+    const auto read = [&](absl::string_view key, auto parse, auto& value) {
+      return holder(key).Read(key, parse, value);
+    };
     LinkValues& values = listing.values;
-    RETURN_IF_ERROR(properties.Read("multicast_loss", ParseFraction,
-                                    values.multicast_loss));
     RETURN_IF_ERROR(
-        properties.Read("used_bps", ParseAs<uint64_t>, values.used_bps));
-    RETURN_IF_ERROR(
-        properties.Read("dropped_bps", ParseAs<uint64_t>, values.dropped_bps));
+        read("multicast_loss", ParseFraction, values.multicast_loss));
+    RETURN_IF_ERROR(read("used_bps", ParseAs<uint64_t>, values.used_bps));
+    RETURN_IF_ERROR(read("dropped_bps", ParseAs<uint64_t>, values.dropped_bps));
     return builder_.AddLink(std::move(listing));
   }
 
   absl::Status ReadCost(Json parent, absl::string_view key,
                         absl::string_view text_key, LinkValues& values) const {
-    RETURN_IF_ERROR(parent.Read(key, ParseEtx, values.cost));
+    const absl::Status read = parent.Read(key, ParseEtx, values.cost);
+    if (!links_.replaces_cost()) RETURN_IF_ERROR(read);
     if (etx_ && values.cost) values.loss = LossOfEtx(*values.cost);
     if (values.cost == INFINITY || IsInfinite(TextOf(parent, text_key)) ||
         (etx_ && values.cost && IsDeadEtx(*values.cost))) {
@@ -175,7 +188,7 @@ class GraphReader {
   MeshBuilder& builder_;
   LinkReader& links_;
   AttachedNetworks attached_;
-  // Only in a graph without a type.
+  // Only in a graph that has none of NetJSON's marks.
   std::optional<NodeList> nodes_;
   bool directed_ = true;
   bool etx_ = false;

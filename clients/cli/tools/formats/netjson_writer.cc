@@ -79,6 +79,14 @@ std::string NodeJson(const Bridge& bridge) {
   properties.Number("delay_us", bridge.delay_us);
   properties.List("interfaces", bridge.interfaces, InterfaceJson);
   properties.List("prefixes", bridge.prefixes, JsonString);
+  properties.Flag("drained", bridge.drained);
+  if (bridge.coordinates) {
+    // As netjsongraph.js reads it.
+    Object location;
+    location.Json("lat", JsonNumber(bridge.coordinates->latitude));
+    location.Json("lng", JsonNumber(bridge.coordinates->longitude));
+    properties.Nested("location", location);
+  }
   Object node;
   node.Text("id", bridge.id);
   node.Text("label", bridge.label);

@@ -76,6 +76,7 @@ absl::StatusOr<NodeList> NodeList::Survey(Json graph, LinkReader& links,
   const absl::flat_hash_set<absl::string_view> listed(ids.begin(), ids.end());
   size_t as_ids = 0;
   size_t as_positions = 0;
+  size_t other_names = 0;
   bool readings_differ = false;
   ASSIGN_OR_RETURN(const Json all, graph.Get(LinksKey(graph)));
   for (const Json link : all.Items()) {
@@ -83,14 +84,14 @@ absl::StatusOr<NodeList> NodeList::Survey(Json graph, LinkReader& links,
     for (const std::string& end : {id.source, id.target}) {
       if (end.empty()) continue;
       const std::optional<size_t> position = PositionIn(end);
-      if (!position) return list;
+      const bool in_range = position && *position < ids.size();
       as_ids += listed.contains(end);
-      as_positions += *position < ids.size();
-      readings_differ |= *position >= ids.size() || ids[*position] != end;
+      as_positions += in_range;
+      other_names += !listed.contains(end) && !Decimal::Parse(end);
+      readings_differ |= in_range && ids[*position] != end;
     }
   }
-  if (!readings_differ || as_positions < as_ids || as_positions == 0)
-    return list;
+  if (!readings_differ || as_positions < as_ids + other_names) return list;
   // Only the versions of NetworkX that wrote positions wrote this as a list.
   const bool old_writer =
       graph.Get("graph").value_or(Json()).kind() == Json::Kind::kArray;

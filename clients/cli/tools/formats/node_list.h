@@ -26,7 +26,6 @@ class NodeList {
   const std::string& IdAt(size_t position) const { return ids_[position]; }
   // Turns ends that are positions into ids.
   absl::Status Resolve(LinkId& link) const;
-  bool by_position() const { return by_position_; }
 
  private:
   absl::Status ReadIds(Json graph);

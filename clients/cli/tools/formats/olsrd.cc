@@ -33,6 +33,11 @@ absl::StatusOr<double> ParseEtx(absl::string_view text) {
   return IsInfinite(text) ? INFINITY : ParseNumber(text);
 }
 
+std::optional<double> Qualities::Etx() const {
+  if (!lq || !nlq) return std::nullopt;
+  return *lq * *nlq > 0 ? 1 / (*lq * *nlq) : INFINITY;
+}
+
 absl::Status AddEdge(const LinkFigures& figures, std::optional<double> etx,
                      const Qualities& qualities, MeshBuilder& builder) {
   LinkValues out{.cost = etx, .loss = LossOfEtx(etx.value_or(1))};

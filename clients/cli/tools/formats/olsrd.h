@@ -19,6 +19,7 @@ struct Qualities {
   std::optional<double> lq;
   std::optional<double> nlq;
 
+  std::optional<double> Etx() const;
   bool known() const { return lq > 0 && lq <= 1 && nlq > 0 && nlq <= 1; }
 };
 

@@ -8,6 +8,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "clients/cli/tools/formats/decimal_mark.h"
 #include "clients/cli/tools/formats/line_counter.h"
 #include "clients/cli/tools/formats/link_reader.h"
 #include "clients/cli/tools/formats/olsrd.h"
@@ -35,11 +36,6 @@ bool IsHeader(const Words& cells) {
       std::initializer_list<absl::string_view>{"Dest.", "Destination",
                                                "Network", "IP"},
       [&](absl::string_view word) { return SameName(cells[0], word); });
-}
-
-size_t CountDecimals(absl::string_view number) {
-  const size_t mark = number.find_first_of(".,");
-  return mark == absl::string_view::npos ? 0 : number.size() - mark - 1;
 }
 
 // olsrd prints a cost with as many decimals as the qualities before it.
@@ -139,14 +135,17 @@ class TxtInfoReader {
           {names_[i],
            i < kLq ? cells[i] : absl::StrReplaceAll(cells[i], {{",", "."}})});
     }
-    std::optional<double> etx;
+    const auto quality = [&](TopologyColumn column) {
+      const absl::StatusOr<double> number = ParseEtx(members[column].text);
+      return number.ok() ? std::optional(*number) : std::nullopt;
+    };
+    const Qualities qualities{quality(kLq), quality(kNlq)};
+    std::optional<double> etx = qualities.Etx();
     if (const std::string& text = members[kEtxColumn].text; !IsBlank(text)) {
       const absl::StatusOr<double> cost = ParseEtx(text);
       if (!cost.ok()) return Within("Cost", cost.status());
       etx = *cost;
     }
-    const Qualities qualities{ParseEtx(members[kLq].text).value_or(0),
-                              ParseEtx(members[kNlq].text).value_or(0)};
     ASSIGN_OR_RETURN(const LinkFigures figures,
                      links_.Read(members, etx.has_value()));
     return AddEdge(figures, etx, qualities, builder_);

@@ -31,6 +31,22 @@ World::World(const generate::RadioMesh& mesh,
              const FailureOptions& failures)
     : World(mesh.records, {}, failures) {
   mobility_.emplace(mesh, mobility);
+  Locate();
+}
+
+// The square lies at the equator, where a degree is as long either way.
+std::vector<const Bridge*> World::Locate() {
+  constexpr double kMetresPerDegree = 111'320;
+  std::vector<const Bridge*> moved;
+  for (uint32_t i = 0; i < mobility_->positions().size(); ++i) {
+    const generate::Point at = mobility_->positions()[i];
+    const Coordinates place{at.y / kMetresPerDegree, at.x / kMetresPerDegree};
+    Bridge& bridge = bridges_.at(generate::NodeId(i));
+    if (std::exchange(bridge.coordinates, place) != place)
+      moved.push_back(&bridge);
+  }
+  located_s_ = now_s_;
+  return moved;
 }
 
 void World::AddImpliedLinks() {
@@ -90,6 +106,10 @@ Reports World::Step(double seconds) {
   counts_.working = working_pairs_.size();
 
   Reports reports;
+  // About once a second, as a satellite receiver would.
+  if (mobility_ && now_s_ - located_s_ > 0.95) {
+    for (const Bridge* bridge : Locate()) reports[bridge->id].bridge = *bridge;
+  }
   for (const auto& [id, worked] : touched) {
     if (Works(id) == worked) continue;
     if (worked) {

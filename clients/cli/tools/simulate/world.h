@@ -54,7 +54,8 @@ class World {
 
   // A complete report for each online bridge.
   Reports Describe() const;
-  // Lets time pass, and returns a report for each bridge whose links changed.
+  // Lets time pass, and returns a report for each bridge whose links or place
+  // changed.
   Reports Step(double seconds);
 
   const LinkCounts& counts() const { return counts_; }
@@ -65,6 +66,8 @@ class World {
   // The links that a step has touched, and whether each worked before it.
   using Touched = std::map<LinkId, bool>;
 
+  // Gives moving nodes their coordinates, and returns those that changed.
+  std::vector<const Bridge*> Locate();
   void AddImpliedLinks();
   void ListWorkingPairs();
   bool Works(const LinkId& link) const;
@@ -86,6 +89,7 @@ class World {
   std::vector<LinkId> working_pairs_;
   std::multimap<double, LinkId> recoveries_by_time_;
   double now_s_ = 0;
+  double located_s_ = 0;
   double failures_owed_ = 0;
   LinkCounts counts_;
 };

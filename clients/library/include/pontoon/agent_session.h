@@ -41,6 +41,8 @@ struct AgentOptions {
   // Set where the bridge leaves to its main table every packet that has one of
   // AgentState::dscp_marks.
   bool reads_dscp_marks = false;
+  // Set where the bridge acts on AgentState::drained before it acknowledges.
+  bool follows_drains = false;
 };
 
 // Thread-safe. Only Wait and the destructor block.

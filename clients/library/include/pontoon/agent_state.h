@@ -60,6 +60,7 @@ struct AgentChanges {
   std::vector<uint64_t> flows;
   bool gateways = false;
   bool dscp_marks = false;
+  bool drained = false;
 };
 
 struct AgentState {
@@ -76,6 +77,7 @@ struct AgentState {
   std::map<uint64_t, v1::AgentFlow> flows;
   v1::Gateways gateways;
   v1::DscpMarks dscp_marks;
+  bool drained = false;
 
   // Takes in one revision, whose chunks have been merged into one message.
   AgentChanges Apply(const v1::AttachResponse& instructions);
