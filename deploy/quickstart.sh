@@ -213,6 +213,8 @@ main() {
   heading "Done; the service stops here. To go on:"
   echo "  $build/bin/pontoond &"
   echo "  $build/bin/pontoon --help"
+  heading "To see this mesh on a map, run this and open http://127.0.0.1:7464/"
+  printf '  %q --file %q map\n' "$build/bin/pontoon" "$(realpath -s "${file:-$here/example-mesh.json}")"
 }
 
 main "$@"

@@ -1,4 +1,4 @@
-# A demonstration: the service, 50 simulated agents, Prometheus and Grafana.
+# A demonstration: the service, 50 simulated agents, the map, Prometheus and Grafana.
 # Nothing here asks who is calling, so every port is published on loopback only.
 #
 #   docker compose --file deploy/container/compose.yaml up --build
@@ -24,6 +24,15 @@ services:
     <<: *pontoon
     entrypoint: [pontoon]
     command: [simulate, --server, "pontoond:7460", --nodes, "50"]
+    healthcheck: {disable: true}
+    depends_on:
+      pontoond: {condition: service_healthy}
+
+  map:
+    <<: *pontoon
+    entrypoint: [pontoon]
+    command: [map, --server, "pontoond:7460", --listen, "0.0.0.0:7464", --insecure]
+    ports: ["127.0.0.1:7464:7464"]
     healthcheck: {disable: true}
     depends_on:
       pontoond: {condition: service_healthy}

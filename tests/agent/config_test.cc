@@ -25,11 +25,13 @@ TEST(AgentConfig, ReadsTheExample) {
 TEST(AgentConfig, ReadsAFileAsEditorsSaveIt) {
   const auto config = ParseConfig(
       "\xef\xbb\xbfserver=[fd00::1]:99 # here\r\thello_interval\xc2\xa0= 1s\r\n"
+      "coordinates = -33.86 151.2\r\n"
       "label = \"Pier # 2\"\r\n\r\n[interface eth0.5]\r\nnetwork = wifi#2",
       "host");
   ASSERT_OK(config);
   EXPECT_EQ(config->bridge, "host");
   EXPECT_EQ(config->label, "Pier # 2");
+  EXPECT_EQ(config->coordinates, (Coordinates{-33.86, 151.2}));
   EXPECT_EQ(config->control.at(0).port, 99);
   EXPECT_EQ(HelloTimersOf(*config).hold, std::chrono::seconds(6));
   EXPECT_EQ(config->interfaces.at(0).network, "wifi#2");
@@ -77,6 +79,10 @@ TEST(AgentConfig, ReadsEveryRedistribution) {
 TEST(AgentConfig, NamesTheLineAndTheCause) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"\nwillingness = 8", "line 2: willingness: \"8\" is not"},
+      {"coordinates = 53,8", "is not a latitude and a longitude"},
+      {"coordinates = 53,07 8,80", "is not a latitude and a longitude"},
+      {"coordinates = 91.0, 8", "from -90 to 90"},
+      {"coordinates = nan, 8", "from -90 to 90"},
       {"sever = x", "no setting \"sever\""},
       {"server = fd00::1", "is not HOST:PORT"},
       {"server = a:1, b", "\"b\" is not HOST:PORT"},

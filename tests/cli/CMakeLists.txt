@@ -4,8 +4,8 @@ pontoon_test(draw_test SOURCES draw_test.cc USES pontoon_draw pugixml::pugixml)
 pontoon_test(cli_names_test SOURCES names_test.cc USES pontoon_cli)
 
 pontoon_test(cli_test
-  SOURCES backup_file_test.cc backup_test.cc cert_test.cc cluster_test.cc harness.cc
-          import_test.cc queries_test.cc quickstart_test.cc writes_test.cc
+  SOURCES backup_file_test.cc backup_test.cc bridge_test.cc cert_test.cc cluster_test.cc
+          harness.cc import_test.cc queries_test.cc quickstart_test.cc writes_test.cc
   USES pontoon_api pontoon_backup_file pontoon_durable)
 add_dependencies(cli_test pontoon pontoond)
 

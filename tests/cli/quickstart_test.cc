@@ -48,7 +48,8 @@ TEST(QuickstartTest, ToursTheExample) {
        {"Widest route from school to farm: 5 hops, 300Mbit/s",
         "Fastest route from school to farm: 3 hops, 40Mbit/s, 7ms",
         "Cheapest route from school to farm: 5 hops, 12Mbit/s",
-        "(at least 50Mbit/s, at most 15ms): 4 hops", "mpr: 13 bridges"}) {
+        "(at least 50Mbit/s, at most 15ms): 4 hops", "mpr: 13 bridges",
+        "example-mesh.json map\n"}) {
     EXPECT_THAT(run, Prints(text));
   }
   EXPECT_THAT(AfterTheBreak(run), HasSubstr("5 hops, 300Mbit/s, 10ms"));

@@ -46,7 +46,8 @@ std::pair<double, double> NaivePath::Rank(Objective objective) const {
 
 NaiveMesh::NaiveMesh(const Records& records, Load load) {
   for (const Bridge& bridge : records.bridges) {
-    willingness_[bridge.id] = bridge.willingness.value_or(3);
+    willingness_[bridge.id] =
+        bridge.drained ? 0 : bridge.willingness.value_or(3);
   }
   std::map<LinkId, LinkValues> up;
   for (const Link& link : records.links) up[link.id] = link.values;

@@ -142,7 +142,7 @@ TEST(Relays, MprFollowsTheRfc) {
     const Records records = RandomRecords(random, 14);
     std::map<std::string, int> willingness;
     for (const Bridge& each : records.bridges)
-      willingness[each.id] = *each.willingness;
+      willingness[each.id] = each.drained ? 0 : *each.willingness;
     const NaiveMesh mesh(records);
     for (const auto& [bridge, relays] : Select(MakeTopology(records), kMpr)) {
       ASSERT_EQ(relays, RfcMpr(TwoHopReach(mesh, bridge), willingness)) << seed;

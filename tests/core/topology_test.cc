@@ -194,10 +194,12 @@ TEST(Topology, NamesThatComeAndGoDoNotPileUp) {
 struct Model {
   std::map<std::string, Bridge> bridges;
   std::map<LinkId, LinkValues> links;
+  std::map<std::string, bool> drains;
 
   void Apply(const TopologyUpdate& update) {
     for (const std::string& id : update.removed_bridges) {
       bridges.erase(id);
+      drains.erase(id);
       std::erase_if(links, [&](const auto& link) {
         return link.first.source == id || link.first.target == id;
       });
@@ -210,6 +212,9 @@ struct Model {
         bridges.try_emplace(end, Bridge{.id = end});
       }
     }
+    for (const auto& [id, drained] : update.edited_bridges)
+      drains[id] = *drained;
+    for (const auto& [id, drained] : drains) bridges.at(id).drained = drained;
   }
 
   Records ToRecords() const {

@@ -3,7 +3,7 @@
 # Makes the Debian packages, unpacks them away from the checkout, and uses them.
 set -euo pipefail
 build=$(readlink -f "$1")
-outside=$(dirname "$(readlink -f "$0")")/../library/outside
+tests=$(dirname "$(readlink -f "$0")")/..
 scratch=$(mktemp -d)
 root=$scratch/root
 server=
@@ -83,8 +83,12 @@ stop_service
 start_service
 expect_the_route
 
+echo "== The map is served"
+[[ $(field pontoon Depends) == *libjs-leaflet* ]]
+PONTOON_BIN=$root/usr/bin /usr/bin/python3 -B "$tests/map/page_test.py" -k test_a_route
+
 echo "== An outside project links the library"
-cp -r "$outside" source
+cp -r "$tests/library/outside" source
 cmake -S source -B source/build -G Ninja -DCMAKE_PREFIX_PATH="$root/usr" >/dev/null
 grep -F "Pontoon_DIR:PATH=$root/" source/build/CMakeCache.txt
 cmake --build source/build

@@ -130,7 +130,7 @@ class Pods(unittest.TestCase):
 
     def test_the_compose_file(self):
         services = shipped.compose_services()
-        for name in ("pontoond", "agents"):
+        for name in ("pontoond", "agents", "map"):
             self.add_host(name).start(*self.contained(shipped.compose_command(services[name])),
                                       log=self.folder / f"{name}.log")
             wait_for("the service to be ready", lambda: self.answers("pontoond", 7461, "/readyz"))
@@ -139,6 +139,7 @@ class Pods(unittest.TestCase):
             return (self.pontoon("--server", "pontoond:7460", "status") or {}).get("agents", [])
 
         wait_for("the simulated agents", lambda: len(agents()) == 50)
+        wait_for("the map", lambda: self.answers("map", 7464, "/api/backbone"))
 
 
 if __name__ == "__main__":

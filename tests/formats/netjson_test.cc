@@ -253,6 +253,9 @@ class AwkwardRecords {
     }
     random_.Shuffle(bridge.interfaces);
     bridge.prefixes = random_.Pick<Lines>({{}, {"2001:DB8::/32", "0.0.0.0/0"}});
+    bridge.coordinates = Maybe<Coordinates>(
+        {{}, {-90, 180}, {90, -180}, {random_.Fraction(), -5e-324}});
+    bridge.drained = random_.Chance(0.2);
     return bridge;
   }
 

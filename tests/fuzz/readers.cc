@@ -74,6 +74,7 @@ bool AgentConfig(std::string_view bytes) {
   if (!config.ok()) return Refusal(config.status());
   // The service must take what the agent will say of itself.
   Bridge bridge{config->bridge, config->label, config->willingness};
+  bridge.coordinates = config->coordinates;
   for (const agent::InterfaceConfig& each : config->interfaces) {
     bridge.interfaces.push_back({each.name,
                                  each.network,

@@ -1,59 +1,13 @@
-"""Starts the programs on loopback, and headless Chromium with no GPU."""
-import contextlib
-import json
+"""Headless Chromium, with no GPU and no way to any host but loopback."""
+
 import os
-import re
 import shutil
-import subprocess
-import time
-from pathlib import Path
 
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
-ROOT = Path(__file__).resolve().parents[2]
-BIN = Path(os.environ.get("PONTOON_BIN", ROOT / "build/bin"))
-EXAMPLE = ROOT / "deploy/example-mesh.json"
-PATIENCE_S = 60
-
-
-def eventually(attempt, what="the condition"):
-    """Returns the first true result."""
-    deadline = time.monotonic() + PATIENCE_S
-    while not (result := attempt()):
-        if time.monotonic() > deadline:
-            raise AssertionError(f"gave up waiting for {what() if callable(what) else what}")
-        time.sleep(0.02)
-    return result
-
-
-@contextlib.contextmanager
-def running(*command, **options):
-    with subprocess.Popen(command, text=True, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-@contextlib.contextmanager
-def service(address="127.0.0.1:0", *flags):
-    """Yields the process, with its `address`."""
-    with running(BIN / "pontoond", "--in-memory", "--listen", address, "--metrics-listen", "",
-                 *flags, stderr=subprocess.PIPE) as process:
-        process.address = next(found[1] for line in process.stderr
-                               if (found := re.search(r"listening on ([\d.:]+)", line)))
-        yield process
-
-
-@contextlib.contextmanager
-def map_server(*flags):
-    """Yields the process, with its `url`."""
-    with running(BIN / "pontoon", "map", "--json", "--listen", "127.0.0.1:0", *flags,
-                 stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        process.url = json.loads(process.stdout.readline())["url"]
-        yield process
+from programs import eventually
 
 
 class Browser:

@@ -12,8 +12,8 @@ target_compile_options(pontoon_test_service PRIVATE -O0)
 add_dependencies(pontoon_test_service pontoond)
 
 pontoon_test(service_test
-  SOURCES access_test.cc agent_service_test.cc daemon_test.cc durability_test.cc
-          flow_service_test.cc gateway_service_test.cc large_mesh_test.cc limits_test.cc
-          revocation_test.cc service_test.cc
+  SOURCES access_test.cc agent_service_test.cc daemon_test.cc drain_service_test.cc
+          durability_test.cc flow_service_test.cc gateway_service_test.cc large_mesh_test.cc
+          limits_test.cc revocation_test.cc service_test.cc
   USES pontoon_authority pontoon_client pontoon_test_service nlohmann_json::nlohmann_json)
 add_dependencies(service_test pontoon)

@@ -95,6 +95,19 @@ TEST_F(DurabilityTest, ReportsAndDeletedMeshesDoNotComeBack) {
   EXPECT_EQ(list->meshes(0).name(), "empty");
 }
 
+TEST_F(DurabilityTest, CoordinatesAndTheDrainOfAReportedBridgeAreKept) {
+  AgentStream(*stubs->agents, "hello { bridge: 'a' }").Next();
+  ASSERT_OK(stubs->Update(
+      "bridges { id: 'b' coordinates { latitude: -1.5 longitude: 2 } } "
+      "edited_bridges { bridge: 'a' drained: true }"));
+  Restart();
+  ASSERT_OK(stubs->Restore("copy", stubs->Export().value()));
+  for (const char* mesh : {"", "copy"}) {
+    EXPECT_TRUE(stubs->Get(mesh)->bridges(0).drained());
+    EXPECT_EQ(stubs->Get(mesh)->bridges(1).coordinates().latitude(), -1.5);
+  }
+}
+
 // A fresh search would find the direct link, which came later.
 TEST_F(DurabilityTest, AFlowKeepsItsPathAndItsReservation) {
   ASSERT_OK(stubs->Update(LinksText({{"a", "m", 10}, {"m", "b", 10}})));

@@ -92,6 +92,11 @@ uint64_t ServiceTest::Apply(const TopologyUpdate& update) {
   for (const auto& each : update.removed_links) {
     *request.add_removed_links() = server::ToProto(each);
   }
+  for (const auto& [id, drained] : update.edited_bridges) {
+    v1::BridgeEdit& edit = *request.add_edited_bridges();
+    edit.set_bridge(id);
+    if (drained) edit.set_drained(*drained);
+  }
   grpc::ClientContext context;
   v1::UpdateTopologyResponse response;
   EXPECT_OK(ToAbsl(topologies->UpdateTopology(&context, request, &response)));

@@ -33,6 +33,20 @@ TEST(Decision, HoldsALossyLinkWhileItHasACleanDetour) {
   EXPECT_TRUE(turns_to("n1", 90));
 }
 
+TEST(Decision, GoesRoundADrainedBridgeAndStillReachesIt) {
+  Simulation mesh(1);
+  for (int i = 0; i < 5; ++i) mesh.Add();
+  for (int i = 0; i < 5; ++i) mesh.Join(i, (i + 1) % 5);
+  mesh.Pass(seconds(5));
+  for (const bool drained : {true, false}) {
+    mesh.SetDrained(1, drained);
+    mesh.Pass(seconds(3));
+    EXPECT_EQ(mesh.routes(0).to_bridge.at("n2").bridge, drained ? "n4" : "n1");
+    EXPECT_EQ(mesh.routes(0).to_bridge.at("n1").bridge, "n1");
+    EXPECT_EQ(mesh.routes(1).to_bridge.size(), 4U);
+  }
+}
+
 // A line, with a gateway at each end.
 class LineOfGateways : public testing::Test {
  protected:
@@ -108,6 +122,18 @@ TEST_F(LineOfGateways, TheServicesChoiceIsFollowedWhileItIsInReach) {
   EXPECT_TRUE(Stays(100));
   mesh.Cut(0, 1);
   EXPECT_TRUE(Becomes("99999999", 8)) << Chosen();
+}
+
+TEST_F(LineOfGateways, ADrainedGatewayIsLeftUnlessItIsTheLast) {
+  const auto all_choose = [&](char gateway) {
+    return mesh.PassUntil([&] { return Chosen() == std::string(8, gateway); },
+                          seconds(3));
+  };
+  mesh.SetDrained(0, true);
+  EXPECT_TRUE(all_choose('9')) << Chosen();
+  EXPECT_TRUE(mesh.routes(4).to_bridge.contains("n0"));
+  mesh.SetPrefixes(kLast, {});
+  EXPECT_TRUE(all_choose('0')) << Chosen();
 }
 
 TEST_F(LineOfGateways, ThoseBehindABridgeFollowItWithoutWaiting) {

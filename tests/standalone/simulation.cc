@@ -90,6 +90,10 @@ void Simulation::Advise(int bridge, std::map<Prefix, std::string> gateways) {
   nodes_[bridge].agent->decision.SetAdvisedGateways(std::move(gateways));
 }
 
+void Simulation::SetDrained(int bridge, bool drained) {
+  nodes_[bridge].agent->decision.SetDrained(drained);
+}
+
 void Simulation::Join(int a, int b, Loss loss, int network) {
   nodes_[a].links[{b, network}] = nodes_[b].links[{a, network}] = loss;
 }

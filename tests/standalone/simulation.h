@@ -57,6 +57,7 @@ class Simulation {
   void Kill(int bridge) { nodes_[bridge].agent.reset(); }
   void SetPrefixes(int bridge, std::vector<Prefix> prefixes);
   void Advise(int bridge, std::map<Prefix, std::string> gateways);
+  void SetDrained(int bridge, bool drained);
 
   void Join(int a, int b, Loss loss, int network = 0);
   void Join(int a, int b) { Join(a, b, {}); }

@@ -98,6 +98,11 @@ TopologyUpdate RandomUpdate(Random& random, const Topology& topology,
       update.removed_bridges.push_back(RandomId(random, bridges));
     }
   }
+  // The bridge must still be there.
+  if (random.Chance(0.15) && !links.empty() && update.removed_links.empty() &&
+      update.removed_bridges.empty())
+    update.edited_bridges = {
+        {random.Pick(links).id.source, random.Chance(0.5)}};
   return update;
 }
 

@@ -113,7 +113,7 @@ export class Chart {
     const margin = this.map.getSize().multiplyBy(MARGIN).round();
     const corner = this.map.getPixelBounds().getTopLeft().subtract(margin);
     const size = this.map.getSize().add(margin).add(margin);
-    this.#frame = new Frame(2 ** this.map.getZoom(), corner, size);
+    this.#frame = new Frame(2 ** this.map.getZoom(), corner, size, margin.x);
     this.#radius = radiusIn(this.#mesh, this.#frame);
     const painter = new Painter(this.#base, size, this.#radius < 2 ? 1 : undefined);
     drawMesh(painter, this.#frame, this.#mesh, this.#radius);

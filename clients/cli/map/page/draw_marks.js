@@ -76,7 +76,8 @@ export class MarkPainter {
     this.#paths(marks.paths);
     const hops = [...marks.paths.flatMap((path) => (path.faint ? [] : path.hops)), ...marks.relays];
     const onPaths = this.#bridges(hops.flatMap((hop) => [hop.source, hop.target]));
-    for (const bridge of [...onPaths, ...this.#bridges(marks.selected)]) {
+    for (const bridge of onPaths) painter.bridge(this.frame.at(bridge), sizeOf(bridge, radius), bridge);
+    for (const bridge of this.#bridges(marks.selected)) {
       painter.bridge(this.frame.at(bridge), Math.max(4, sizeOf(bridge, radius)), bridge);
     }
     for (const at of this.#places(marks.weak)) painter.triangle(at, Math.max(radius, 4) + 6);
@@ -183,13 +184,13 @@ export class MarkPainter {
   /** @param {Bridge[]} important */
   #names(important) {
     const { painter, frame, radius } = this;
+    const shown = this.mesh.ranked.filter((bridge) => frame.holds(frame.at(bridge)));
     // In a crowd, names would hide the mesh.
-    const others = this.mesh.ranked.filter(
-      (bridge) => (radius > 3.8 || sizeOf(bridge, radius) > radius) && frame.holds(frame.at(bridge)),
-    );
-    const bold = new Set(important);
+    const crowded = radius < 3.8 && shown.length > 200;
+    const others = shown.filter((bridge) => !crowded || sizeOf(bridge, radius) > radius);
+    const bold = new Set([...new Set(important)].slice(0, crowded ? 20 : 200));
     let named = 0;
-    for (const bridge of new Set([...important, ...others.slice(0, 600)])) {
+    for (const bridge of new Set([...bold, ...others.slice(0, 600)])) {
       // The others' names must cover no bridge.
       if (bold.size === named++) for (const each of others) this.#taken.block(frame.at(each));
       const name = shortened(bridge.label || bridge.id);
@@ -200,7 +201,7 @@ export class MarkPainter {
         { x: x + gap - 1, y },
         { x: x - gap - width + 1, y },
         { x: x - width / 2, y: y + gap + 3 },
-      ].find((left) => this.#taken.take(left, width));
+      ].find((left) => !frame.straddles(left.x, left.x + width) && this.#taken.take(left, width));
       if (spot) painter.text(name, spot);
     }
   }

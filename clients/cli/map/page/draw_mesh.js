@@ -19,7 +19,7 @@ export function radiusIn(mesh, frame) {
 }
 
 /** A few widths only, so that few changes of pen are needed. @param {number} bps */
-const widthOf = (bps) => 1 + [2e7, 1e8, 1e9].filter((step) => bps >= step).length * 0.6;
+const widthOf = (bps) => 1 + [2e7, 1e8, 1e9].filter((step) => bps >= step).length * 0.45;
 
 /**
  * @param {import("./painter.js").Painter} painter @param {import("./painter.js").Frame} frame

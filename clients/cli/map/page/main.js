@@ -61,6 +61,7 @@ export class Page {
 
   #restore() {
     if (this.chart.restore(this.view.get("at"))) this.#following = false;
+    else this.#revealRoute = Boolean(this.view.get("from") && this.view.get("to"));
     sectionById("weak-points").open = this.view.shows("weak-points");
     if (BOUNDS.some(this.view.get)) sectionById("bounds").open = true;
   }
@@ -88,6 +89,14 @@ export class Page {
     // The routes need the room that the details took.
     if (byId("selection").contains(document.activeElement)) byId("routes").focus();
     if (this.view.get("bridge")) this.view.select({});
+  }
+
+  /** Closes its details, to make room for what follows. @param {string | Hop} what */
+  toggleSelectedFailure(what) {
+    this.view.toggleFailure(what);
+    this.view.select({});
+    sectionById("what-if").open = true;
+    byId("what-if").focus();
   }
 
   async #poll() {

@@ -28,9 +28,10 @@ export function bridgeList(page, ids) {
 }
 
 /** @param {Page} page @param {string | Hop} what */
-export function failButton(page, what, text = "Fail") {
-  const failed = page.view.hasFailed(what);
+export function failButton(page, what, selected = false) {
+  const text = selected ? "What if it fails?" : "Fail";
   const name = typeof what === "string" ? page.mesh.nameOf(what) : linkName(page, what);
-  const label = failed ? "Restore" : text;
-  return button(label, () => page.view.toggleFailure(what), { "aria-label": `${label}: ${name}` });
+  const label = page.view.hasFailed(what) ? "Restore" : text;
+  const toggle = () => (selected ? page.toggleSelectedFailure(what) : page.view.toggleFailure(what));
+  return button(label, toggle, { "aria-label": `${label}: ${name}` });
 }

@@ -20,8 +20,12 @@ export function styleOf(state, loss) {
 
 /** How a canvas's pixels relate to places at zoom 0. */
 export class Frame {
-  /** @param {number} scale @param {Place} corner In pixels at this scale. @param {Place} size */
-  constructor(scale, corner, size) {
+  /**
+   * @param {number} scale @param {Place} corner In pixels at this scale. @param {Place} size
+   * @param {number} margin How much of the width is beyond the window, on each side.
+   */
+  constructor(scale, corner, size, margin = 0) {
+    this.margin = margin;
     this.scale = scale;
     this.corner = corner;
     this.size = size;
@@ -35,6 +39,11 @@ export class Frame {
   /** @param {Place} point */
   holds({ x, y }) {
     return x >= 0 && y >= 0 && x <= this.size.x && y <= this.size.y;
+  }
+
+  /** Whether a side of the window would cut this span. @param {number} left @param {number} right */
+  straddles(left, right) {
+    return [this.margin, this.size.x - this.margin].some((edge) => left < edge && edge < right);
   }
 
   /** From one place to another, moved to the side. @param {Place} a @param {Place} b @returns {Segment} */
@@ -121,7 +130,7 @@ export class Painter {
     const size = degree > 0 ? radius : radius * 0.65;
     context.beginPath();
     if (gateway) context.rect(x - size - 2, y - size - 2, 2 * size + 4, 2 * size + 4);
-    else if (size < 2) context.rect(x - size, y - size, 2 * size, 2 * size);
+    else if (size < 1.3) context.rect(x - size, y - size, 2 * size, 2 * size);
     else context.arc(x, y, size, 0, 2 * Math.PI);
     context.fillStyle = this.colour(willing ? colour : "ground");
     context.fill();

@@ -78,7 +78,7 @@ function routeTable(page, entries) {
 function hopList(page, { name, route }) {
   const steps = route.hops.flatMap((hop) => [
     " ",
-    button(`–${hop.network}→`, () => page.goTo({ link: hop }), { class: "name hint" }),
+    button(hop.network ? `–${hop.network}→` : "→", () => page.goTo({ link: hop }), { class: "name hint" }),
     " ",
     bridgeButton(page, hop.target),
   ]);

@@ -94,7 +94,7 @@ function bridgePanel(page, id) {
       button("From here", () => page.showRoute({ from: id })),
       button("To here", () => page.showRoute({ to: id })),
       to && !bridge.gateway && button("Path to gateway", toGateway),
-      failButton(page, id, "What if it fails?"),
+      failButton(page, id, true),
     ),
     bridgeFacts(page, bridge),
     ...linkTable(page, bridge),
@@ -128,7 +128,7 @@ function linkPanel(page, link) {
   return [
     heading,
     h("p", {}, "Between ", bridgeButton(page, link.source), " and ", bridgeButton(page, link.target)),
-    h("div", { class: "actions" }, failButton(page, link, "What if it fails?")),
+    h("div", { class: "actions" }, failButton(page, link, true)),
     table(["", ...ends.map((end) => `From ${page.mesh.nameOf(end)}`)], rows),
     ways.some((way) => way?.uses_default_metrics) && hint("The bandwidth, delay or cost is a default."),
   ];
