@@ -68,10 +68,10 @@ class Browser:
                         canvas)
 
     def wait_for_picture(self):
-        eventually(lambda: self.run("return document.querySelector('#map canvas')?.style.width")
-                   and "bridge" in self.text("#counts"), "the picture")
-        self.driver.execute_async_script(
-            "requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
+        eventually(lambda: self.run(
+            "const canvas = document.querySelector('#map canvas');"
+            "return canvas?.getContext('2d').getImageData(0, 0, canvas.width, canvas.height)"
+            ".data.some(Boolean)"), "the picture")
 
     def errors(self):
         return [entry["message"] for entry in self.driver.get_log("browser")

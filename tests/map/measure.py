@@ -7,6 +7,7 @@ Each mesh is imported into a service. A random one of 10,000 bridges without
 coordinates comes last.
 """
 
+import json
 import math
 import random
 import statistics
@@ -37,15 +38,15 @@ def random_mesh(bridges, degree=6):
     """Bridges in a square, linked where they are in range."""
     draw = random.Random(1)
     side = math.sqrt(bridges * math.pi / degree)
-    cells, rows = {}, ["source,target,loss"]
+    cells, links = {}, []
     for bridge in range(bridges):
         x, y = at = draw.uniform(0, side), draw.uniform(0, side)
-        rows += [f"n{bridge},n{other},{draw.choice((0, 0, 0, 0.15, 0.4))}"
-                 for i in (-1, 0, 1) for j in (-1, 0, 1)
-                 for other, there in cells.get((int(x) + i, int(y) + j), ())
-                 if math.dist(at, there) < 1]
+        links += [{"source": bridge, "target": other, "loss": draw.choice((0, 0, 0, 0.15, 0.4))}
+                  for i in (-1, 0, 1) for j in (-1, 0, 1)
+                  for other, there in cells.get((int(x) + i, int(y) + j), ())
+                  if math.dist(at, there) < 1]
         cells.setdefault((int(x), int(y)), []).append((bridge, at))
-    return "\n".join(rows) + "\n"
+    return json.dumps({"nodes": [{"id": each} for each in range(bridges)], "links": links})
 
 
 def time_to_use(browser, hub, bridge):
@@ -63,7 +64,7 @@ def times_to_show(browser, hub, links):
     """From starting `link down`, until the frame that shows it."""
     with map_server("--server", hub.address) as server:
         browser.open(server.url)
-        browser.wait_for_picture()
+        browser.see("#counts", "bridges")
         browser.run(NOTE_CHANGES)
         for each in links:
             # So that breaks fall at any point between two polls.
@@ -90,7 +91,7 @@ def measure(browser, path):
 def main():
     with Browser() as browser, tempfile.TemporaryDirectory() as folder:
         browser.emulate()
-        generated = Path(folder, "random.csv")
+        generated = Path(folder, "random.json")
         generated.write_text(random_mesh(10_000))
         for path in (*map(Path, sys.argv[1:]), generated):
             measure(browser, path)

@@ -87,7 +87,7 @@ export class MarkPainter {
       painter.ring(this.frame.at(bridge), Math.max(4, radius) + 7, "accent", 3);
     }
     const ends = marks.paths.flatMap(({ hops }) => [hops[0]?.source ?? "", hops.at(-1)?.target ?? ""]);
-    this.#names([...this.#bridges([...marks.selected, ...ends, ...marks.failed, ...marks.weak]), ...onPaths]);
+    this.#names(this.#bridges([...marks.selected, ...ends, ...marks.failed, ...marks.weak]), onPaths);
   }
 
   /** Those in the frame, each once. @param {(string | Hop)[]} things */
@@ -181,14 +181,14 @@ export class MarkPainter {
     }
   }
 
-  /** @param {Bridge[]} important */
-  #names(important) {
+  /** @param {Bridge[]} important @param {Bridge[]} onPaths */
+  #names(important, onPaths) {
     const { painter, frame, radius } = this;
     const shown = this.mesh.ranked.filter((bridge) => frame.holds(frame.at(bridge)));
     // In a crowd, names would hide the mesh.
     const crowded = radius < 3.8 && shown.length > 200;
     const others = shown.filter((bridge) => !crowded || sizeOf(bridge, radius) > radius);
-    const bold = new Set([...new Set(important)].slice(0, crowded ? 20 : 200));
+    const bold = new Set([...important, ...(crowded && onPaths.length > 20 ? [] : onPaths)]);
     let named = 0;
     for (const bridge of new Set([...bold, ...others.slice(0, 600)])) {
       // The others' names must cover no bridge.

@@ -15,6 +15,8 @@ import { BOUNDS, View } from "./view.js";
 const POLL_MS = 250;
 /** Every dead end is one, so the rest would bury the worst. */
 const WEAK_POINTS_MARKED = 12;
+/** The styles before it are those that routes take most. */
+const FIRST_FLOW_STYLE = 4;
 
 export class Page {
   mesh = new Mesh();
@@ -184,7 +186,7 @@ export class Page {
     patch(byId("weak-points"), weakPointsPanel(this));
     patch(byId("layers"), layersPanel(this));
     const routes = [...routePaths(this).values()];
-    const flows = flowsOf(this).map(({ id, hops }, i) => ({ hops, name: id, style: routes.length + i }));
+    const flows = flowsOf(this).map(({ id, hops }, i) => ({ hops, name: id, style: FIRST_FLOW_STYLE + i }));
     const source = view.get("bridge");
     this.chart.mark({
       paths: [...routes, ...flows],

@@ -12,17 +12,17 @@ const pathKey = (route) => JSON.stringify(route.hops);
 /** @param {Page} page */
 export const routeAnswer = ({ view, answers }) => (view.shows("classes") ? answers.classes : answers.routes);
 
-/** One for each distinct path, lettered in the order of the rows. @param {Page} page */
+/** One for each distinct path. It looks as its first row does, whatever the others take. @param {Page} page */
 export function routePaths(page) {
   const rows = routeAnswer(page).value?.rows ?? [];
   const chosen = rows.find((each) => each.name === page.view.get("row"));
   /** @type {Map<string, import("./draw_marks.js").MarkedPath>} */
   const paths = new Map();
-  for (const { route } of rows) {
+  for (const [style, { route }] of rows.entries()) {
     const key = pathKey(route);
     if (route.hops.length === 0 || paths.has(key)) continue;
     const faint = chosen !== undefined && pathKey(chosen.route) !== key;
-    paths.set(key, { hops: route.hops, name: String.fromCharCode(65 + paths.size), style: paths.size, faint });
+    paths.set(key, { hops: route.hops, name: String.fromCharCode(65 + style), style, faint });
   }
   return paths;
 }
