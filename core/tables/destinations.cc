@@ -3,36 +3,10 @@
 #include <algorithm>
 #include <set>
 
-#include "core/base/prefix.h"
 #include "core/base/sorted.h"
 #include "core/tables/clusters.h"
 
 namespace pontoon {
-namespace {
-
-std::set<std::string> CanonicalPrefixes(const Bridge* bridge) {
-  std::set<std::string> prefixes;
-  if (bridge == nullptr) return prefixes;
-  for (const std::string& text : bridge->prefixes) {
-    prefixes.insert(Prefix::Parse(text)->ToString());
-  }
-  return prefixes;
-}
-
-}  // namespace
-
-Announcers AnnouncersOf(const Topology& topology) {
-  std::map<std::string, PrefixOffers> offers;
-  for (uint32_t i = 0; i < topology.graph().index_limit(); ++i) {
-    const Bridge* record = topology.FindBridge(BridgeIndex{i});
-    for (const auto& prefix : CanonicalPrefixes(record))
-      offers[prefix].Add(BridgeIndex{i}, *record);
-  }
-  Announcers announcers;
-  for (const auto& [prefix, each] : offers)
-    announcers.emplace_hint(announcers.end(), prefix, each.announcers());
-  return announcers;
-}
 
 Destinations::Destinations(Destination only) {
   std::vector<DestinationIndex> changed;
@@ -41,9 +15,9 @@ Destinations::Destinations(Destination only) {
 
 std::span<const BridgeIndex> Destinations::AnnouncersOf(
     const std::string& prefix) const {
-  const auto found = offers_.find(prefix);
-  if (found == offers_.end()) return {};
-  return found->second.announcers();
+  const auto found = prefixes_.find(prefix);
+  if (found == prefixes_.end()) return {};
+  return found->second.announcers;
 }
 
 std::optional<DestinationIndex> Destinations::FindShared(
@@ -61,6 +35,7 @@ std::vector<DestinationIndex> Destinations::Update(const Topology& before,
     if (before.FindBridge(bridge) != after.FindBridge(bridge))
       bridges.push_back(bridge);
   });
+  std::set<std::string> in_doubt = contested_;
   for (const BridgeIndex bridge : InClusters(after.graph(), bridges)) {
     const Bridge* old = before.FindBridge(bridge);
     const Bridge* now = after.FindBridge(bridge);
@@ -69,14 +44,25 @@ std::vector<DestinationIndex> Destinations::Update(const Topology& before,
              changed);
     const std::set<std::string> had = CanonicalPrefixes(old);
     const std::set<std::string> has = CanonicalPrefixes(now);
+    const auto stays = [&](const std::string& prefix) {
+      return had.contains(prefix) && has.contains(prefix) &&
+             old->drained == now->drained;
+    };
     for (const std::string& prefix : had) {
-      if (!has.contains(prefix)) SetOffer(bridge, nullptr, prefix, changed);
+      if (stays(prefix)) continue;
+      std::erase(prefixes_[prefix].offers.normal, bridge);
+      std::erase(prefixes_[prefix].offers.drained, bridge);
+      in_doubt.insert(prefix);
     }
     for (const std::string& prefix : has) {
-      if (!had.contains(prefix) || old->drained != now->drained)
-        SetOffer(bridge, now, prefix, changed);
+      if (stays(prefix)) continue;
+      prefixes_[prefix].offers.Add(bridge, *now);
+      in_doubt.insert(prefix);
     }
   }
+  AnnouncerChoice choice(after.graph());
+  for (const std::string& prefix : in_doubt)
+    SetAnnouncers(prefix, choice, changed);
   SortUnique(changed);
   return changed;
 }
@@ -112,23 +98,27 @@ void Destinations::ReuseVacantIndices() {
   }
 }
 
-void Destinations::SetOffer(BridgeIndex bridge, const Bridge* record,
-                            const std::string& prefix,
-                            std::vector<DestinationIndex>& changed) {
-  PrefixOffers& offers = offers_[prefix];
-  if (const auto& before = offers.announcers(); before.size() == 1)
+void Destinations::SetAnnouncers(const std::string& prefix,
+                                 AnnouncerChoice& choice,
+                                 std::vector<DestinationIndex>& changed) {
+  auto& [offers, all] = prefixes_[prefix];
+  if (offers.contested()) {
+    contested_.insert(prefix);
+  } else {
+    contested_.erase(prefix);
+  }
+  const std::vector<BridgeIndex> before =
+      std::exchange(all, choice.Among(offers));
+  if (all == before) return;
+  if (before.size() == 1)
     std::erase(own_prefixes_.Mutable(Raw(before[0])), prefix);
-  std::erase(offers.normal, bridge);
-  std::erase(offers.drained, bridge);
-  if (record != nullptr) offers.Add(bridge, *record);
-  const std::vector<BridgeIndex>& all = offers.announcers();
   if (all.size() == 1) {
     std::vector<std::string>& own = own_prefixes_.Mutable(Raw(all[0]));
     own.insert(std::ranges::lower_bound(own, prefix), prefix);
   }
   SetRoots({prefix, true, all.size() > 1 ? all : std::vector<BridgeIndex>()},
            changed);
-  if (all.empty()) offers_.erase(prefix);
+  if (all.empty()) prefixes_.erase(prefix);
 }
 
 }  // namespace pontoon

@@ -11,26 +11,10 @@
 #include <vector>
 
 #include "core/base/cow_vector.h"
+#include "core/tables/announcers.h"
 #include "core/topology/topology.h"
 
 namespace pontoon {
-
-// Who announces each prefix, by its canonical spelling. Drained bridges count
-// only where there are no others.
-using Announcers = std::map<std::string, std::vector<BridgeIndex>>;
-Announcers AnnouncersOf(const Topology& topology);
-
-struct PrefixOffers {
-  std::vector<BridgeIndex> normal;
-  std::vector<BridgeIndex> drained;
-
-  void Add(BridgeIndex bridge, const Bridge& record) {
-    (record.drained ? drained : normal).push_back(bridge);
-  }
-  const std::vector<BridgeIndex>& announcers() const {
-    return normal.empty() ? drained : normal;
-  }
-};
 
 enum class DestinationIndex : uint32_t {};
 
@@ -78,18 +62,22 @@ class Destinations {
   std::optional<DestinationIndex> FindShared(const std::string& prefix) const;
 
  private:
+  struct Offered {
+    PrefixOffers offers;
+    std::vector<BridgeIndex> announcers;
+  };
+
   void SetRoots(Destination wanted, std::vector<DestinationIndex>& changed);
-  // `record` is null if the bridge no longer announces the prefix.
-  void SetOffer(BridgeIndex bridge, const Bridge* record,
-                const std::string& prefix,
-                std::vector<DestinationIndex>& changed);
+  void SetAnnouncers(const std::string& prefix, AnnouncerChoice& choice,
+                     std::vector<DestinationIndex>& changed);
 
   std::map<std::pair<bool, std::string>, DestinationIndex> indices_;
   CowVector<Destination> destinations_;
   size_t live_ = 0;
   std::set<DestinationIndex> vacated_;
   std::vector<DestinationIndex> reusable_;
-  std::map<std::string, PrefixOffers> offers_;
+  std::map<std::string, Offered> prefixes_;
+  std::set<std::string> contested_;
   OwnPrefixes own_prefixes_;
 };
 

@@ -104,8 +104,15 @@ void MeshPlan::BuildTables(PlanListener& listener) {
 void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
                              std::shared_ptr<const TrafficClasses> classes,
                              size_t agents, PlanListener& listener) {
+  const Destinations::OwnPrefixes owned = destinations_.own_prefixes();
   const std::vector<DestinationIndex> moved =
       destinations_.Update(before, topology_);
+  bool new_announcers = std::ranges::any_of(
+      moved, [&](auto each) { return destinations_[each].shared_prefix; });
+  destinations_.own_prefixes().ForEachUnshared(owned, [&](size_t i) {
+    const std::vector<std::string>& now = destinations_.own_prefixes()[i];
+    new_announcers |= i < owned.size() ? now != owned[i] : !now.empty();
+  });
   const bool new_classes = classes != tables_.demand().classes;
   ChangeTables(listener, [&] {
     tables_.Advance(
@@ -113,7 +120,8 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
         change, moved, std::bind_front(&PlanListener::OnRoutes, &listener));
   });
   // Until they are in force, no agent is up to date.
-  if (new_classes) listener.OnMeshWide();
+  if (new_classes || new_announcers) listener.OnMeshWide();
+  if (new_announcers) gateways_.Invalidate();
   if (moved.empty() && change.bridges.empty() &&
       std::ranges::all_of(change.links, &LinkChange::only_load_changed) &&
       std::ranges::all_of(change.held_links, &LinkChange::only_load_changed))
@@ -147,19 +155,13 @@ void MeshPlan::AdvanceLocalState(const Topology& before,
       if (link.appeared_or_vanished()) listener.OnLocalState(link.link.source);
     }
   }
-  bool prefixes_changed = false;
   topology_.ForEachChangedEntry(before, [&](BridgeIndex bridge) {
     const Bridge* old = before.FindBridge(bridge);
     const Bridge* now = topology_.FindBridge(bridge);
     if (old == now || DifferOnlyInPlace(old, now)) return;
     listener.OnLocalState(bridge);
     tell_neighbours(bridge);
-    prefixes_changed |= (old != nullptr && !old->prefixes.empty()) ||
-                        (now != nullptr && !now->prefixes.empty());
   });
-  if (!prefixes_changed) return;
-  gateways_.Invalidate();
-  listener.OnMeshWide();
 }
 
 RelaySets& MeshPlan::relays(RelayAlgorithm algorithm) {

@@ -32,8 +32,25 @@ TEST_F(BridgeTest, ADrainMovesRoutesAndFlowsUntilItIsTakenBack) {
 
 TEST_F(BridgeTest, ADrainSaysWhomItCutsOff) {
   Pontoon({"link", "set", "farm", "barn", "--delay", "1ms", "--create"});
-  EXPECT_EQ(Query({"bridge", "drain", "farm"}, "[.clear, .cut_off]"),
-            R"([true,["barn"]])");
+  for (int again = 0; again < 2; ++again) {
+    EXPECT_EQ(Query({"bridge", "drain", "farm"}, "[.clear, .cut_off]"),
+              R"([true,["barn"]])");
+  }
+}
+
+TEST_F(BridgeTest, TheLastGatewayIsNeverClear) {
+  EXPECT_THAT(Pontoon({"bridge", "drain", "silo"}), Prints("is clear"));
+  const Finished last = Pontoon({"bridge", "drain", "town-hall"});
+  EXPECT_EQ(last.exit_code, kFailure);
+  EXPECT_THAT(last.out, ::testing::HasSubstr("announces 0.0.0.0/0"));
+
+  Pontoon({"bridge", "undrain", "silo"});
+  Pontoon({"link", "down", "silo", "farm"});
+  Pontoon({"link", "down", "silo", "water-tower"});
+  EXPECT_EQ(Query({"bridge", "drain", "town-hall", "--no-wait"},
+                  "[.clear, .kept_prefixes]"),
+            R"([false,["0.0.0.0/0"]])");
+  EXPECT_THAT(Pontoon({"table", "school"}), Prints("0.0.0.0/0"));
 }
 
 TEST_F(BridgeTest, WeakPointsAreRankedAndNameWhoIsCutOff) {

@@ -47,10 +47,11 @@ TEST(Drain, IsForOperatorsAlone) {
               FailsWith(absl::StatusCode::kNotFound, "no bridge \"c\""));
 }
 
-TEST(Drain, LeavesAPrefixOnlyToABridgeThatIsNotDrained) {
+TEST(Drain, LeavesAPrefixOnlyToABridgeInReachThatIsNotDrained) {
   const std::string prefix = "0.0.0.0/0";
-  Topology topology = MakeTopology({}, {{.id = "a", .prefixes = {prefix}},
-                                        {.id = "b", .prefixes = {prefix}}});
+  Topology topology = MakeTopology(
+      {{"a", "m"}, {"m", "b"}},
+      {{.id = "a", .prefixes = {prefix}}, {.id = "b", .prefixes = {prefix}}});
   Destinations kept;
   kept.Update(Topology(), topology);
   const auto announcers_after = [&](const std::string& id, bool drained) {
@@ -64,6 +65,8 @@ TEST(Drain, LeavesAPrefixOnlyToABridgeThatIsNotDrained) {
   EXPECT_THAT(announcers_after("a", true), ElementsAre("b"));
   EXPECT_THAT(announcers_after("b", true), ElementsAre("a", "b"));
   EXPECT_THAT(announcers_after("a", false), ElementsAre("a"));
+  EXPECT_THAT(announcers_after("m", true), ElementsAre("a", "b"));
+  EXPECT_THAT(announcers_after("m", false), ElementsAre("a"));
   EXPECT_THAT(announcers_after("b", false), ElementsAre("a", "b"));
 }
 

@@ -20,8 +20,8 @@ Lines EveryFormatWith(const std::string& name, const std::string& value) {
       R"({"topology": [{"lastHopIP": "a", "destinationIP": "b", "$N": "$V"}]})",
       R"({"vis": [{"primary": "a", "neighbors": [{"router": "a", "neighbor": "b", "$N": "$V"}]}]})",
       R"({"batadv": {"links": [{"source": "a", "target": "b", "$N": "$V"}]}})",
-      "Table: Topology\nDest. IP\tLast hop "
-      "IP\tLQ\tNLQ\tCost\t$N\nb\ta\tnan\tnan\tnan\t$V\n",
+      ("Table: Topology\nDest. IP\tLast hop IP\tLQ\tNLQ\tCost\t$N\n"
+       "b\ta\tnan\tnan\tnan\t$V\n"),
       R"(<graphml><key id="k" for="edge" attr.name="$N"/><graph>
          <edge source="a" target="b"><data key="k">$V</data></edge></graph></graphml>)"};
   for (std::string& file : files)

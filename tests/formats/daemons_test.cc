@@ -170,6 +170,14 @@ TEST(Meshviewer, TheNewestCopyOfANodeCounts) {
   }
 }
 
+TEST(Meshviewer, AGatewayAnnouncesTheDefaultRoute) {
+  const MeshFile file = Read(R"({"links": [], "nodes": [
+      {"node_id": "a", "is_gateway": true}, {"node_id": "b", "is_gateway": false}]})");
+  EXPECT_EQ(file.records.bridges.at(0).prefixes, Lines{"0.0.0.0/0"});
+  EXPECT_EQ(file.records.bridges.at(1).prefixes, Lines{});
+  EXPECT_TRUE(Notes(file, "gateways"));
+}
+
 TEST(Meshviewer, WithoutAnyQualityLinksAreUp) {
   const MeshFile file =
       Read(R"({"nodes": [{"node_id": "c", "is_online": false}],

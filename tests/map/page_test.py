@@ -2,6 +2,7 @@
 
 import http.server
 import json
+import re
 import threading
 import unittest
 
@@ -56,6 +57,8 @@ class Page(unittest.TestCase):
         self.assertEqual(browser.text("#selection"), "")
         keys("/", "10.42.6.", Keys.ENTER)
         browser.see("#selection h2", "Farm")
+        keys("/", "10.42.8.77", Keys.ENTER)
+        browser.see("#selection h2", "Mill")
         self.assert_no_errors()
 
     def test_a_click_selects_what_is_under_the_pointer(self):
@@ -87,7 +90,8 @@ class Page(unittest.TestCase):
         browser.see("#layers", "It chose")
         browser.press("#selection", "Path to gateway")
         browser.see("#routes", "AF41: Farm –5ghz→ Silo")
-        for layer, text in (("flows", "video School → Farm 6 Mbit/s"), ("backbone", "backbone has")):
+        for layer, text in (("flows", "video School → Farm 6 Mbit/s"),
+                            ("backbone", "The backbone has")):
             before = browser.picture(1)
             browser.find(f"#layer-{layer}").click()
             browser.see("#layers", text)
@@ -105,6 +109,37 @@ class Page(unittest.TestCase):
         pontoon(self.hub, "link", "up", "church", "ridge")
         eventually(lambda: browser.picture() == whole, "the first picture")
         self.assert_no_errors()
+
+    def test_what_leaves_the_mesh_stays_on_show_for_a_while(self):
+        def barn(*nodes):
+            pontoon(self.hub, "import", "--source", "yard", "--allow-empty",
+                    feed=netjson([{"id": "farm"}], [("farm", each) for each in nodes]))
+
+        barn("barn")
+        self.open("link=barn&link=farm&link=")
+        barn()
+        browser.see("#counts", "13 bridges, 19 links, 1 down; 1 bridge gone")
+        browser.see("#selection", "It was lost at")
+        barn("barn")
+        eventually(lambda: browser.text("#counts") == "14 bridges, 20 links", "its return")
+        barn()
+        browser.see("#counts", "gone")
+        browser.run("const now = Date.now; Date.now = () => now() + 15 * 60_000")
+        eventually(lambda: browser.text("#counts") == "13 bridges, 19 links", "the end of that")
+
+    def test_the_mesh_stays_in_view_when_its_first_coordinates_move_it(self):
+        self.open()
+        pontoon(self.hub, "import", "--source", "place", feed=netjson(
+            [{"id": "mast", "lat": 53, "lon": 8}], [("mast", "farm")]))
+        browser.see("#counts", "14 bridges")
+        browser.find("#map").send_keys("+")
+        eventually(lambda: re.search(r"at=5[23]\.", browser.driver.current_url), "the camera")
+
+    def test_a_what_if_says_when_a_prefix_or_a_failure_is_gone(self):
+        self.open("from=school&to=10.42.6.0/24&fail-bridge=farm")
+        browser.see("#routes", "No bridge is left that announces 10.42.6.0/24")
+        self.open("fail-bridge=nobody")
+        browser.see("#banner", "nothing that fails is in the mesh")
 
     def test_a_what_if_reroutes_says_who_is_cut_off_and_changes_nothing(self):
         revision = pontoon(self.hub, "status")["revision"]
@@ -128,7 +163,10 @@ class Page(unittest.TestCase):
         browser.see("#weak-points", "No single bridge or link")
         pontoon(self.hub, "link", "down", "library", "clinic")
         browser.see("#weak-points", "Town Hall 1 Fail Clinic – Town Hall on fibre 1")
-        browser.press("#weak-points", "Fail")
+        browser.run("document.querySelector('#weak-points td button').focus()")
+        pontoon(self.hub, "link", "down", "campsite", "farm")
+        browser.see("#weak-points", "Boathouse 1 Fail Town Hall")
+        keys(Keys.ENTER)
         browser.see("#what-if", "1 bridge cut off Clinic")
 
     def test_the_view_is_in_the_url(self):

@@ -60,6 +60,29 @@ TEST_F(DrainServiceTest, AGatewayIsLeftAtOnceAndAnAgentThatAttachesIsTold) {
   EXPECT_TRUE(AgentStream(*agents, "hello { bridge: 'a' }").Next().drained());
 }
 
+TEST_F(DrainServiceTest, ADrainedGatewayServesWhileTheOtherIsOutOfReach) {
+  const std::vector<std::string> everywhere = {"0.0.0.0/0"};
+  Apply({{{.id = "a", .prefixes = everywhere},
+          {.id = "g", .prefixes = everywhere}},
+         BothWays({{"t", "g"}})});
+  SetDrained("a", true);
+  AgentStream agent(*agents, "hello { bridge: 's' }");
+  client::AgentState state;
+  state.Apply(agent.Next());
+  EXPECT_EQ(state.bridge_prefixes["g"], everywhere);
+
+  Write({{.a = "t", .b = "g", .loss = 1}});
+  state.Apply(agent.Next());
+  clock->Advance(std::chrono::seconds(4));
+  while (!state.routes.ToSharedPrefix("EF", everywhere[0]))
+    state.Apply(agent.Next());
+  EXPECT_EQ(state.gateways.entries(0).bridge(), "a");
+
+  Write({{"t", "g"}});
+  while (state.bridge_prefixes["g"] != everywhere) state.Apply(agent.Next());
+  EXPECT_FALSE(state.routes.ToSharedPrefix("EF", everywhere[0]));
+}
+
 TEST_F(DrainServiceTest, BadEditsAndCoordinatesAreRefusedByName) {
   const auto update = [&](const std::string& request) {
     return Call(topologies, &Topologies::UpdateTopology, request);

@@ -2,6 +2,7 @@
 #include <array>
 #include <csignal>
 
+#include "absl/strings/substitute.h"
 #include "clients/cli/tools/generate/b3g_mesh.h"
 #include "clients/cli/tools/simulate/fresh_answers.h"
 #include "clients/cli/tools/simulate/gateway_paths.h"
@@ -194,6 +195,15 @@ TEST_F(SimulationTest, EveryKindOfWrongStateIsFound) {
   }
 }
 
+std::string RouteToGateway(const std::string& prefix,
+                           const std::string& gateway,
+                           const std::string& next_hop) {
+  return absl::Substitute(
+      "gateways { entries { prefix: '$0' bridge: '$1' } } routes { "
+      "traffic_class: 'EF' shared_prefix: '$0' next_hop { bridge: '$2' } }",
+      prefix, gateway, next_hop);
+}
+
 TEST_F(SimulationTest, EitherOfTwoEqualGatewaysPasses) {
   const auto simulation = Attach({Line(), {}, kOften});
   client::AgentSession agent(client, {.bridge = "c"});
@@ -202,11 +212,7 @@ TEST_F(SimulationTest, EitherOfTwoEqualGatewaysPasses) {
   const FreshAnswers fresh = FreshAnswers::Fetch(client, {"c"}).value();
   for (const std::string gateway : {"b", "d"}) {
     client::AgentState state = agent.state();
-    state.Apply(
-        Parse("gateways { entries { prefix: '0.0.0.0/0' bridge: '" + gateway +
-              "' } } routes { traffic_class: 'EF' shared_prefix: '0.0.0.0/0' "
-              "next_hop { bridge: '" +
-              gateway + "' } }"));
+    state.Apply(Parse(RouteToGateway("0.0.0.0/0", gateway, gateway)));
     EXPECT_THAT(fresh.Differences("c", state).value(),
                 Not(Contains(HasSubstr("0.0.0.0/0"))));
   }
@@ -218,13 +224,8 @@ TEST(GatewayPaths, FindLoopsAndRoutesThatLeaveTheirRegion) {
     GatewayPaths paths;
     for (const auto& [bridge, gateway, next] : all) {
       client::AgentState state;
-      state.Apply(
-          Parse("snapshot: true traffic_classes { name: 'EF' } "
-                "gateways { entries { prefix: '::/0' bridge: '" +
-                gateway +
-                "' } } routes { traffic_class: 'EF' shared_prefix: '::/0' "
-                "next_hop { bridge: '" +
-                next + "' } }"));
+      state.Apply(Parse("snapshot: true traffic_classes { name: 'EF' } " +
+                        RouteToGateway("::/0", gateway, next)));
       paths.Add(bridge, state);
     }
     return paths.Faults();

@@ -12,6 +12,7 @@
 #include "clients/cli/session.h"
 #include "core/base/text.h"
 #include "core/resilience/weak_points.h"
+#include "core/tables/announcers.h"
 
 namespace pontoon::cli {
 namespace {
@@ -43,15 +44,14 @@ class DrainCommand : public Command {
   }
 
   absl::StatusOr<Exit> Run(Session& session) override {
-    ASSIGN_OR_RETURN(const Snapshot before, session.Download());
     ASSIGN_OR_RETURN(bridge_, session.Resolve(bridge_));
     ASSIGN_OR_RETURN(const auto flows, session.client().ListFlows());
     for (const v1::FlowState& state : flows.states()) {
       if (Transits(state, bridge_)) moving_flows_.insert(state.flow().id());
     }
     ASSIGN_OR_RETURN(revision_, SetDrained(session, bridge_, true));
-    RETURN_IF_ERROR(CheckApplied(session));
-    ASSIGN_OR_RETURN(const auto cut_off, WhoIsCutOff(before));
+    ASSIGN_OR_RETURN(const Effects effects, FindEffects(session));
+    const std::vector<std::string>& cut_off = effects.cut_off;
     if (!cut_off.empty()) {
       Warn(absl::StrCat("warning: the drain cuts off ",
                         Count(cut_off.size(), "bridge"),
@@ -63,40 +63,62 @@ class DrainCommand : public Command {
     if (!json) RETURN_IF_ERROR(Print("Draining " + name + "\n"));
     ASSIGN_OR_RETURN(const auto awaited, Await(session));
     for (const std::string& note : notes_) Warn("note: " + note);
-    const std::string verdict =
-        awaited.empty() ? "is clear: no class or flow passes through it"
-                        : "is not clear yet; waiting for " +
-                              absl::StrJoin(awaited, "; and for ");
+    const bool clear = awaited.empty() && effects.kept_prefixes.empty();
     RETURN_IF_ERROR(
-        json ? session.PrintAnswer(revision_,
-                                   {{"bridge", bridge_},
-                                    {"drained", true},
-                                    {"clear", awaited.empty()},
-                                    {"cut_off", Json::ArrayOf(cut_off)},
-                                    {"awaited", Json::ArrayOf(awaited)}})
-             : Print(absl::StrCat(name, " ", Printable(verdict), "\n")));
-    return awaited.empty() || no_wait_ ? Exit::kOk : Exit::kFailure;
+        json ? session.PrintAnswer(
+                   revision_,
+                   {{"bridge", bridge_},
+                    {"drained", true},
+                    {"clear", clear},
+                    {"cut_off", Json::ArrayOf(cut_off)},
+                    {"kept_prefixes", Json::ArrayOf(effects.kept_prefixes)},
+                    {"awaited", Json::ArrayOf(awaited)}})
+             : Print(absl::StrCat(name, " ",
+                                  Printable(Verdict(effects, awaited)), "\n")));
+    return clear || no_wait_ ? Exit::kOk : Exit::kFailure;
   }
 
  private:
-  // An older service passes over the fields that it does not know.
-  absl::Status CheckApplied(Session& session) const {
-    ASSIGN_OR_RETURN(const Snapshot mesh, session.Download());
-    const auto& all = mesh.records.bridges;
-    const auto found = std::ranges::find(all, bridge_, &Bridge::id);
-    if (found != all.end() && found->drained) return absl::OkStatus();
-    return absl::UnimplementedError(
-        "the service did not drain the bridge; it may be of an older release");
+  struct Effects {
+    std::vector<std::string> cut_off;
+    // Default routes, and prefixes that others announce too, that stay here.
+    std::vector<std::string> kept_prefixes;
+  };
+
+  static std::string Verdict(const Effects& effects,
+                             const std::vector<std::string>& awaited) {
+    if (!effects.kept_prefixes.empty()) {
+      return "is not clear: it reaches no other bridge that announces " +
+             absl::StrJoin(effects.kept_prefixes, " or ") +
+             " and is not drained, so all drained ones stay in use for that";
+    }
+    return awaited.empty() ? "is clear: no class or flow passes through it"
+                           : "is not clear yet; waiting for " +
+                                 absl::StrJoin(awaited, "; and for ");
   }
 
-  absl::StatusOr<std::vector<std::string>> WhoIsCutOff(
-      const Snapshot& mesh) const {
-    ASSIGN_OR_RETURN(const Topology topology, mesh.ToTopology());
-    const Graph& graph = topology.graph();
-    std::vector<std::string> ids;
-    for (const BridgeIndex each : CutOffBy(graph, {*graph.FindBridge(bridge_)}))
-      ids.push_back(graph.id(each));
-    return ids;
+  // Of a drain that has been written, now or earlier.
+  absl::StatusOr<Effects> FindEffects(Session& session) const {
+    ASSIGN_OR_RETURN(const Snapshot mesh, session.Download());
+    ASSIGN_OR_RETURN(const Topology drained, mesh.ToTopology());
+    const std::optional<BridgeIndex> self = drained.graph().FindBridge(bridge_);
+    // An older service passes over the fields that it does not know.
+    if (!self || !drained.FindBridge(*self)->drained) {
+      return absl::UnimplementedError(
+          "the service did not drain the bridge; it may be of an older "
+          "release");
+    }
+    Effects effects;
+    for (const auto& [prefix, announcers] : AnnouncersOf(drained)) {
+      if (std::ranges::count(announcers, *self) > 0 &&
+          (announcers.size() > 1 || prefix.ends_with("/0")))
+        effects.kept_prefixes.push_back(prefix);
+    }
+    Topology undrained = drained;
+    RETURN_IF_ERROR(undrained.Apply({.edited_bridges = {{bridge_, false}}}));
+    for (const BridgeIndex each : CutOffBy(undrained.graph(), {*self}))
+      effects.cut_off.push_back(undrained.graph().id(each));
+    return effects;
   }
 
   // Returns what is still awaited, for people.

@@ -59,7 +59,7 @@ class RemoveSourceCommand : public Command {
       names.push_back(source.name());
     if (std::ranges::count(names, name_) > 0) return name_;
     // A folder's name must not stand for standard input.
-    const std::string implied = DefaultSource(name_).value_or("");
+    std::string implied = DefaultSource(name_).value_or("");
     if (implied != "stdin" && std::ranges::count(names, implied) > 0)
       return implied;
     const std::string hint = DidYouMean(name_, names);

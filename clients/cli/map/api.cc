@@ -9,6 +9,7 @@
 #include "clients/cli/agents.h"
 #include "clients/cli/flows.h"
 #include "clients/cli/links.h"
+#include "clients/cli/map/paths.h"
 #include "clients/cli/relay_algorithms.h"
 #include "clients/cli/topology_output.h"
 #include "clients/cli/weak_points.h"
@@ -17,6 +18,8 @@
 
 namespace pontoon::map {
 namespace {
+
+constexpr absl::string_view kOutOfReach = "the service is out of reach";
 
 unsigned HttpStatusOf(const absl::Status& error) {
   if (absl::IsNotFound(error)) return MHD_HTTP_NOT_FOUND;
@@ -48,15 +51,11 @@ Api::Api(client::Client client, MapSettings settings,
 
 HttpReply Api::Answer(const HttpRequest& request) {
   static const std::map<std::string, Reply (Api::*)(const Question&)> by_path =
-      {{"/api/mesh", &Api::Mesh},
-       {"/api/bridge", &Api::BridgeDetails},
-       {"/api/link", &Api::LinkDetails},
-       {"/api/relays", &Api::Relays},
-       {"/api/backbone", &Api::Backbone},
-       {"/api/flows", &Api::Flows},
-       {"/api/weak-points", &Api::WeakPoints},
-       {"/api/what-if", &Api::WhatIf},
-       {"/api/routes", &Api::Routes},
+      {{"/api/mesh", &Api::Mesh},        {"/api/bridge", &Api::BridgeDetails},
+       {"/api/link", &Api::LinkDetails}, {"/api/announcers", &Api::Announcers},
+       {"/api/relays", &Api::Relays},    {"/api/backbone", &Api::Backbone},
+       {"/api/flows", &Api::Flows},      {"/api/weak-points", &Api::WeakPoints},
+       {"/api/what-if", &Api::WhatIf},   {"/api/routes", &Api::Routes},
        {"/api/classes", &Api::Classes}};
   const auto found = by_path.find(request.path);
   Reply reply = found != by_path.end()
@@ -65,14 +64,17 @@ HttpReply Api::Answer(const HttpRequest& request) {
   constexpr char kType[] = "application/json";
   if (reply.ok())
     return {MHD_HTTP_OK, kType, Json::Object(*std::move(reply)).Dump()};
-  return {
-      HttpStatusOf(reply.status()), kType,
-      Json::Object({{"error", std::string(reply.status().message())}}).Dump()};
+  // gRPC's own words for it would mean little on the page.
+  const absl::Status& error = reply.status();
+  const std::string message(absl::IsUnavailable(error) ? kOutOfReach
+                                                       : error.message());
+  return {HttpStatusOf(error), kType,
+          Json::Object({{"error", message}}).Dump()};
 }
 
 absl::StatusOr<client::Client> Api::Service(const Question& question) const {
   if (question.mesh.trouble.empty()) return client_;
-  return absl::UnavailableError("the service is out of reach");
+  return absl::UnavailableError(kOutOfReach);
 }
 
 Api::Reply Api::Mesh(const Question& question) {
@@ -125,6 +127,17 @@ Api::Reply Api::LinkDetails(const Question& question) {
     return x != y && std::minmax(x, y) == std::minmax(a, b);
   });
   return Json::Members{{"links", Json::ArrayOf(links, cli::LinkStatusJson)}};
+}
+
+Api::Reply Api::Announcers(const Question& question) {
+  const Topology& topology = question.mesh.topology;
+  ASSIGN_OR_RETURN(
+      const Target target,
+      Target::Find(topology, topology.graph(), question.request.Get("of")));
+  return Json::Members{
+      {"bridges", Json::ArrayOf(target.bridges, [&](BridgeIndex each) {
+         return topology.graph().id(each);
+       })}};
 }
 
 Api::Reply Api::Relays(const Question& question) {

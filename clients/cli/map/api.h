@@ -39,6 +39,7 @@ class Api {
   Reply Mesh(const Question& question);
   Reply BridgeDetails(const Question& question);
   Reply LinkDetails(const Question& question);
+  Reply Announcers(const Question& question);
   Reply Relays(const Question& question);
   Reply Backbone(const Question& question);
   Reply Flows(const Question& question);

@@ -135,6 +135,7 @@ Api::Reply Api::Routes(const Question& question) {
     rows.push_back(Json::Object(std::move(row)));
   }
   return Json::Members{{"prefix", target_after.prefix},
+                       {"real_prefix", target.prefix},
                        {"rows", std::move(rows)}};
 }
 
@@ -174,8 +175,10 @@ Api::Reply Api::Classes(const Question& question) {
   };
   const std::optional<Graph> after = AfterFailures(topology, question.request);
   RETURN_IF_ERROR(add_paths(after ? "before" : "route", topology.graph()));
+  const std::string real_prefix = prefix;
   if (after) RETURN_IF_ERROR(add_paths("route", *after));
   return Json::Members{{"prefix", prefix},
+                       {"real_prefix", real_prefix},
                        {"rows", Json::ArrayOf(rows, Json::Object)}};
 }
 

@@ -76,7 +76,8 @@ absl::StatusOr<Target> Target::Find(const Topology& topology,
   if (!longest) return NotFound("no bridge announces ", Quoted(name));
   // If all its announcers have failed, a shorter prefix takes over.
   if (!offers.empty()) longest = offers.rbegin()->first;
-  return Target{longest->ToString(), offers[*longest].announcers()};
+  return Target{longest->ToString(),
+                AnnouncerChoice(graph).Among(offers[*longest])};
 }
 
 BestRoute FindBestRoute(const Graph& graph, RouteQuery query,

@@ -17,7 +17,7 @@ namespace pontoon::map {
 struct Target {
   // Empty for a bridge.
   std::string prefix;
-  // The bridge, or the prefix's announcers, in order of id.
+  // The bridge, or the prefix's announcers.
   std::vector<BridgeIndex> bridges;
 
   // `name` is a bridge's id, a prefix, or an address, which stands for the

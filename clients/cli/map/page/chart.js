@@ -182,7 +182,7 @@ export class Chart {
 
   /** All but the strays: a node whose owner mistyped its place would shrink the rest to a dot. */
   showAll(animate = !this.#still.matches) {
-    const places = this.#mesh.ranked.map((bridge) => bridge.goal);
+    const places = this.#mesh.ranked.flatMap((bridge) => (bridge.lostAt ? [] : bridge.goal));
     if (places.length === 0) return;
     /** @param {number[]} values @param {number} share */
     const quantile = (values, share) => values.sort((a, b) => a - b)[Math.floor(share * values.length)] ?? 0;

@@ -1,4 +1,5 @@
 // Ties the page's fields, keys and pointer to the view.
+import { ask } from "./api.js";
 import { byId, inputById, patch } from "./dom.js";
 import { linkName } from "./names.js";
 import { makePicker, suggest } from "./picker.js";
@@ -19,8 +20,15 @@ function bindFields(page) {
   makePicker(
     search,
     (typed) => suggest(mesh, typed, false),
-    (id) => {
-      if (!mesh.bridges.has(id)) return;
+    async (text) => {
+      /** @param {string} of */
+      const announcer = (of) =>
+        ask("announcers", new URLSearchParams({ of })).then(
+          ({ bridges }) => bridges[0],
+          () => "",
+        );
+      const id = mesh.bridges.has(text) ? text : await announcer(text);
+      if (!id) return;
       search.value = "";
       page.goTo({ bridge: id });
     },
@@ -92,11 +100,11 @@ export function bindControls(page) {
 }
 
 /** Makes the fields show the view, except one that is being typed in. @param {Page} page */
-export function syncControls({ mesh, view }) {
+export function syncControls({ mesh, view }, spared = document.activeElement) {
   for (const name of [...ENDS, ...BOUNDS, "relays"]) {
     const field = inputById(name);
     const text = ENDS.includes(name) ? mesh.nameOf(view.get(name)) : view.get(name);
-    if (field !== document.activeElement && field.value !== text) field.value = text;
+    if (field !== spared && field.value !== text) field.value = text;
   }
   for (const layer of LAYERS) inputById(`layer-${layer}`).checked = view.shows(layer);
   const bounds = BOUNDS.filter(view.get).length;

@@ -90,3 +90,19 @@ export function patch(parent, ...children) {
   }
   while (parent.childNodes.length > nodes.length) parent.lastChild?.remove();
 }
+
+/** @param {Element} control */
+const identityOf = (control) => control.getAttribute("data-key") ?? control.textContent;
+
+/**
+ * As `patch`, for a panel whose rows may change places: the focus stays with its button's subject.
+ * @param {HTMLElement} panel @param {(Child | Child[])[]} children
+ */
+export function patchPanel(panel, ...children) {
+  const focused = panel.querySelector("button:focus");
+  const identity = focused && identityOf(focused);
+  patch(panel, ...children);
+  if (!focused || (focused.isConnected && identityOf(focused) === identity)) return;
+  const same = [...panel.querySelectorAll("button")].find((each) => identityOf(each) === identity);
+  (same ?? panel).focus({ preventScroll: true });
+}

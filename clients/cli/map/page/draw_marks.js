@@ -20,7 +20,7 @@ import { keyOf } from "./view.js";
  */
 
 export const PATH_STYLES = 6;
-const PATH_DASHES = [[], [12, 4], [4, 4], [14, 3, 3, 3], [20, 6], [2, 6]];
+const PATH_DASHES = [[], [20, 6], [10, 4], [4, 4], [14, 3, 3, 3], [2, 6]];
 const LANE_WIDTH = 5;
 
 /** Which parts of the frame hold text. */

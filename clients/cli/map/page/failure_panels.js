@@ -13,6 +13,8 @@ export const subjectOf = (point) => (point.kind === "bridge" ? point.bridge : po
 
 /** @param {Page} page */
 function verdict(page) {
+  // An old address may name what has left since.
+  if (!failuresOf(page).some((what) => page.mesh.has(what))) return "nothing that fails is in the mesh";
   const cutOff = page.answers.whatIf.value?.cut_off;
   if (!cutOff) return "working it out…";
   return cutOff.length > 0 ? `${count(cutOff.length, "bridge")} cut off` : "nobody is cut off";
@@ -34,7 +36,15 @@ export function whatIfPanel(page) {
   const failures = failuresOf(page);
   if (failures.length === 0) return [hint("Select a bridge or link and fail it. The mesh itself is never changed.")];
   const { value, error } = page.answers.whatIf;
-  const items = failures.map((what) => h("li", { class: "row" }, nameButton(page, what), failButton(page, what)));
+  const items = failures.map((what) =>
+    h(
+      "li",
+      { class: "row" },
+      nameButton(page, what),
+      !page.mesh.has(what) && "not in the mesh",
+      failButton(page, what),
+    ),
+  );
   const text = verdict(page);
   return [
     h("ul", {}, items),

@@ -17,6 +17,9 @@ export const loss = (fraction) => `${Number((fraction * 100).toPrecision(fractio
 
 export const cost = brief;
 
+/** @param {number} ms Since 1970. */
+export const time = (ms) => new Date(ms).toLocaleTimeString();
+
 /** @param {number} number @param {string} noun */
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 

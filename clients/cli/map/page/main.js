@@ -3,7 +3,7 @@
 import { ask, LiveAnswer } from "./api.js";
 import { Chart } from "./chart.js";
 import { bindControls, sectionById, syncControls } from "./controls.js";
-import { byId, patch } from "./dom.js";
+import { byId, patch, patchPanel } from "./dom.js";
 import { failuresOf, subjectOf, weakPointsPanel, whatIfBanner, whatIfPanel } from "./failure_panels.js";
 import { count, printable } from "./format.js";
 import { flowsOf, layersPanel, legend, relaySetOf } from "./layers_panel.js";
@@ -21,7 +21,10 @@ const FIRST_FLOW_STYLE = 4;
 export class Page {
   mesh = new Mesh();
   view = new View((fromHistory) => {
-    if (fromHistory) this.#restore();
+    if (fromHistory) {
+      this.#restore();
+      syncControls(this, null);
+    }
     this.update();
   });
   chart = new Chart(byId("map"), this.mesh);
@@ -72,7 +75,7 @@ export class Page {
     this.#framing = true;
     this.chart.showAll(false);
     this.#framing = false;
-    this.#framedCount = this.mesh.bridges.size;
+    this.#framedCount = this.mesh.counts.bridges;
   }
 
   /** Selects it and brings it into view. @param {{bridge?: string, link?: Hop}} what */
@@ -122,7 +125,10 @@ export class Page {
     this.#version = answer.version;
     this.#revision = answer.revision;
     if (changed) {
-      if (this.#following && this.mesh.bridges.size > 1.5 * this.#framedCount) this.#frameAll();
+      // A new layout may be on the other side of the world.
+      if (this.mesh.laidOutAgain) this.mesh.glide(1);
+      const grown = this.#following && this.mesh.counts.bridges > 1.5 * this.#framedCount;
+      if (grown || this.mesh.laidOutAgain) this.#frameAll();
       this.#showTiles(answer);
       this.chart.meshChanged();
     }
@@ -145,11 +151,12 @@ export class Page {
   /** @param {Answers["mesh"]} answer */
   #showHeader({ mesh, revision, trouble, origin, live }) {
     const name = live ? mesh : (origin.split("/").at(-1) ?? "");
-    const { up, held, down } = this.mesh.counts;
-    const size = `${count(this.mesh.bridges.size, "bridge")}, ${count(up, "link")}`;
+    const { bridges, gone, up, held, down } = this.mesh.counts;
+    const size = `${count(bridges, "bridge")}, ${count(up, "link")}`;
+    const faults = (held ? `, ${held} held` : "") + (down ? `, ${down} down` : "");
     document.title = `${printable(name)} · Pontoon`;
     patch(byId("mesh-name"), name);
-    if (revision) patch(byId("counts"), size + (held ? `, ${held} held` : "") + (down ? `, ${down} down` : ""));
+    if (revision) patch(byId("counts"), size + faults + (gone ? `; ${count(gone, "bridge")} gone` : ""));
     patch(byId("freshness"), !trouble && (live ? `Live from ${origin}` : "From a file"));
     const stale = revision ? ", so this is the mesh as it last was" : "";
     patch(byId("trouble"), trouble && `The service at ${origin} is out of reach${stale}. Trying again…`);
@@ -179,12 +186,12 @@ export class Page {
     const { view, answers } = this;
     this.#ask();
     syncControls(this);
-    patch(byId("selection"), selectionPanel(this));
-    patch(byId("routes"), routePanel(this));
-    patch(byId("what-if"), whatIfPanel(this));
+    patchPanel(byId("selection"), selectionPanel(this));
+    patchPanel(byId("routes"), routePanel(this));
+    patchPanel(byId("what-if"), whatIfPanel(this));
     patch(byId("banner"), whatIfBanner(this));
-    patch(byId("weak-points"), weakPointsPanel(this));
-    patch(byId("layers"), layersPanel(this));
+    patchPanel(byId("weak-points"), weakPointsPanel(this));
+    patchPanel(byId("layers"), layersPanel(this));
     const routes = [...routePaths(this).values()];
     const flows = flowsOf(this).map(({ id, hops }, i) => ({ hops, name: id, style: FIRST_FLOW_STYLE + i }));
     const source = view.get("bridge");

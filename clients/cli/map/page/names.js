@@ -1,5 +1,6 @@
 // Bridges and links in the panels, as buttons that go to them.
 import { button, h } from "./dom.js";
+import { keyOf } from "./view.js";
 
 /** @typedef {import("./main.js").Page} Page */
 
@@ -7,7 +8,11 @@ const MOST_LISTED = 200;
 
 /** @param {Page} page @param {string} id */
 export const bridgeButton = (page, id) =>
-  button(page.mesh.nameOf(id), () => page.goTo({ bridge: id }), { class: "name", dir: "auto" });
+  button(page.mesh.nameOf(id), () => page.goTo({ bridge: id }), {
+    class: "name",
+    dir: "auto",
+    "data-key": `bridge ${id}`,
+  });
 
 /** @param {Page} page @param {Hop} link */
 export function linkName({ mesh }, { source, target, network }) {
@@ -17,7 +22,7 @@ export function linkName({ mesh }, { source, target, network }) {
 /** @param {Page} page @param {string | Hop} what A bridge's id, or a link. */
 export function nameButton(page, what) {
   if (typeof what === "string") return bridgeButton(page, what);
-  return button(linkName(page, what), () => page.goTo({ link: what }), { class: "name" });
+  return button(linkName(page, what), () => page.goTo({ link: what }), { class: "name", "data-key": keyOf(what) });
 }
 
 /** @param {Page} page @param {string[]} ids */
@@ -33,5 +38,8 @@ export function failButton(page, what, selected = false) {
   const name = typeof what === "string" ? page.mesh.nameOf(what) : linkName(page, what);
   const label = page.view.hasFailed(what) ? "Restore" : text;
   const toggle = () => (selected ? page.toggleSelectedFailure(what) : page.view.toggleFailure(what));
-  return button(label, toggle, { "aria-label": `${label}: ${name}` });
+  return button(label, toggle, {
+    "aria-label": `${label}: ${name}`,
+    "data-key": `fail ${typeof what === "string" ? what : keyOf(what)}`,
+  });
 }

@@ -5,6 +5,7 @@ import { DEFAULT_ROUTES } from "./mesh.js";
 /** @typedef {{value: string, name: string, detail: string}} Suggestion */
 
 const MOST_SUGGESTIONS = 8;
+const ADDRESS = /^(\d+(\.\d+){3}|[\da-f:]*::[\da-f:]*|[\da-f]+(:[\da-f]+){7})$/i;
 
 /** Without case or accents. @param {string} text */
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
@@ -39,6 +40,7 @@ export function suggest(mesh, typed, prefixes) {
     if (typed || isDefault) all.push({ value: prefix, name: prefix, detail, rank: rank(typed, names) });
   }
   const matches = all.filter((each) => each.rank < Infinity);
+  if (ADDRESS.test(typed)) matches.push({ value: typed, name: typed, detail: "address", rank: Number.MAX_VALUE });
   return matches.sort((a, b) => a.rank - b.rank).slice(0, MOST_SUGGESTIONS);
 }
 

@@ -3,6 +3,7 @@ import { button, h, hint, problem, row, table } from "./dom.js";
 import { PATH_STYLES } from "./draw_marks.js";
 import * as format from "./format.js";
 import { bridgeButton } from "./names.js";
+import { BOUNDS, keyOf } from "./view.js";
 
 /** @typedef {import("./main.js").Page} Page */
 
@@ -12,7 +13,7 @@ const pathKey = (route) => JSON.stringify(route.hops);
 /** @param {Page} page */
 export const routeAnswer = ({ view, answers }) => (view.shows("classes") ? answers.classes : answers.routes);
 
-/** One for each distinct path. It looks as its first row does, whatever the others take. @param {Page} page */
+/** One for each distinct path. It has the style of its first row, whatever the others take. @param {Page} page */
 export function routePaths(page) {
   const rows = routeAnswer(page).value?.rows ?? [];
   const chosen = rows.find((each) => each.name === page.view.get("row"));
@@ -22,7 +23,7 @@ export function routePaths(page) {
     const key = pathKey(route);
     if (route.hops.length === 0 || paths.has(key)) continue;
     const faint = chosen !== undefined && pathKey(chosen.route) !== key;
-    paths.set(key, { hops: route.hops, name: String.fromCharCode(65 + style), style, faint });
+    paths.set(key, { hops: route.hops, name: String.fromCharCode(65 + paths.size), style, faint });
   }
   return paths;
 }
@@ -61,6 +62,7 @@ function routeTable(page, entries) {
       h("span", { class: `letter ${path ? `path-${path.style % PATH_STYLES}` : ""}` }, path?.name ?? "–"),
       button(classes ? name : format.sentence(name), () => view.set({ row: chosen ? "" : name }), {
         class: "name",
+        "data-key": `row ${name}`,
         "aria-pressed": String(chosen),
       }),
     ];
@@ -78,7 +80,10 @@ function routeTable(page, entries) {
 function hopList(page, { name, route }) {
   const steps = route.hops.flatMap((hop) => [
     " ",
-    button(hop.network ? `–${hop.network}→` : "→", () => page.goTo({ link: hop }), { class: "name hint" }),
+    button(hop.network ? `–${hop.network}→` : "→", () => page.goTo({ link: hop }), {
+      class: "name hint",
+      "data-key": keyOf(hop),
+    }),
     " ",
     bridgeButton(page, hop.target),
   ]);
@@ -106,15 +111,18 @@ export function routePanel(page) {
       mode("Best by objective", false),
       mode("In use by class", true),
       button("Swap", () => view.set({ from: view.get("to"), to: view.get("from") }), {
-        disabled: page.mesh.bridges.has(view.get("to")) ? undefined : "",
+        disabled: page.mesh.has(view.get("to")) ? undefined : "",
       }),
       button("Clear", () => view.set({ from: "", to: "", row: "" })),
     ),
     error && problem(error),
     !value && !error && hint("Searching…"),
+    value?.prefix !== value?.real_prefix &&
+      problem(`No bridge is left that announces ${value?.real_prefix}. Its packets would go to ${value?.prefix}:`),
     value && h("div", { class: "wide-scroll" }, routeTable(page, rows)),
     Boolean(detailed?.route.hops.length) && detailed && hopList(page, detailed),
-    value?.prefix && value.prefix !== view.get("to") && hint(`That address is in ${value.prefix}.`),
+    value?.real_prefix && value.real_prefix !== view.get("to") && hint(`That address is in ${value.real_prefix}.`),
+    classes && BOUNDS.some(view.get) && hint("Your bounds do not apply to classes."),
     rows.some((each) => each.route.uses_default_metrics) && hint("Some hop’s bandwidth, delay or cost is a default."),
   ];
 }

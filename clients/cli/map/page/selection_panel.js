@@ -3,6 +3,7 @@ import { button, h, hint, problem, row, table } from "./dom.js";
 import * as format from "./format.js";
 import { DEFAULT_ROUTES } from "./mesh.js";
 import { bridgeButton, bridgeList, failButton, linkName } from "./names.js";
+import { keyOf } from "./view.js";
 
 /** @typedef {import("./main.js").Page} Page */
 /** @typedef {import("./dom.js").Child} Child */
@@ -70,7 +71,7 @@ function linkTable(page, bridge) {
     const name = page.mesh.nameOf(outward ? link.target : link.source);
     const losses = outward ? [link.lossOut, link.lossIn] : [link.lossIn, link.lossOut];
     const figures = link.state === "down" ? ["", ""] : losses.map(format.loss);
-    const open = button(name, () => page.goTo({ link }), { class: "name", dir: "auto" });
+    const open = button(name, () => page.goTo({ link }), { class: "name", dir: "auto", "data-key": keyOf(link) });
     return row([open, h("span", { class: "hint" }, ` ${link.network}`)], [...figures, link.state]);
   });
   return [
@@ -84,6 +85,8 @@ function bridgePanel(page, id) {
   const { mesh, view } = page;
   const bridge = mesh.bridges.get(id);
   if (!bridge) return [title(page, id), problem("This bridge is not in the mesh.")];
+  if (bridge.lostAt)
+    return [title(page, bridge.label || id), problem(`It left the mesh at ${format.time(bridge.lostAt)}.`)];
   const to = DEFAULT_ROUTES.find((prefix) => mesh.ranked.some((each) => each.prefixes.includes(prefix)));
   const toGateway = () => page.showRoute({ from: id, to: to ?? "", layer: view.layersWith("classes", true) });
   return [
@@ -118,6 +121,8 @@ function linkPanel(page, link) {
   const ends = [link.source, link.target];
   const ways = ends.map((end) => value?.links.find((way) => way.source === end && way.network === link.network));
   const heading = title(page, linkName(page, link));
+  const lostAt = page.mesh.linkOf(link)?.lostAt;
+  if (lostAt) return [heading, problem(`It was lost at ${format.time(lostAt)}.`)];
   if (error || (value && !ways.some(Boolean))) return [heading, problem(error || "This link is not in the mesh.")];
   const rows = LINK_FIGURES.map(([name, figure]) =>
     row(

@@ -46,6 +46,13 @@ interface RouteRow {
   before?: Route;
 }
 
+interface RouteRows {
+  /** The one that the routes lead to, and the one that they would without the what-if. Empty for a bridge. */
+  prefix: string;
+  real_prefix: string;
+  rows: RouteRow[];
+}
+
 interface Direction extends Hop {
   state: string;
   hold: string | null;
@@ -91,11 +98,12 @@ interface Answers {
     agent?: Agent | null;
   };
   link: { links: Direction[] };
+  announcers: { bridges: string[] };
   relays: { sets: { algorithm: string; relays: string[]; selectors: string[] }[] };
   backbone: { bridges: string[] };
   flows: { flows: (Route & { id: string; rate_bps: number; condition: string })[] };
   "weak-points": { count: number; weak_points: WeakPoint[] };
   "what-if": { cut_off: string[] };
-  routes: { prefix: string; rows: RouteRow[] };
-  classes: { prefix: string; rows: RouteRow[] };
+  routes: RouteRows;
+  classes: RouteRows;
 }

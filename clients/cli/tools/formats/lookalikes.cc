@@ -31,8 +31,9 @@ void NoteLookalikes(const std::vector<Bridge>& bridges, NoteList& notes) {
   absl::flat_hash_map<std::string, const std::string*> by_spelling;
   absl::flat_hash_map<std::string, const std::string*> by_look;
   for (const Bridge& bridge : bridges) {
-    const auto has_twin = [&](auto& seen, std::string key, const char* how) {
-      const auto [first, added] = seen.try_emplace(std::move(key), &bridge.id);
+    const auto has_twin = [&](auto& seen, const std::string& key,
+                              const char* how) {
+      const auto [first, added] = seen.try_emplace(key, &bridge.id);
       if (added) return false;
       const std::string what =
           std::string("separate bridges whose ids differ only in ") + how;

@@ -42,6 +42,10 @@ absl::StatusOr<NodeCopy> ReadNodeCopy(Json node, NoteList& notes) {
   bridge.coordinates = CoordinatesOf(node, bridge.id, notes);
   // What a form that was left empty gives.
   if (bridge.coordinates == Coordinates()) bridge.coordinates.reset();
+  if (node.Flag("is_gateway", false).value_or(false)) {
+    bridge.prefixes = {"0.0.0.0/0"};
+    notes.Name("gateways, taken to announce 0.0.0.0/0", bridge.id);
+  }
   ASSIGN_OR_RETURN(copy.online, node.Flag("is_online", true));
   copy.last_seen = TimeIn(node.Text("lastseen").value_or(""));
   RETURN_IF_ERROR(MeshBuilder::Check(bridge));
