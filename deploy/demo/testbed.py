@@ -26,6 +26,7 @@ class Testbed:
         self.bridges = {name: Namespace() for name in names}
         self.hosts: dict[str, Namespace] = {}
         self.agents: dict[str, subprocess.Popen[bytes]] = {}
+        self._daemons: dict[str, subprocess.Popen[bytes]] = {}
         # For every agent that starts from now on.
         self.common_settings = ""
         for bridge in self.bridges.values():
@@ -61,13 +62,17 @@ class Testbed:
         host.ip(*(f"route add default via {self.address(name, family, 1)}" for family in (4, 6)))
 
     def run_babel(self, name: str, settings: Iterable[str]) -> None:
+        """Replaces the bridge's babeld, if it has one."""
+        if name in self._daemons:
+            self._daemons[name].terminate()
+            self._daemons[name].wait()
         lines = ["random-id true", "kernel-priority 100", "skip-kernel-setup true", *settings,
                  "redistribute ip 10.77.0.0/16 eq 24 proto 2 allow",
                  "redistribute ip fd77::/16 eq 64 proto 2 allow", "redistribute local deny"]
         stem = self.folder / f"babeld-{name}"
         stem.write_text("\n".join(lines) + "\n")
-        self.bridges[name].start("babeld", "-c", stem, "-I", "", "-S", f"{stem}.state",
-                                 log=stem.with_suffix(".log"))
+        self._daemons[name] = self.bridges[name].start(
+            "babeld", "-c", stem, "-I", "", "-S", f"{stem}.state", log=stem.with_suffix(".log"))
 
     def stand_alone(self, with_service: bool = True) -> None:
         """Has the agents keep the main table, with one key."""

@@ -5,8 +5,8 @@ foreach(suite IN ITEMS forwarding:Classes forwarding:MainTable forwarding:Flows
                        dscp:Dscp dscp:DscpAfterwards host:Warnings host:OthersRoutes host:Secrets
                        gateway:StandaloneGateways gateway:SteeredGateways standalone:Standalone
                        standalone:NoService auth:KeysBesideBabeld auth:KeysStandalone
-                       auth:Intruders standalone:Twins standalone:Drains multicast:Multicast
-                       multicast:MulticastBesideBabeld)
+                       auth:Intruders standalone:Twins drain:Drains drain:DrainsBesideBabeld
+                       multicast:Multicast multicast:MulticastBesideBabeld)
   string(REPLACE ":" ";" parts ${suite})
   list(GET parts 0 file)
   list(GET parts 1 class)

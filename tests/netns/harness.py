@@ -194,6 +194,10 @@ class RadioTest(NamespaceTest):
                  lambda: self.mesh.next_hops(bridge, destination) == dict.fromkeys(CLASSES, hop),
                  patience)
 
+    def wait_for_main_hop(self, bridge, destination, hop):
+        wait_for(f"{bridge}'s main table to reach {destination} through {hop}",
+                 lambda: self.mesh.main_hop(bridge, destination) == hop)
+
     def freeze_service(self):
         self.mesh.service.send_signal(signal.SIGSTOP)
         self.addCleanup(self.mesh.service.send_signal, signal.SIGCONT)

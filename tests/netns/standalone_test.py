@@ -1,14 +1,13 @@
 """Agents that keep the main table themselves. measure_standalone.py times the same."""
 
 import itertools
-import signal
 
 import harness
 from harness import RadioTest
 from mesh import TOS
 from namespace import wait_for
 from radio import pairs
-from testbed import AGENT, BUILD
+from testbed import AGENT
 
 
 class StandaloneTest(RadioTest):
@@ -18,10 +17,6 @@ class StandaloneTest(RadioTest):
     def start(cls, mesh):
         mesh.stand_alone(cls.with_service)
         mesh.start_pontoon("--no-holds")
-
-    def wait_for_main_hop(self, bridge, destination, hop):
-        wait_for(f"{bridge}'s main table to reach {destination} through {hop}",
-                 lambda: self.mesh.main_hop(bridge, destination) == hop)
 
     def wait_for_state(self, state, bridges):
         for name in bridges:
@@ -86,46 +81,6 @@ class Standalone(StandaloneTest):
         self.assertEqual([ping.lost() for ping in pings], [0, 0])
         self.assertEqual([each for each in monitor.changes() if " table " not in each], [])
         self.assertEqual(monitor.removals(), [])
-
-
-class Drains(StandaloneTest):
-    links = Standalone.links
-    quick_checks = False
-
-    def test_a_bridge_that_is_clear_goes_dark_and_no_packet_is_lost(self):
-        mesh = self.mesh
-        self.wait_for_main_hop("a", "c", "b")
-        self.wait_for_next_hop("a", "c", "b")
-        pings = [self.ping(each, interval=0.05, ends="ac") for each in (*TOS, harness.MAIN_TABLE)]
-        self.assertTrue(mesh.pontoon("bridge", "drain", "b")["clear"])
-        self.assertEqual((mesh.main_hop("a", "c"), mesh.main_hop("c", "a")), ("d", "f"))
-        self.assertEqual(set(mesh.next_hops("a", "c").values()), {"d"})
-        self.assertEqual(mesh.delivery("s", "b", 10), 1)
-        self.assertTrue(mesh.status("b")["drained"])
-        self.cut("a-b b-c")
-        self.assertEqual([ping.lost() for ping in pings], [0] * len(pings))
-
-        mesh.mend(pairs("a-b b-c"))
-        self.restart_agent("b", "coordinates = 53.0758, 8.8072")
-        wait_for("the drain", lambda: mesh.status("b")["drained"])
-        self.wait_for_main_hop("a", "c", "d")
-        [listed] = [each for each in mesh.pontoon("bridge", "list")["bridges"] if each["drained"]]
-        self.assertEqual(listed["coordinates"], {"latitude": 53.0758, "longitude": 8.8072})
-        mesh.pontoon("bridge", "undrain", "b")
-        self.wait_for_main_hop("a", "c", "b")
-        self.wait_for_next_hop("a", "c", "b")
-
-    def test_it_is_not_clear_while_an_agent_lags(self):
-        mesh = self.mesh
-        mesh.wait_for_agents()
-        mesh.agents["a"].send_signal(signal.SIGSTOP)
-        self.addCleanup(mesh.wait_for_agents)
-        self.addCleanup(mesh.pontoon, "bridge", "undrain", "d")
-        self.addCleanup(mesh.agents["a"].send_signal, signal.SIGCONT)
-        done = mesh.bridges["s"].attempt(BUILD / "bin/pontoon", "--server", mesh.server,
-                                         "bridge", "drain", "d", "--timeout", "3s")
-        self.assertEqual(done.returncode, 1)
-        self.assertRegex(done.stdout, "not clear yet; waiting for the agent of a")
 
 
 class Twins(StandaloneTest):

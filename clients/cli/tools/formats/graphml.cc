@@ -105,7 +105,6 @@ class GraphMlReader {
         links_(builder,
                {.fields = {{"weight", Role::kCost},
                            {"LinkSpeedRaw", Role::kBandwidth, "bit/s"}},
-
                 .reserved = {"id", "key", "label", "sourceport", "targetport",
                              "LinkLabel"},
                 .noun = "edge keys"}) {}
