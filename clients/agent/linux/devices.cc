@@ -10,6 +10,7 @@
 #include <sys/socket.h>
 
 #include "clients/agent/linux/descriptor.h"
+#include "clients/agent/sensing/packet.h"
 #include "core/base/status.h"
 
 namespace pontoon::agent {

@@ -16,9 +16,7 @@ namespace pontoon::agent {
 namespace {
 
 Prefix AddressOf(const in6_addr& raw) {
-  Prefix address{.ipv6 = true, .length = 128};
-  std::memcpy(address.bytes.data(), &raw, sizeof raw);
-  return address;
+  return AddressFrom({reinterpret_cast<const char*>(&raw), sizeof raw});
 }
 
 }  // namespace

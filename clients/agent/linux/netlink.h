@@ -13,7 +13,6 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
-#include "core/base/prefix.h"
 
 struct mnl_socket;
 
@@ -25,11 +24,6 @@ Plain Decode(std::string_view bytes) {
   Plain plain{};
   bytes.copy(reinterpret_cast<char*>(&plain), sizeof plain);
   return plain;
-}
-
-inline Prefix AddressFrom(std::string_view bytes) {
-  const bool ipv6 = bytes.size() == 16;
-  return {ipv6, Decode<decltype(Prefix::bytes)>(bytes), ipv6 ? 128 : 32};
 }
 
 // A run of attributes. What is absent reads as empty, or as zero.

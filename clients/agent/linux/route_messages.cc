@@ -4,6 +4,8 @@
 #include <linux/rtnetlink.h>
 #include <sys/socket.h>
 
+#include "clients/agent/sensing/packet.h"
+
 namespace pontoon::agent {
 namespace {
 

@@ -8,6 +8,7 @@
 #include "clients/agent/forwarding/traffic_tracking.h"
 #include "clients/agent/linux/nftables.h"
 #include "clients/agent/sensing/activity.h"
+#include "clients/agent/sensing/packet.h"
 #include "core/base/status.h"
 
 namespace pontoon::agent {

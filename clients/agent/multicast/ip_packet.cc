@@ -21,13 +21,6 @@ Number At(std::string_view bytes, size_t offset) {
       .Take<Number>();
 }
 
-Prefix AddressIn(std::string_view bytes) {
-  Prefix address{.ipv6 = bytes.size() == 16,
-                 .length = 8 * static_cast<int>(bytes.size())};
-  std::ranges::copy(bytes, address.bytes.begin());
-  return address;
-}
-
 int VersionOf(std::string_view bytes) { return At<uint8_t>(bytes, 0) >> 4; }
 
 size_t HeaderBytes(std::string_view bytes) {
@@ -50,14 +43,14 @@ std::optional<IpPacket> ParseIpPacket(std::string_view bytes) {
     return std::nullopt;
   bytes = bytes.substr(0, size);
   if (!ipv6) {
-    return IpPacket{bytes, AddressIn(bytes.substr(12, 4)),
-                    AddressIn(bytes.substr(16, 4)),
+    return IpPacket{bytes, AddressFrom(bytes.substr(12, 4)),
+                    AddressFrom(bytes.substr(16, 4)),
                     static_cast<uint8_t>(At<uint8_t>(bytes, 1) >> 2),
                     ProtocolOf(bytes) == kIgmp};
   }
   // MLD always follows a router alert (RFC 2710 section 3).
-  return IpPacket{bytes, AddressIn(bytes.substr(8, 16)),
-                  AddressIn(bytes.substr(24, 16)),
+  return IpPacket{bytes, AddressFrom(bytes.substr(8, 16)),
+                  AddressFrom(bytes.substr(24, 16)),
                   static_cast<uint8_t>(At<uint16_t>(bytes, 0) >> 6 & 0x3f),
                   ProtocolOf(bytes) == kHopByHop &&
                       At<uint8_t>(bytes, kIpv6Bytes) == kIcmpv6};

@@ -141,10 +141,16 @@ void RelayPolicy::SetInBackbone(std::optional<bool> in_backbone) {
 
 void RelayPolicy::Update(const std::vector<Peer>& peers, Instant now) {
   NoteSenders(peers, now);
+  const auto before = std::exchange(direct_losses_, DirectLosses(peers));
+  const auto same_bridge = [](const auto& a, const auto& b) {
+    return a.first == b.first;
+  };
+  if (!std::ranges::equal(before, direct_losses_, same_bridge))
+    settled_at_ = now + kSettling;
   const std::set<uint32_t> relays = Choose(peers, now);
   calm_ = settled_at_ <= now && std::ranges::all_of(peers, IsCalm);
   announcement_.links.clear();
-  for (const auto& [bridge, loss] : DirectLosses(peers)) {
+  for (const auto& [bridge, loss] : direct_losses_) {
     announcement_.links.push_back(
         {bridge, relays.contains(bridge),
          static_cast<uint8_t>(loss * Hello::Link::kLossSteps)});
@@ -164,11 +170,9 @@ void RelayPolicy::Update(const std::vector<Peer>& peers, Instant now) {
 
 void RelayPolicy::NoteSenders(const std::vector<Peer>& peers, Instant now) {
   std::map<PeerAddress, Sender> before = std::exchange(senders_, {});
-  std::set<uint32_t> dependable;
   audience_.clear();
   for (const Peer& peer : peers) {
     if (!peer.hello->multicast) continue;
-    if (IsDependable(peer)) dependable.insert(TagOf(peer.hello->bridge));
     audience_[peer.address.device].push_back(peer.address.address);
     const std::vector<Hello::Link>& links = peer.hello->multicast->links;
     const auto link = std::ranges::find(links, own_, &Hello::Link::bridge);
@@ -179,13 +183,10 @@ void RelayPolicy::NoteSenders(const std::vector<Peer>& peers, Instant now) {
             ? kNever
             : std::min(before[peer.address].relay_until, now + kOverlap)};
   }
-  if (dependable != dependable_) settled_at_ = now + kSettling;
-  dependable_ = std::move(dependable);
 }
 
 std::set<uint32_t> RelayPolicy::Choose(const std::vector<Peer>& peers,
                                        Instant now) {
-  const std::map<uint32_t, double> direct = DirectLosses(peers);
   const bool settled = settled_at_ <= now;
   bool has_backbone = settled && announcement_.in_backbone;
   std::vector<RelayCandidate> candidates;
@@ -202,17 +203,22 @@ std::set<uint32_t> RelayPolicy::Choose(const std::vector<Peer>& peers,
   if (in_use_ == Relays::kBackbone && !has_backbone) in_use_ = Relays::kMpr;
   if (in_use_ == Relays::kBackbone) {
     double mean_loss = 0;
-    for (const auto& [bridge, loss] : direct) mean_loss += loss / direct.size();
+    for (const auto& [bridge, loss] : direct_losses_)
+      mean_loss += loss / direct_losses_.size();
     copies_ = CopiesFor(mean_loss, kTolerableBackboneMiss);
     return members;
   }
 
-  std::set<uint32_t> relays =
-      in_use_ == Relays::kAll ? dependable_ : ChooseMprs(own_, candidates);
-  Coverage coverage(own_, direct, settled ? 0 : kUnsettledLoss);
+  std::set<uint32_t> relays;
+  if (in_use_ == Relays::kAll) {
+    for (const RelayCandidate& each : candidates) relays.insert(each.bridge);
+  } else {
+    relays = ChooseMprs(own_, candidates);
+  }
+  Coverage coverage(own_, direct_losses_, settled ? 0 : kUnsettledLoss);
   AddRedundancy(candidates, coverage, relays);
   double worst = 0;
-  for (const auto& [bridge, loss] : direct)
+  for (const auto& [bridge, loss] : direct_losses_)
     worst = std::max(worst, coverage.Miss(bridge));
   copies_ = worst > kTolerableMiss ? CopiesFor(worst, kTolerableSoleMiss) : 1;
   return relays;

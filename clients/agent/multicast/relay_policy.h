@@ -76,8 +76,9 @@ class RelayPolicy {
   // Strangers' packets are always relayed.
   std::map<PeerAddress, Sender> senders_;
   std::map<int, std::vector<Prefix>> audience_;
-  // The neighbours that can be counted on, and when they will be taken to last.
-  std::set<uint32_t> dependable_;
+  // The neighbours that can be counted on, each with its best link's loss, and
+  // when they will be taken to last.
+  std::map<uint32_t, double> direct_losses_;
   Instant settled_at_ = kLongAgo;
   // Every neighbour uses MPRs, has lasted, and has no lossy link.
   bool calm_ = false;

@@ -74,6 +74,15 @@ inline std::string_view BytesOf(const Prefix& prefix) {
           prefix.ipv6 ? 16U : 4U};
 }
 
+// Anything but 16 bytes is IPv4, with zeros for what is missing.
+inline Prefix AddressFrom(std::string_view bytes) {
+  const bool ipv6 = bytes.size() == 16;
+  Prefix address{.ipv6 = ipv6, .length = ipv6 ? 128 : 32};
+  bytes.copy(reinterpret_cast<char*>(address.bytes.data()),
+             address.bytes.size());
+  return address;
+}
+
 template <typename Number>
 void Put(Number number, std::string& packet) {
   for (int shift = 8 * sizeof(Number) - 8; shift >= 0; shift -= 8) {
