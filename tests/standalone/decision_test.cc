@@ -47,6 +47,91 @@ TEST(Decision, GoesRoundADrainedBridgeAndStillReachesIt) {
   }
 }
 
+// The bridges that a packet visits, cut off after more than the mesh has.
+std::vector<int> Walk(Simulation& mesh, int from, int to) {
+  std::vector<int> visited = {from};
+  while (visited.back() != to && std::ssize(visited) <= mesh.size()) {
+    const auto& routes = mesh.routes(visited.back()).to_bridge;
+    const auto route = routes.find(mesh.id(to));
+    if (route == routes.end()) break;
+    visited.push_back(std::stoi(route->second.bridge.substr(1)));
+  }
+  return visited;
+}
+
+// Of all pairs of bridges, how many have a walk that `matches`.
+int CountWalks(Simulation& mesh, const auto& matches) {
+  int count = 0;
+  for (int from = 0; from < mesh.size(); ++from) {
+    for (int to = 0; to < mesh.size(); ++to)
+      count += matches(Walk(mesh, from, to));
+  }
+  return count;
+}
+
+TEST(Decision, NoPacketLoopsWhileABridgeIsDrained) {
+  int moved = 0;
+  for (int seed = 1; seed <= 12; ++seed) {
+    SCOPED_TRACE(seed);
+    Simulation mesh(seed);
+    for (int i = 0; i < 16; ++i) mesh.Add();
+    // A ring with few chords has long detours, which turn packets back.
+    for (int i = 0; i < 16; ++i) mesh.Join(i, (i + 1) % 16);
+    for (int i = 0; i < seed % 4; ++i) {
+      const int end = static_cast<int>(mesh.random().Between(0, 15));
+      mesh.Join(end, static_cast<int>(end + mesh.random().Between(2, 8)) % 16);
+    }
+    ASSERT_TRUE(Converges(mesh, seconds(10)));
+    mesh.Pass(seconds(5));
+    const auto loops = [&](const std::vector<int>& walk) {
+      return std::ssize(walk) > mesh.size();
+    };
+    const auto crosses = [](const std::vector<int>& walk) {
+      return walk.front() != 0 && walk.back() != 0 &&
+             std::ranges::count(walk, 0) > 0;
+    };
+    moved += CountWalks(mesh, crosses);
+
+    mesh.SetDrained(0, true);
+    std::vector<std::shared_ptr<const LinkStateRoutes>> seen(mesh.size());
+    for (int ms = 0; ms < 2000; ++ms) {
+      mesh.Pass(std::chrono::milliseconds(1));
+      bool changed = false;
+      for (int i = 0; i < mesh.size(); ++i) {
+        const auto& routes = mesh.decision(i).routes();
+        changed |= std::exchange(seen[i], routes) != routes;
+      }
+      ASSERT_EQ(changed ? CountWalks(mesh, loops) : 0, 0) << "at " << ms;
+    }
+    EXPECT_EQ(CountWalks(mesh, crosses), 0);
+  }
+  EXPECT_GT(moved, 100);
+}
+
+TEST(Decision, NothingElseWaitsForADrain) {
+  using std::chrono::milliseconds;
+  Simulation mesh(1);
+  for (int i = 0; i < 5; ++i) mesh.Add();
+  for (int i = 0; i < 5; ++i) mesh.Join(i, (i + 1) % 5);
+  mesh.Pass(seconds(5));
+  const auto turns_away = [&] {
+    return mesh.routes(0).to_bridge.at("n2").bridge != "n1";
+  };
+  mesh.SetDrained(1, true);
+  mesh.Pass(milliseconds(100));
+  mesh.SetDrained(1, false);
+  EXPECT_FALSE(mesh.PassUntil(turns_away, seconds(5)));
+
+  mesh.SetDrained(1, true);
+  mesh.Pass(milliseconds(100));
+  ASSERT_FALSE(turns_away());
+  mesh.SetPrefixes(1, {});
+  mesh.Pass(milliseconds(500));
+  EXPECT_FALSE(mesh.routes(0).to_prefix.contains(Simulation::PrefixOf(1)));
+  EXPECT_FALSE(turns_away());
+  EXPECT_TRUE(mesh.PassUntil(turns_away, seconds(1)));
+}
+
 // A line, with a gateway at each end.
 class LineOfGateways : public testing::Test {
  protected:

@@ -92,6 +92,8 @@ void Simulation::Advise(int bridge, std::map<Prefix, std::string> gateways) {
 
 void Simulation::SetDrained(int bridge, bool drained) {
   nodes_[bridge].agent->decision.SetDrained(drained);
+  nodes_[bridge].agent->decide_at = now_;
+  Turn(bridge);
 }
 
 void Simulation::Join(int a, int b, Loss loss, int network) {
@@ -177,7 +179,7 @@ void Simulation::Decide(int bridge) {
   std::map<std::string, Bandwidth> interfaces;
   for (const InterfaceConfig& each : node.config.interfaces)
     interfaces[each.name] = InterfaceBandwidth(each, std::nullopt);
-  decision.Apply(flooder.TakeChanges());
+  decision.Apply(flooder.TakeChanges(), clock);
   decision.SetLocal(node.prefixes, interfaces,
                     protocol(bridge).neighbours().List(), clock);
   if (flooder.synchronised()) decision.OnSynchronised(clock);

@@ -68,7 +68,7 @@ bool HasLinksOf(const Record& record, const Record& earlier) {
 Decision::Decision(const Config& config, bool forwards)
     : config_(config), forwards_(forwards), damper_(kDamping) {}
 
-void Decision::Apply(const RecordChanges& changes) {
+void Decision::Apply(const RecordChanges& changes, Instant now) {
   for (const auto& [bridge, record] : changes) {
     if (bridge == config_.bridge) {
       if (routes_ == nullptr) earlier_ = record;
@@ -82,13 +82,29 @@ void Decision::Apply(const RecordChanges& changes) {
     };
     disturbed_ |= differs(&Record::prefixes);
     outdated_ |= differs(&Record::prefixes) || differs(&Record::gateways);
+    if (!record || record->willingness != kWillNever) {
+      drain_order_.Cancel(bridge);
+    } else if (before && before.mapped()->willingness != kWillNever) {
+      drain_order_.Start(decided_, config_.bridge, bridge, now);
+    }
+    Take(bridge, record);
+  }
+}
+
+void Decision::Take(const std::string& bridge,
+                    std::shared_ptr<const Record> record) {
+  if (record) {
+    Report report = ToReport(*record);
+    if (drain_order_.waits_for(bridge))
+      report.bridge->willingness = kWillDefault;
     // The database's limits are within the topology's.
-    if (record && topology_.ApplyReport(bridge, ToReport(*record)).ok()) {
-      records_[bridge] = record;
-    } else {
-      topology_.ExpireReports(bridge);
+    if (topology_.ApplyReport(bridge, report).ok()) {
+      records_[bridge] = std::move(record);
+      return;
     }
   }
+  drain_order_.Cancel(bridge);
+  topology_.ExpireReports(bridge);
 }
 
 void Decision::SetLocal(const std::vector<Prefix>& prefixes,
@@ -154,7 +170,8 @@ Instant Decision::StartAt() const {
 }
 
 Instant Decision::NextDue() const {
-  Instant due = std::min(damper_.NextDue(), routes_ ? kNever : StartAt());
+  Instant due = std::min({damper_.NextDue(), drain_order_.NextDue(),
+                          routes_ ? kNever : StartAt()});
   for (const auto& [prefix, regions] : regions_)
     due = std::min(due, regions.NextDue());
   return due;
@@ -162,6 +179,8 @@ Instant Decision::NextDue() const {
 
 bool Decision::Advance(Instant now) {
   const bool due = NextDue() <= now;
+  for (const std::string& bridge : drain_order_.TakeDue(now))
+    Take(bridge, records_.at(bridge));
   damper_.Advance(topology_, now);
   if (routes_ == nullptr && now < StartAt()) return false;
   const GraphChange change = Compare(decided_, topology_.graph());

@@ -15,6 +15,7 @@
 
 #include "clients/agent/config/config.h"
 #include "clients/agent/linkstate/database.h"
+#include "clients/agent/linkstate/drain_order.h"
 #include "clients/agent/sensing/neighbour.h"
 #include "core/damping/damper.h"
 #include "core/tables/gateway_regions.h"
@@ -37,7 +38,7 @@ class Decision {
   // `config` must outlive it. See WillingnessOf for `forwards`.
   Decision(const Config& config, bool forwards);
 
-  void Apply(const RecordChanges& changes);
+  void Apply(const RecordChanges& changes, Instant now);
   // `interfaces` goes by name.
   void SetLocal(const std::vector<Prefix>& prefixes,
                 const std::map<std::string, Bandwidth>& interfaces,
@@ -71,6 +72,7 @@ class Decision {
   // Of each prefix.
   using Announcers = std::map<Prefix, std::vector<BridgeIndex>>;
 
+  void Take(const std::string& bridge, std::shared_ptr<const Record> record);
   bool HasOtherAnnouncer(const Prefix& prefix) const;
   Instant StartAt() const;
   Record Damped() const;
@@ -94,6 +96,7 @@ class Decision {
 
   Topology topology_;
   Damper damper_;
+  DrainOrder drain_order_;
   std::map<Prefix, GatewayRegions> regions_;
   std::map<Prefix, std::string> advised_;
 

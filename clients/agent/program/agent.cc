@@ -146,7 +146,7 @@ void Agent::FollowNeighbours(Instant now) {
 void Agent::FollowLinkState(const HelloThread::News& news, Instant now) {
   // For the first records of the bridges that started with this one.
   constexpr Micros kFirstFloods = std::chrono::milliseconds(700);
-  decision_->Apply(news.records);
+  decision_->Apply(news.records, now);
   decision_->SetLocal(inputs_.own_prefixes, monitor_.interfaces(),
                       state_.neighbours, now);
   if (news.synchronised) decision_->OnSynchronised(now);

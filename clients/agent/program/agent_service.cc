@@ -95,7 +95,8 @@ void Agent::LeaveServiceToTwin(Instant now) {
 // A drain outlasts the connection, since the bridge may be about to go dark.
 void Agent::FollowDrain(Instant now) {
   // A new record may wait a second for its flood, and be repaired after.
-  constexpr Micros kTimeToSpread = std::chrono::seconds(3);
+  constexpr Micros kTimeToSpread =
+      std::chrono::seconds(3) + DrainOrder::kLongestWait;
   if (state_.drained == instructions_.drained) return;
   state_.drained = instructions_.drained;
   spdlog::info("this bridge is {}",
