@@ -1,4 +1,5 @@
 // What changes with a mesh's size: hubs, and the budget for tables.
+#include "absl/strings/match.h"
 #include "pontoon/agent_state.h"
 #include "pontoon/client.h"
 #include "tests/server/agent_stream.h"
