@@ -9,11 +9,13 @@ add_custom_command(OUTPUT page_files.inc
   COMMAND ${CMAKE_COMMAND} -D OUTPUT=page_files.inc -D INPUTS=${inputs}
           -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
   DEPENDS embed.cmake ${page} VERBATIM)
+add_custom_target(pontoon_page_files DEPENDS page_files.inc)
 
 pontoon_library(pontoon_map
   SOURCES api.cc api_routes.cc http.cc layout.cc mirror.cc paths.cc pivot_mds.cc placement.cc
-          repulsion.cc scene.cc site.cc page_files.inc
+          repulsion.cc scene.cc site.cc
   USES pontoon_cli)
+add_dependencies(pontoon_map pontoon_page_files)
 target_link_libraries(pontoon_map PRIVATE PkgConfig::microhttpd)
 target_include_directories(pontoon_map PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(pontoon_map PRIVATE PONTOON_LEAFLET_DIR="${PONTOON_LEAFLET_DIR}")
