@@ -23,11 +23,8 @@ class Drains(StandaloneTest):
         mesh = self.mesh
         self.wait_for_main_hop("a", "c", "b")
         self.wait_for_next_hop("a", "c", "b")
-        pings = [self.ping(each, interval=0.05, ends="ac") for each in TOS]
+        pings = [self.ping(each, interval=0.05, ends="ac") for each in (*TOS, harness.MAIN_TABLE)]
         self.assertTrue(mesh.pontoon("bridge", "drain", "b")["clear"])
-        # Main routes turn in order by timers, which a loaded machine can upset. The simulated
-        # meshes test that order.
-        pings.append(self.ping(harness.MAIN_TABLE, interval=0.05, ends="ac"))
         self.assertEqual((mesh.main_hop("a", "c"), mesh.main_hop("c", "a")), ("d", "f"))
         self.assertEqual(set(mesh.next_hops("a", "c").values()), {"d"})
         self.assertEqual(mesh.delivery("s", "b", 10), 1)
