@@ -3,6 +3,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
+#include "nlohmann/json.hpp"
 #include "server/etcd/etcd.h"
 #include "tests/cluster/instances.h"
 #include "tests/server/agent_stream.h"
@@ -25,11 +26,12 @@ class DegradedTest : public ::testing::Test {
         << daemon->err();
     stubs.emplace(daemon->address());
   }
+  bool ShowsNow(const std::string& metric) {
+    return absl::StrContains(HttpGet(daemon->metrics_address(), "/metrics"),
+                             "\npontoon_cluster_" + metric + "\n");
+  }
   bool Shows(const std::string& metric) {
-    return Eventually([&] {
-      return absl::StrContains(HttpGet(daemon->metrics_address(), "/metrics"),
-                               "\npontoon_cluster_" + metric + "\n");
-    });
+    return Eventually([&] { return ShowsNow(metric); });
   }
   Finished Pontoon(std::vector<std::string> arguments) {
     arguments.insert(arguments.begin(),
@@ -47,6 +49,11 @@ class DegradedTest : public ::testing::Test {
         ->Get(server::RetryFor(std::chrono::minutes(1)), "any")
         ->header()
         .revision();
+  }
+  int64_t EtcdBytes() const {
+    return nlohmann::json::parse(
+               etcd.Control({"endpoint", "status", "--write-out=json"}))
+        .at("/0/Status/dbSize"_json_pointer);
   }
   std::vector<std::string> LogOf(const std::string& hex_name) const {
     return absl::StrSplit(etcd.Control({"get", "--prefix", "--keys-only",
@@ -185,12 +192,9 @@ TEST_F(DegradedTest, WhileEtcdIsFullMeshesCanBeReadBackedUpAndDeleted) {
   }
   ASSERT_THAT(status, FailsWith(absl::StatusCode::kResourceExhausted, "space"));
   EXPECT_TRUE(Shows("etcd_full 1"));
-  EXPECT_TRUE(Eventually([&] {
-    return ::testing::Value(
-        HttpGet(daemon->metrics_address(), "/metrics"),
-        ::testing::ContainsRegex(
-            "\npontoon_cluster_etcd_bytes [1-9][0-9]{6}\n"));
-  }));
+  // etcd counts its size once a batch, so it passes its quota by any amount.
+  EXPECT_TRUE(Eventually(
+      [&] { return ShowsNow(absl::StrCat("etcd_bytes ", EtcdBytes())); }));
   EXPECT_OK(Delete("a"));
 
   etcd.Kill(0);
