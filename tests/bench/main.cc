@@ -5,6 +5,8 @@
 #include "absl/flags/flag.h"
 #include "absl/flags/parse.h"
 #include "absl/flags/usage.h"
+#include "absl/flags/usage_config.h"
+#include "absl/strings/match.h"
 #include "tests/bench/algorithms/algorithms.h"
 #include "tests/bench/service/service.h"
 
@@ -19,6 +21,10 @@ int main(int argc, char** argv) {
   namespace bench = pontoon::bench;
   absl::SetProgramUsageMessage(
       "Measures Pontoon beside Boost.Graph, LEMON and bare gRPC.");
+  // Otherwise --help lists only the flags of a file named like the program.
+  absl::SetFlagsUsageConfig({.contains_help_flags = [](absl::string_view file) {
+    return absl::EndsWith(file, "bench/main.cc");
+  }});
   absl::ParseCommandLine(argc, argv);
   if (absl::GetFlag(FLAGS_bare_server)) bench::RunBareServer();
 

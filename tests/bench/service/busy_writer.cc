@@ -2,6 +2,7 @@
 #include <atomic>
 #include <csignal>
 #include <future>
+#include <thread>
 
 #include "core/base/status.h"
 #include "pontoon/v1/flow.grpc.pb.h"
@@ -58,6 +59,12 @@ class Triangle {
       times_.push_back(Report(/*lost=*/true));
       Report(/*lost=*/false);
     }
+    // The service is still taking the write in, and freeing what it replaced.
+    for (const double end = WallSeconds() + 1.5; WallSeconds() < end;) {
+      Report(/*lost=*/true);
+      Report(/*lost=*/false);
+      std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    }
   }
 
   void AddFigures(const std::string& when, Results& results) const {
@@ -68,6 +75,7 @@ class Triangle {
         {{lead + "median", Quantile(times_, 0.5), "s"},
          {lead + "99th percentile", Quantile(times_, 0.99), "s"},
          {lead + "worst", Quantile(times_, 1), "s"},
+         {lead + "worst with returns and the 1.5 s after", worst_, "s"},
          {lead + "losses timed", static_cast<double>(times_.size()), ""}});
   }
 
@@ -75,7 +83,9 @@ class Triangle {
   double Report(bool lost) {
     const double start = WallSeconds();
     const double agent = fleet_.SecondsUntilAnswer(records_.links[0], lost);
-    return std::max(agent, watch_.SecondsUntilNews(start));
+    const double both = std::max(agent, watch_.SecondsUntilNews(start));
+    worst_ = std::max(worst_, both);
+    return both;
   }
 
   const Records records_{
@@ -83,6 +93,7 @@ class Triangle {
   Fleet fleet_;
   RouteWatch watch_;
   std::vector<double> times_;
+  double worst_ = 0;
 };
 
 void CreateFlow(const std::string& address) {
@@ -97,10 +108,11 @@ void CreateFlow(const std::string& address) {
                     .ok());
 }
 
-// The first adds 10,000 bridges, and each later one changes all their links.
-void MeasureImports(bool with_flow, Results& results) {
+// The first adds the bridges, and each later one changes all their links.
+void MeasureImports(int bridges, bool with_flow, const std::string& when,
+                    Results& results) {
   constexpr int kImports = 10;
-  Records records = RadioRecords(10'000);
+  Records records = RadioRecords(bridges);
   const test::ScratchDir dir;
   const test::Daemon daemon(
       {"--data-dir", dir.path(), "--no-holds", "--hold-time", "60m"});
@@ -111,9 +123,7 @@ void MeasureImports(bool with_flow, Results& results) {
     if (with_flow) CreateFlow(daemon.address());
     AwaitIdle(daemon);
   }
-  triangle.AddFigures(with_flow ? "during such an import, beside a flow"
-                                : "during an import of 10,000 bridges",
-                      results);
+  triangle.AddFigures(when, results);
 }
 
 void MeasureHungStore(Results& results) {
@@ -138,8 +148,12 @@ void MeasureHungStore(Results& results) {
 
 void MeasureBusyWriter(Results& results) {
   Announce("failures during writes");
-  MeasureImports(/*with_flow=*/false, results);
-  MeasureImports(/*with_flow=*/true, results);
+  MeasureImports(10'000, /*with_flow=*/false,
+                 "during an import of 10,000 bridges", results);
+  MeasureImports(10'000, /*with_flow=*/true,
+                 "during such an import, beside a flow", results);
+  MeasureImports(1'900, /*with_flow=*/false,
+                 "during an import of 1,900 bridges, with trees", results);
   MeasureHungStore(results);
 }
 

@@ -69,6 +69,14 @@ class Fleet::Agent {
   double heard_at() const { return heard_at_; }
   uint64_t revision() const { return revision_; }
 
+  // The bridge must outlive the wait, which ends when answered_at is not 0.
+  void AwaitRouteTo(const std::string& bridge, bool direct) {
+    answered_at_ = 0;
+    awaits_direct_ = direct;
+    awaited_ = &bridge;
+  }
+  double answered_at() const { return answered_at_; }
+
  private:
   void OnWritten() {
     if (said_ == saying_.size()) {
@@ -97,7 +105,17 @@ class Fleet::Agent {
     for (const v1::RouteGroup& group : response_->route_groups())
       routes += group.bridges_size();
     fleet_.routes_ += routes;
+    if (const std::string* bridge = awaited_) {
+      for (const v1::RouteGroup& group : response_->route_groups()) {
+        answered_ |= std::ranges::count(group.bridges(), *bridge) > 0 &&
+                     (group.next_hop().bridge() == *bridge) == awaits_direct_;
+      }
+    }
     if (!response_->more()) {
+      if (std::exchange(answered_, false)) {
+        awaited_ = nullptr;
+        answered_at_ = WallSeconds();
+      }
       fleet_.last_heard_at_ = heard_at_ = WallSeconds();
       ++fleet_.revisions_;
       revision_ = response_->revision();
@@ -122,6 +140,10 @@ class Fleet::Agent {
   std::atomic<bool> leaving_ = false;
   std::atomic<double> heard_at_ = 0;
   std::atomic<uint64_t> revision_ = 0;
+  std::atomic<const std::string*> awaited_ = nullptr;
+  std::atomic<bool> awaits_direct_ = false;
+  bool answered_ = false;
+  std::atomic<double> answered_at_ = 0;
 };
 
 Fleet::Fleet(const std::string& address, const Records& records, Peer peer,
@@ -153,11 +175,12 @@ Spread Fleet::Report(const Link& link, bool lost) {
 
 double Fleet::SecondsUntilAnswer(const Link& link, bool lost) {
   Agent& agent = *agents_.at(link.id.source);
+  agent.AwaitRouteTo(link.id.target, /*direct=*/!lost);
   const double start = WallSeconds();
   agent.Say({ReportOf(link, lost)});
   agent.AwaitSaid();
-  PONTOON_CHECK(test::Eventually([&] { return agent.heard_at() > start; }));
-  return agent.heard_at() - start;
+  PONTOON_CHECK(test::Eventually([&] { return agent.answered_at() > 0; }));
+  return agent.answered_at() - start;
 }
 
 double Fleet::TimePush(size_t streams) {

@@ -39,7 +39,8 @@ class Fleet {
 
   // Has the link's source report it, and waits until all have heard.
   Spread Report(const Link& link, bool lost);
-  // The same, but only until the source itself has.
+  // The same, but only until the source itself has been told to leave the link,
+  // or to take it. Other updates do not count.
   double SecondsUntilAnswer(const Link& link, bool lost);
   // Of a bare server: the time that it takes to push to that many streams.
   double TimePush(size_t streams);
