@@ -29,10 +29,11 @@ bool Near(std::optional<T> adopted, std::optional<T> latest, double share,
                            : adopted == latest;
 }
 
-bool BreaksWays(const GraphChange& change) {
-  return change.renumbered || !change.bridges.empty() ||
+bool MayBreakWays(const Graph& before, const Graph& after) {
+  const std::optional<GraphChange> change = CompareIfSmall(before, after);
+  return !change || !change->bridges.empty() ||
          std::ranges::any_of(
-             change.links, [](const LinkChange& link) { return !link.after; });
+             change->links, [](const LinkChange& link) { return !link.after; });
 }
 
 // The entries of a map of links or reporters that are down, the oldest first.
@@ -342,7 +343,7 @@ bool Damper::IsCutEdge(const Graph& graph, const LinkId& id) {
 
 void Damper::ReleaseCutEdges(Topology& topology) {
   if (!flapping_.empty() &&
-      (!checked_ || BreaksWays(Compare(*checked_, topology.graph())))) {
+      (!checked_ || MayBreakWays(*checked_, topology.graph()))) {
     for (const LinkId& id : std::set(flapping_)) {
       if (!flapping_.contains(id) || !IsCutEdge(topology.graph(), id)) continue;
       EndFlapHold(topology, id);

@@ -160,14 +160,9 @@ void LossHolds::Advance(const Topology& topology, Instant now,
     search_wanted_ = false;
     return;
   }
-  bool changed = true;
-  if (checked_) {
-    const GraphChange change = Compare(*checked_, topology.graph());
-    changed =
-        change.renumbered || !change.bridges.empty() ||
-        !std::ranges::all_of(change.links, &LinkChange::only_load_changed) ||
-        !std::ranges::all_of(change.held_links, &LinkChange::only_load_changed);
-  }
+  const std::optional<GraphChange> change =
+      checked_ ? CompareIfSmall(*checked_, topology.graph()) : std::nullopt;
+  const bool changed = !change || !change->only_load_changed();
   search_wanted_ = (search_wanted_ || changed) && held_count_ < links_.size();
   const bool searches = search_wanted_ && now >= next_search_;
   if (searches) {

@@ -44,7 +44,7 @@ absl::int128 Ledger::Account::FlowsIn(const Sampling& sampling,
 
 Ledger::Ledger(const Topology& topology, const Ledger* similar)
     : topology_(topology), room_(topology.graph()), loaded_(topology.graph()) {
-  if (similar != nullptr && similar->HasIndicesOf(topology.graph())) {
+  if (similar != nullptr && topology.graph().KeepsIndicesOf(similar->room_)) {
     TakeGraphs(*similar);
     Follow(topology, kLongAgo);
     return;
@@ -77,16 +77,10 @@ Ledger Ledger::Renumbered(const Topology& topology, Instant now) const {
   return next;
 }
 
-// Whether each of its indices means the same there.
-bool Ledger::HasIndicesOf(const Graph& graph) const {
-  return room_.numbering() == graph.numbering() &&
-         graph.ids().StartsWith(room_.ids()) &&
-         graph.networks().StartsWith(room_.networks());
-}
-
 bool Ledger::SkipTo(const Ledger& other, const Topology& topology) {
   constexpr size_t kLeastBridges = 128;
-  if (!HasIndicesOf(topology.graph()) || !other.HasIndicesOf(topology.graph()))
+  if (!topology.graph().KeepsIndicesOf(room_) ||
+      !topology.graph().KeepsIndicesOf(other.room_))
     return false;
   size_t changed = 0;
   other.topology_.ForEachChangedEntry(topology_,

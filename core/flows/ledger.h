@@ -97,7 +97,6 @@ class Ledger {
   // The links that leave one bridge and have, or lately had, flows.
   using Accounts = std::map<Peer, Account>;
 
-  bool HasIndicesOf(const Graph& graph) const;
   void TakeGraphs(const Ledger& other);
   const Account* Find(const LinkIndex& link) const;
   Account& Open(const LinkIndex& link);

@@ -107,6 +107,12 @@ class Graph {
   // exactly if this is equal. State that is kept by index starts afresh when
   // it changes.
   uint64_t numbering() const { return numbering_; }
+  // Whether each of the other's indices means the same here, whatever their
+  // descent.
+  bool KeepsIndicesOf(const Graph& other) const {
+    return numbering_ == other.numbering_ && ids().StartsWith(other.ids()) &&
+           networks().StartsWith(other.networks());
+  }
 
   bool contains(BridgeIndex bridge) const {
     return Raw(bridge) < index_limit() && node(bridge).present != 0;

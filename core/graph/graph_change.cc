@@ -1,5 +1,7 @@
 #include "core/graph/graph_change.h"
 
+#include <algorithm>
+#include <cstdint>
 #include <tuple>
 
 namespace pontoon {
@@ -55,10 +57,28 @@ bool LinkChange::only_load_changed() const {
          before->airtime == after->airtime;
 }
 
+bool GraphChange::only_load_changed() const {
+  return !renumbered && bridges.empty() &&
+         std::ranges::all_of(links, &LinkChange::only_load_changed) &&
+         std::ranges::all_of(held_links, &LinkChange::only_load_changed);
+}
+
 GraphChange Compare(const Graph& before, const Graph& after) {
-  if (before.numbering() != after.numbering()) return {.renumbered = true};
+  return CompareIfSmall(before, after, SIZE_MAX)
+      .value_or(GraphChange{.renumbered = true});
+}
+
+std::optional<GraphChange> CompareIfSmall(const Graph& before,
+                                          const Graph& after,
+                                          std::optional<size_t> most_links) {
+  if (before.numbering() != after.numbering()) return std::nullopt;
+  const size_t limit = most_links.value_or(ManyLinks(after));
   GraphChange change;
+  const auto too_many = [&] {
+    return change.links.size() + change.held_links.size() > limit;
+  };
   after.ForEachChangedBridge(before, [&](BridgeIndex bridge) {
+    if (too_many()) return;
     const bool existed = before.contains(bridge);
     if (existed != after.contains(bridge) ||
         (existed && before.willingness(bridge) != after.willingness(bridge))) {
@@ -70,6 +90,7 @@ GraphChange Compare(const Graph& before, const Graph& after) {
     CompareArcs(after, bridge, HeldArcs(before, bridge),
                 HeldArcs(after, bridge), change.held_links);
   });
+  if (too_many()) return std::nullopt;
   return change;
 }
 

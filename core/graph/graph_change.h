@@ -3,6 +3,7 @@
 // the newest, so updates merge by themselves and none waits in a queue.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <vector>
 
@@ -37,10 +38,25 @@ struct GraphChange {
     return !renumbered && bridges.empty() && links.empty() &&
            held_links.empty();
   }
+  // Also true if it is empty.
+  bool only_load_changed() const;
 };
 
-// `after` descends from `before`, or `before` is an empty Graph(). Takes time
-// in proportion to the change, not to the graph.
+// `after` keeps the indices of `before` or has another numbering, as any graph
+// does that descends from it. Takes time in proportion to the change, not to
+// the graph.
 GraphChange Compare(const Graph& before, const Graph& after);
+
+// Once more directions than this have changed, it is quicker to assume that all
+// have than to look at each.
+inline size_t ManyLinks(const Graph& graph) {
+  return 1024 + graph.arc_count() / 8;
+}
+
+// Gives up on a renumbering, and as soon as more than `most_links` directions
+// have changed, which by default is ManyLinks.
+std::optional<GraphChange> CompareIfSmall(
+    const Graph& before, const Graph& after,
+    std::optional<size_t> most_links = std::nullopt);
 
 }  // namespace pontoon

@@ -67,6 +67,17 @@ std::vector<DestinationIndex> Destinations::Update(const Topology& before,
   return changed;
 }
 
+std::vector<DestinationIndex> Destinations::MovedSince(
+    const Destinations& other) const {
+  std::vector<DestinationIndex> moved;
+  destinations_.ForEachUnshared(other.destinations_, [&](size_t i) {
+    if (i >= other.index_limit() ||
+        destinations_[i].roots != other.destinations_[i].roots)
+      moved.push_back(static_cast<DestinationIndex>(i));
+  });
+  return moved;
+}
+
 void Destinations::SetRoots(Destination wanted,
                             std::vector<DestinationIndex>& changed) {
   const std::pair key(wanted.shared_prefix, wanted.name);

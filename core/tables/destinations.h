@@ -42,6 +42,9 @@ class Destinations {
   std::vector<DestinationIndex> Update(const Topology& before,
                                        const Topology& after);
 
+  // Those whose roots differ in `other`, as Update would return them.
+  std::vector<DestinationIndex> MovedSince(const Destinations& other) const;
+
   // Lets new destinations take the indices of those that are gone. For when
   // nobody needs those names any more.
   void ReuseVacantIndices();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/cow_vector.h"
 #include "core/base/sorted.h"
 #include "core/tables/route_tables_worker.h"
 
@@ -52,7 +53,7 @@ RouteTables::RouteTables(const Graph& graph, const Destinations& destinations,
   for (TableTier& rule : tiers) {
     Tier& tier = tiers_.emplace_back(std::move(rule));
     if (!tier.rule.AppliesTo(graph)) continue;
-    *tier.graph = tier.rule.View(graph);
+    tier.graph = std::make_shared<Graph>(tier.rule.View(graph));
     tier.arcs.emplace(TableRule(*tier.graph, tier.rule.preference));
     tier.served.GrowTo(tier.arcs->slot_limit());
   }
@@ -73,7 +74,7 @@ void RouteTables::StartHeldTiers(const Graph& graph) {
 
 void RouteTables::FollowGraph(Tier& tier, const Graph& graph,
                               const GraphChange& change) {
-  *tier.graph = tier.rule.View(graph);
+  tier.graph = std::make_shared<Graph>(tier.rule.View(graph));
   tier.arcs->Update(TableRule(*tier.graph, tier.rule.preference),
                     BridgesToRewrite(change, tier.rule.with_held_links));
   tier.served.GrowTo(tier.arcs->slot_limit());
@@ -158,13 +159,44 @@ void RouteTables::Update(const Graph& graph, const GraphChange& change,
   }
 }
 
+// From the end, so that an update of the other side meets it halfway.
+void RouteTables::Unshare() {
+  for (Tier& tier : tiers_) {
+    for (size_t i = tier.blocks.size(); i-- > 0;) {
+      if (tier.blocks[i] != nullptr) pontoon::Unshare(tier.blocks[i]);
+    }
+  }
+}
+
+void RouteTables::TellDifferences(const RouteTables& other,
+                                  const Listener& listener) const {
+  std::vector<Changed> news;
+  for (size_t block = 0; block < progress_.size(); ++block) {
+    const auto first = static_cast<DestinationIndex>(block * kTreesPerBlock);
+    const bool is_new = block >= other.progress_.size();
+    news.clear();
+    for (const BridgeIndex bridge : served_) {
+      Changed changed{bridge, first, 0};
+      for (uint32_t tree = 0; tree < kTreesPerBlock; ++tree) {
+        const DestinationIndex each{Raw(first) + tree};
+        const Forwarding theirs =
+            is_new ? Forwarding() : other.Lookup(bridge, each);
+        if (Lookup(bridge, each) != theirs) changed.bits |= 1U << tree;
+      }
+      if (changed.bits != 0) news.push_back(changed);
+    }
+    if (!news.empty()) listener(news);
+  }
+}
+
 Forwarding RouteTables::LookupIn(size_t tier_count, BridgeIndex bridge,
                                  DestinationIndex destination) const {
   for (const Tier& tier : std::span(tiers_).first(tier_count)) {
     if (!tier.arcs || tier.arcs->slot(bridge) == kNoSlot) continue;
     const Slot slot = tier.arcs->slot(bridge);
-    const StoredHops hops = tier.blocks[Raw(destination) / kTreesPerBlock].hops(
-        slot, Raw(destination) % kTreesPerBlock);
+    const StoredHops hops =
+        tier.blocks[Raw(destination) / kTreesPerBlock]->hops(
+            slot, Raw(destination) % kTreesPerBlock);
     if (hops.next == kNoPort) continue;
     const Port alternate = &tier == tiers_.data() ? hops.alternate : kNoPort;
     return {tier.arcs->NextHopOf(slot, hops.next),

@@ -35,6 +35,8 @@ using ParallelRunner = std::function<void(const std::function<void()>& job)>;
 
 // Every graph that it is given passes TableArcs::CanHold, and every preference
 // ValidateHopByHop. The tiers are those of TiersOf, once or more.
+//
+// A copy shares the trees until either side next works on them.
 class RouteTables {
  public:
   // Some of one bridge's routes: bit i stands for the destination `first` + i.
@@ -80,6 +82,13 @@ class RouteTables {
               const Listener& listener = nullptr,
               const ParallelRunner& parallel = nullptr);
 
+  // Copies what it shares, so that the other side need not.
+  void Unshare();
+  // Tells of every Forwarding that differs in `other`, at the bridges that are
+  // served. Both are built, and `other` has no more destinations.
+  void TellDifferences(const RouteTables& other,
+                       const Listener& listener) const;
+
   // The bridges that the trees have room for. It never shrinks.
   size_t slot_limit() const { return tiers_[0].arcs->slot_limit(); }
 
@@ -94,10 +103,10 @@ class RouteTables {
   struct Tier {
     TableTier rule;
     // Behind a pointer, since the arcs refer to it.
-    std::unique_ptr<Graph> graph = std::make_unique<Graph>();
+    std::shared_ptr<const Graph> graph;
     // A tier with held links has none until the graph first has such a link.
     std::optional<TableArcs> arcs;
-    std::vector<TreeBlock> blocks;
+    std::vector<std::shared_ptr<TreeBlock>> blocks;
     // Whether the bridge is served.
     IndexedVector<Slot, uint8_t> served;
   };

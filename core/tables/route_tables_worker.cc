@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/base/cow_vector.h"
+
 namespace pontoon {
 
 RouteTables::Worker::Worker(RouteTables& tables,
@@ -22,7 +24,7 @@ void RouteTables::Worker::ForEachTier(size_t block, Work work) {
   for (tier_ = 0; tier_ < workspaces_.size(); ++tier_) {
     if (!workspaces_[tier_]) continue;
     workspace_ = &*workspaces_[tier_];
-    block_ = &tables_.tiers_[tier_].blocks[block];
+    block_ = &pontoon::Unshare(tables_.tiers_[tier_].blocks[block]);
     block_->GrowTo(workspace_->arcs().slot_limit());
     work(static_cast<TreeSet>((1U << count) - 1));
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/graph/graph_change.h"
+
 namespace pontoon::server {
 
 void Commit::ApplyAndStore(Draft draft, const std::string& mesh,
@@ -30,6 +32,13 @@ void Commit::CatchUp(RevisionPtr latest) {
   topology_ =
       Topology::Merge(caught_up_to_->topology, topology_, latest->topology);
   caught_up_to_ = std::move(latest);
+}
+
+bool Commit::IsLarge(std::optional<size_t> most_links) const {
+  constexpr size_t kLeastBridges = 128;
+  return stored_ && stored_->topology.graph().bridge_count() >= kLeastBridges &&
+         !CompareIfSmall(base_->topology.graph(), stored_->topology.graph(),
+                         most_links);
 }
 
 bool Commit::IsQuickToMerge(const Revision& latest) const {

@@ -34,6 +34,11 @@ class Commit {
 
   // Null if the batch changed nothing, or could not be stored.
   const Revision* stored() const { return stored_ ? &*stored_ : nullptr; }
+  // Whether CompareIfSmall gives up on it, in a mesh that is large enough for
+  // that to matter.
+  bool IsLarge(std::optional<size_t> most_links) const;
+  // With the reports that it has caught up with.
+  const Topology& topology() const { return topology_; }
   bool IsQuickToMerge(const Revision& latest) const;
   // Once it is stored. `draft` is of the latest revision.
   void MergeInto(Draft& draft);

@@ -1,6 +1,8 @@
 #include "server/engine/dispatcher.h"
 
 #include <algorithm>
+#include <cstdint>
+#include <future>
 #include <utility>
 
 namespace pontoon::server {
@@ -99,6 +101,46 @@ void Dispatcher::ReadPlan(
   });
 }
 
+void Dispatcher::AwaitTurn(Task task) {
+  auto done = std::make_shared<std::promise<void>>();
+  const std::future<void> future = done->get_future();
+  AfterSending([task = std::move(task), done = std::move(done)] {
+    task();
+    done->set_value();
+  });
+  future.wait();
+}
+
+std::shared_ptr<Standby> Dispatcher::AwaitStandby(const Graph& coming) {
+  std::shared_ptr<Standby> standby;
+  AwaitTurn([&] {
+    if (plan_) standby = plan_->MakeStandby(coming);
+    if (standby != nullptr) standby_after_ = planned_->commits;
+  });
+  return standby;
+}
+
+// Each round takes in what was reported during the last, for as long as that
+// halves the work that is left.
+void Dispatcher::Prepare(const std::function<Topology()>& coming) {
+  // If the write and the reports both bring new names, the write's get other
+  // indices, and the standby is lost.
+  constexpr int kAttempts = 2;
+  for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    std::shared_ptr<Standby> standby = AwaitStandby(coming().graph());
+    if (standby == nullptr) return;
+    size_t last = SIZE_MAX;
+    for (Topology now = coming(); standby->CanFollow(now.graph());
+         now = coming()) {
+      const size_t changed = standby->Advance(now);
+      if (changed == 0 || changed > std::exchange(last, changed) / 2) {
+        AwaitTurn([&] { standby_ = std::move(standby); });
+        return;
+      }
+    }
+  }
+}
+
 void Dispatcher::Follow(const RevisionPtr& latest,
                         std::optional<Time> arrival) {
   DropClosedAgents();
@@ -111,7 +153,8 @@ void Dispatcher::Follow(const RevisionPtr& latest,
     AdvanceGateways(restart_over);
     AdvanceDscpMarks();
     if (ServeStale(restart_over, arrival)) Wake();
-    if (stale_.empty()) plan_->OnAllCaughtUp();
+    // A standby must number new destinations as the plan will.
+    if (stale_.empty() && !standby_after_) plan_->OnAllCaughtUp();
     if (plan_->tables().has_work()) BuildTables(build_time);
   }
   UpdateStats(*latest);
@@ -122,9 +165,17 @@ void Dispatcher::AdvancePlan(const RevisionPtr& latest) {
   if (latest == planned_ &&
       plan_->tables().demand().agents == recipients_.size())
     return;
+  std::shared_ptr<Standby> standby;
+  if (standby_after_ && latest->commits != *standby_after_) {
+    standby_after_.reset();
+    standby.swap(standby_);
+  }
   planned_ = latest;
   plan_->Advance(latest->topology, latest->flows, latest->classes,
-                 recipients_.size(), views_);
+                 recipients_.size(), views_, standby.get());
+  // It has the old trees now, which are slow to free.
+  if (standby != nullptr)
+    context().store_pool.Post([last = std::move(standby)] {});
 }
 
 void Dispatcher::BuildTables(Duration at_least) {

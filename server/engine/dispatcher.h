@@ -57,6 +57,9 @@ class Dispatcher final : public Follower {
   void AfterSending(Task task);
   void ReadPlan(std::function<void(const Revision&, const MeshPlan&)> task);
 
+  // See Standby.
+  void Prepare(const std::function<Topology()>& coming) override;
+
   DispatchStats stats() const;
 
  private:
@@ -72,6 +75,10 @@ class Dispatcher final : public Follower {
   };
 
   void Follow(const RevisionPtr& latest, std::optional<Time> arrival) override;
+  // Runs `task` as AfterSending does, and returns when it has.
+  void AwaitTurn(Task task);
+  // Null if it would not help. Not from the dispatcher's own turn.
+  std::shared_ptr<Standby> AwaitStandby(const Graph& coming);
   void AdvancePlan(const RevisionPtr& latest);
   // Returns whether it left any for lack of time.
   bool ServeStale(bool restart_over, std::optional<Time> arrival);
@@ -93,6 +100,11 @@ class Dispatcher final : public Follower {
   std::optional<MeshPlan> plan_;
   // What `plan_` is of.
   RevisionPtr planned_;
+  // From when a standby is made until its write is published: how many commits
+  // came before that one.
+  std::optional<uint64_t> standby_after_;
+  // Once it is ready.
+  std::shared_ptr<Standby> standby_;
   std::map<std::string, Recipient> recipients_;
   AgentViews views_;
   // Those whose view is stale, the longest waiting first.

@@ -114,7 +114,8 @@ absl::Status Draft::Restore(Contents contents) {
 
 void Draft::Clear() {
   topology.Clear();
-  static_cast<Revision&>(*this) = {.number = number, .topology = topology};
+  static_cast<Revision&>(*this) = {
+      .number = number, .commits = commits, .topology = topology};
 }
 
 void Draft::Finish() {

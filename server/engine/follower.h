@@ -3,6 +3,7 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -26,6 +27,10 @@ class Follower : public Actor {
 
   // `arrival` is when the oldest write of the new revision reached the service.
   void Notify(Time arrival);
+  // A large write has been stored, and is published when this returns. `coming`
+  // gives the topology that the write would make now. Reports are
+  // published meanwhile, but nothing more is stored.
+  virtual void Prepare(const std::function<Topology()>& /*coming*/) {}
 
  protected:
   Follower(std::shared_ptr<Mesh> mesh, ThreadPool& pool)

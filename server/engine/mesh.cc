@@ -118,11 +118,21 @@ void Mesh::StartCommit(WriteBatch batch) {
   const absl::Status room = FindRoom(batch);
   const RevisionPtr base = latest();
   const auto commit = std::make_shared<Commit>(std::move(batch), base);
-  const auto store = [this, commit, base, room, saved = Saved()] {
+  // Preparing makes a write wait for its repair. Of many in quick succession,
+  // whose repairs would be merged, it is therefore done only for the largest.
+  constexpr size_t kFewLinks = 32;
+  const bool follows_another =
+      ToInstant(context_.clock.Now()) < last_commit_ + std::chrono::seconds(1);
+  const std::optional<size_t> most_links =
+      follows_another ? std::nullopt : std::optional(kFewLinks);
+  const auto store = [this, commit, base, room, most_links, saved = Saved()] {
     commit->ApplyAndStore(
         {*base, context_.options, unused_damper_, commit_random_,
          commit_router_, ToInstant(context_.clock.Now())},
         name_, room, archive_.get(), saved);
+    if (!commit->IsLarge(most_links)) return;
+    PrepareFollowers(*commit);
+    FreeLater(base);
   };
   Delegate(context_.store_pool, store,
            [this, commit] { FinishCommit(commit, /*catch_ups=*/0); });
@@ -141,11 +151,33 @@ void Mesh::FinishCommit(const std::shared_ptr<Commit>& commit, int catch_ups) {
   if (commit->stored() != nullptr) {
     NoteSaved(*commit->stored());
     Draft draft = NewDraft();
+    const uint64_t commits = draft.commits + 1;
     commit->MergeInto(draft);
+    draft.commits = commits;
+    last_commit_ = draft.now();
     Publish(draft, commit->batch().arrival());
     context_.observer.OnFlows(draft.tally());
   }
   Conclude(commit->batch(), commit->tally());
+}
+
+void Mesh::PrepareFollowers(Commit& commit) {
+  for (const std::shared_ptr<Follower>& follower : Followers()) {
+    follower->Prepare([&] {
+      commit.CatchUp(latest());
+      return commit.topology();
+    });
+  }
+}
+
+// What a large write replaced is slow to free. Holding it until the followers
+// have moved on keeps that work from delaying a failure.
+void Mesh::FreeLater(RevisionPtr replaced) {
+  context_.clock.At(
+      context_.clock.Now() + std::chrono::seconds(1),
+      [&pool = context_.store_pool, replaced = std::move(replaced)]() mutable {
+        pool.Post([last = std::move(replaced)] {});
+      });
 }
 
 absl::Status Mesh::FindRoom(const WriteBatch& batch) {
@@ -233,15 +265,20 @@ void Mesh::Publish(Draft& draft, Time arrival) {
   CountAs(draft.exists);
   context_.RaiseRevision(draft.number);
   RevisionPtr revision = std::make_shared<Revision>(draft);
-  std::vector<std::weak_ptr<Follower>> followers;
   {
     MutexLock lock(mutex_);
     latest_.swap(revision);  // The old one is freed outside the lock.
-    followers = followers_;
   }
-  for (const auto& each : followers) {
-    if (const auto follower = each.lock()) follower->Notify(arrival);
+  for (const auto& follower : Followers()) follower->Notify(arrival);
+}
+
+std::vector<std::shared_ptr<Follower>> Mesh::Followers() const {
+  std::vector<std::shared_ptr<Follower>> alive;
+  MutexLock lock(mutex_);
+  for (const std::weak_ptr<Follower>& each : followers_) {
+    if (auto follower = each.lock()) alive.push_back(std::move(follower));
   }
+  return alive;
 }
 
 }  // namespace pontoon::server

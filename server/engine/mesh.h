@@ -58,6 +58,8 @@ class Mesh final : public Actor {
   void ApplySoft(WriteBatch batch);
   void StartCommit(WriteBatch batch);
   void FinishCommit(const std::shared_ptr<Commit>& commit, int catch_ups);
+  void PrepareFollowers(Commit& commit);
+  void FreeLater(RevisionPtr replaced);
   absl::Status FindRoom(const WriteBatch& batch);
   void Conclude(const WriteBatch& batch, const FlowTally& tally);
   Revision Saved() const;
@@ -66,6 +68,7 @@ class Mesh final : public Actor {
   void ReserveRevisions();
   void CountAs(bool existing);
   void Publish(Draft& draft, Time arrival);
+  std::vector<std::shared_ptr<Follower>> Followers() const;
 
   Context& context_;
   const std::string name_;
@@ -87,6 +90,7 @@ class Mesh final : public Actor {
   // flows and to the set of agents, which is stored after the fact.
   bool saving_ = false;
   bool deleting_ = false;
+  Instant last_commit_ = kLongAgo;
   uint64_t saved_number_ = 0;
   FlowPlanner saved_flows_;
   uint64_t saved_agent_set_version_ = 0;

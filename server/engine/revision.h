@@ -15,6 +15,8 @@ namespace pontoon::server {
 
 struct Revision {
   uint64_t number = 0;
+  // Counts the batches of operators' writes.
+  uint64_t commits = 0;
   // False before the first write and after a deletion.
   bool exists = false;
   // Whether an operator has written to it. If not, none of it is stored.

@@ -77,11 +77,11 @@ std::shared_ptr<const RouteIndex> RouteIndexer::IndexOf(
   const std::shared_ptr<const Indexed> held = indexed_;
   lock.Unlock();
   if (held == nullptr || held->revision > revision.number) return nullptr;
-  const GraphChange change = Compare(held->index.graph(), revision.graph());
-  if (change.renumbered || change.links.size() > kMostLinksBehind)
-    return nullptr;
+  const std::optional<GraphChange> change =
+      CompareIfSmall(held->index.graph(), revision.graph(), kMostLinksBehind);
+  if (!change) return nullptr;
   const auto own = std::make_shared<Indexed>(revision.number, held->index);
-  own->index.Advance(revision.graph(), change);
+  own->index.Advance(revision.graph(), *change);
   lock.Lock();
   spare_ = own;
   return {own, &own->index};

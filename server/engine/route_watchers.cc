@@ -130,10 +130,14 @@ void RouteWatchers::Follow(const RevisionPtr& latest,
         watch->Advance(latest, change, index.get(), since);
     }
   };
+  const GraphChange everything{.renumbered = true};
   if (!watches_.empty()) {
-    advance(watches_, Compare(seen_->graph(), latest->graph()), arrival);
+    advance(
+        watches_,
+        CompareIfSmall(seen_->graph(), latest->graph()).value_or(everything),
+        arrival);
   }
-  advance(newcomers_, {.renumbered = true}, std::nullopt);
+  advance(newcomers_, everything, std::nullopt);
   watches_.insert(watches_.end(), newcomers_.begin(), newcomers_.end());
   newcomers_.clear();
   seen_ = watches_.empty() ? nullptr : latest;

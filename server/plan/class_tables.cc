@@ -15,9 +15,9 @@ constexpr size_t kLeastBridgesInParallel = 128;
 
 }  // namespace
 
-void ClassTables::Advance(Demand demand, const GraphChange& change,
+void ClassTables::Advance(Demand demand, const Graph& before,
                           const std::vector<DestinationIndex>& moved,
-                          const Listener& listener) {
+                          const Listener& listener, ClassTables* ahead) {
   const bool new_classes = demand.classes != demand_.classes;
   demand_ = std::move(demand);
   // An update would build the trees of all these destinations in one go. Where
@@ -31,7 +31,11 @@ void ClassTables::Advance(Demand demand, const GraphChange& change,
   });
   status_.mode = ChooseMode();
   if (!status_.keeps_trees()) memory_.Resize(0);
-  Repair(change, moved, listener);
+  if (ahead != nullptr && CanExchange(*ahead)) {
+    Exchange(*ahead, listener);
+  } else {
+    Repair(before, moved, listener);
+  }
   PutInForceIfReady();
   // On a small mesh that is all it takes, so they come with their revision.
   if (new_classes && classes_ != demand_.classes) Build();
@@ -39,29 +43,72 @@ void ClassTables::Advance(Demand demand, const GraphChange& change,
 
 // Most of a repair's time often goes on a few trees of one class, so threads
 // start on different classes, and help with one another's once they are done.
-void ClassTables::Repair(const GraphChange& change,
-                         const std::vector<DestinationIndex>& moved,
-                         const Listener& listener) {
+template <typename Work>
+void ClassTables::ForEachTrees(const Listener& listener, bool is_slow,
+                               Work work) {
   Mutex mutex;
   auto next = trees_.begin();
   const auto job = [&] {
     for (MutexLock lock(mutex); next != trees_.end(); lock.Lock()) {
       Trees& trees = *next++;
       lock.Unlock();
-      const auto tell = [&](std::span<const RouteTables::Changed> changed) {
+      work(trees, [&](std::span<const RouteTables::Changed> changed) {
         MutexLock telling(mutex);
-        listener(trees.id, changed);
-      };
-      trees.tables.Update(graph_, change, destinations_, moved, tell,
-                          parallel_);
+        if (listener) listener(trees.id, changed);
+      });
     }
   };
-  if (parallel_ && !trees_.empty() && !change.empty() &&
+  if (parallel_ && is_slow &&
       graph_.bridge_count() >= kLeastBridgesInParallel) {
     parallel_(job);
   } else {
     job();
   }
+}
+
+void ClassTables::Repair(const Graph& before,
+                         const std::vector<DestinationIndex>& moved,
+                         const Listener& listener) {
+  if (trees_.empty()) return;
+  const GraphChange change = Compare(before, graph_);
+  ForEachTrees(listener, !change.empty(), [&](Trees& trees, const auto& tell) {
+    trees.tables.Update(graph_, change, destinations_, moved, tell, parallel_);
+  });
+}
+
+bool ClassTables::CopyFrom(const ClassTables& other) {
+  if (other.status_.mode != TableMode::kIncremental ||
+      !memory_.Resize(2 * other.status_.bytes))
+    return false;
+  demand_ = other.demand_;
+  status_ = other.status_;
+  trees_ = std::list(other.trees_);
+  served_ = other.served_;
+  PutInForceIfReady();
+  return true;
+}
+
+void ClassTables::Unshare() {
+  for (Trees& each : trees_) each.tables.Unshare();
+}
+
+bool ClassTables::CanExchange(const ClassTables& ahead) const {
+  return !trees_.empty() &&
+         std::ranges::equal(trees_, ahead.trees_, {}, &Trees::id, &Trees::id) &&
+         ahead.destinations_.index_limit() <= destinations_.index_limit();
+}
+
+void ClassTables::Exchange(ClassTables& ahead, const Listener& listener) {
+  auto theirs = ahead.trees_.begin();
+  for (Trees& each : trees_) {
+    std::swap(each.tables, theirs++->tables);
+    for (const BridgeIndex bridge : served_) each.tables.Serve(bridge);
+  }
+  Repair(ahead.graph_, destinations_.MovedSince(ahead.destinations_), nullptr);
+  ForEachTrees(listener, /*is_slow=*/true, [&](Trees& trees, const auto& tell) {
+    if (trees.tables.has_work()) trees.tables.Build(destinations_);
+    trees.tables.TellDifferences(ahead.Find(trees.preference)->tables, tell);
+  });
 }
 
 void ClassTables::Clear() {

@@ -72,10 +72,18 @@ class ClassTables {
     bool operator==(const Demand&) const = default;
   };
   // Call it whenever an argument, the graph or the destinations have changed.
-  // See RouteTables::Update.
-  void Advance(Demand demand, const GraphChange& change,
+  // `before` is the graph of the last call. See RouteTables::Update. If `ahead`
+  // has copies of the trees, the two are exchanged, and those are repaired.
+  void Advance(Demand demand, const Graph& before,
                const std::vector<DestinationIndex>& moved,
-               const Listener& listener);
+               const Listener& listener, ClassTables* ahead = nullptr);
+  // Starts as a copy of `other`, if that has its trees and the budget has room
+  // for them twice more, which leaves some for meshes that grow meanwhile.
+  bool CopyFrom(const ClassTables& other);
+  // See RouteTables::Unshare.
+  void Unshare();
+  // For a copy that is about to be exchanged or dropped.
+  void LeaveBudget() { memory_.Resize(0); }
   // Forgets the trees and who is served. Call Advance next.
   void Clear();
 
@@ -88,6 +96,7 @@ class ClassTables {
   // Does some tens of milliseconds' worth of it.
   void Build();
 
+  Quota& budget() const { return memory_.quota(); }
   const Demand& demand() const { return demand_; }
   const TableStatus& status() const { return status_; }
   // Those in force. New ones wait until their trees are built, so that repairs
@@ -106,9 +115,12 @@ class ClassTables {
   bool Wants(const Preference& preference) const;
   size_t BytesNeeded() const;
   TableMode ChooseMode();
-  void Repair(const GraphChange& change,
-              const std::vector<DestinationIndex>& moved,
+  template <typename Work>
+  void ForEachTrees(const Listener& listener, bool is_slow, Work work);
+  void Repair(const Graph& before, const std::vector<DestinationIndex>& moved,
               const Listener& listener);
+  bool CanExchange(const ClassTables& ahead) const;
+  void Exchange(ClassTables& ahead, const Listener& listener);
   void DropTrees();
   void PutInForceIfReady();
 

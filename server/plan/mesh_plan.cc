@@ -8,6 +8,9 @@
 namespace pontoon::server {
 namespace {
 
+// A write waits for its standby. Beyond this, its caller would give up first.
+constexpr size_t kMostBridgesInStandbyTrees = 4000;
+
 // A bridge may move all the time, and that concerns no agent.
 bool DifferOnlyInPlace(const Bridge* old, const Bridge* now) {
   if (old == nullptr || now == nullptr || old->coordinates == now->coordinates)
@@ -21,15 +24,24 @@ bool DifferOnlyInPlace(const Bridge* old, const Bridge* now) {
 
 void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
                        std::shared_ptr<const TrafficClasses> classes,
-                       size_t agents, PlanListener& listener) {
-  const bool first = tables_.classes() == nullptr;
+                       size_t agents, PlanListener& listener,
+                       Standby* standby) {
   const Topology before = std::exchange(topology_, topology);
-  const GraphChange change = first ? GraphChange{.renumbered = true}
-                                   : Compare(before.graph(), graph());
-  const std::vector<BridgeIndex> turned = backbone_.Update(graph(), change);
-  if (change.renumbered) backbone_size_ = 0;
-  for (const BridgeIndex bridge : turned) {
-    backbone_.contains(bridge) ? ++backbone_size_ : --backbone_size_;
+  const bool renumbered = tables_.classes() == nullptr ||
+                          before.graph().numbering() != graph().numbering();
+  if (standby != nullptr) {
+    if (standby->tables() != nullptr) standby->tables()->LeaveBudget();
+    if (!standby->CanFollow(graph())) standby = nullptr;
+  }
+  // Absent if it is not worth listing.
+  std::optional<GraphChange> change;
+  if (standby != nullptr) {
+    ExchangeBackbone(*standby);
+    AdvanceBackbone(Compare(standby->graph(), graph()), listener);
+  } else {
+    change = renumbered ? GraphChange{.renumbered = true}
+                        : Compare(before.graph(), graph());
+    AdvanceBackbone(*change, listener);
   }
   const std::vector<std::string> reinstructed = flows_.Update(flows.slots());
   // Destinations are best numbered all at once; see clusters.h. That costs
@@ -37,23 +49,55 @@ void MeshPlan::Advance(const Topology& topology, const FlowPlanner& flows,
   const bool outgrown =
       !tables_.serves_any() &&
       graph().bridge_count() > numbered_at_once_ / 16 * 17 + 64;
-  if (change.renumbered || destinations_.sparse() || outgrown) {
+  if (renumbered || destinations_.sparse() || outgrown) {
     numbered_at_once_ = graph().bridge_count();
     DropTablesAndRelays();
     destinations_ = {};
-    AdvanceTables(Topology(), {}, std::move(classes), agents, listener);
-    gateways_.Invalidate();
+    AdvanceTables(Topology(), /*only_load_changed=*/false, std::move(classes),
+                  agents, listener, nullptr);
     listener.OnReset();
     return;
   }
-  for (const BridgeIndex bridge : turned) listener.OnLocalState(bridge);
   for (const std::string& id : reinstructed) {
     if (const auto bridge = graph().FindBridge(id)) {
       listener.OnLocalState(*bridge);
     }
   }
-  AdvanceTables(before, change, std::move(classes), agents, listener);
-  AdvanceLocalState(before, change, listener);
+  AdvanceTables(before, change && change->only_load_changed(),
+                std::move(classes), agents, listener,
+                standby != nullptr ? standby->tables() : nullptr);
+  if (change && change->links.size() <= ManyLinks(graph())) {
+    AdvanceLocalState(before, *change, listener);
+  } else {
+    RenewLocalState(listener);
+  }
+}
+
+std::unique_ptr<Standby> MeshPlan::MakeStandby(const Graph& coming) const {
+  if (!coming.KeepsIndicesOf(graph())) return nullptr;
+  const std::optional<GraphChange> small = CompareIfSmall(graph(), coming);
+  const bool wants_trees = tables_.status().mode == TableMode::kIncremental &&
+                           coming.bridge_count() <= kMostBridgesInStandbyTrees;
+  if (small && (!wants_trees || small->only_load_changed())) return nullptr;
+  auto standby = std::make_unique<Standby>(topology_, backbone_);
+  const bool has_trees =
+      wants_trees && standby->CopyTrees(tables_, destinations_);
+  if (small && !has_trees) return nullptr;
+  return standby;
+}
+
+void MeshPlan::AdvanceBackbone(const GraphChange& change,
+                               PlanListener& listener) {
+  if (change.renumbered) backbone_size_ = 0;
+  for (const BridgeIndex bridge : backbone_.Update(graph(), change)) {
+    backbone_.contains(bridge) ? ++backbone_size_ : --backbone_size_;
+    listener.OnLocalState(bridge);
+  }
+}
+
+void MeshPlan::ExchangeBackbone(Standby& standby) {
+  std::swap(backbone_, standby.backbone());
+  backbone_size_ = backbone_.Members(graph()).size();
 }
 
 void MeshPlan::AdvanceGateways(Instant now, PlanListener& listener) {
@@ -101,9 +145,10 @@ void MeshPlan::BuildTables(PlanListener& listener) {
   ChangeTables(listener, [&] { tables_.Build(); });
 }
 
-void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
+void MeshPlan::AdvanceTables(const Topology& before, bool only_load_changed,
                              std::shared_ptr<const TrafficClasses> classes,
-                             size_t agents, PlanListener& listener) {
+                             size_t agents, PlanListener& listener,
+                             ClassTables* ahead) {
   const Destinations::OwnPrefixes owned = destinations_.own_prefixes();
   const std::vector<DestinationIndex> moved =
       destinations_.Update(before, topology_);
@@ -117,15 +162,13 @@ void MeshPlan::AdvanceTables(const Topology& before, const GraphChange& change,
   ChangeTables(listener, [&] {
     tables_.Advance(
         {std::move(classes), agents, gateways_.CountShared(destinations_)},
-        change, moved, std::bind_front(&PlanListener::OnRoutes, &listener));
+        before.graph(), moved,
+        std::bind_front(&PlanListener::OnRoutes, &listener), ahead);
   });
   // Until they are in force, no agent is up to date.
   if (new_classes || new_announcers) listener.OnMeshWide();
   if (new_announcers) gateways_.Invalidate();
-  if (moved.empty() && change.bridges.empty() &&
-      std::ranges::all_of(change.links, &LinkChange::only_load_changed) &&
-      std::ranges::all_of(change.held_links, &LinkChange::only_load_changed))
-    return;
+  if (moved.empty() && only_load_changed) return;
   gateways_.Invalidate();
   if (tables_.searches()) listener.OnAllRoutes();
 }
@@ -138,12 +181,6 @@ void MeshPlan::AdvanceLocalState(const Topology& before,
       listener.OnLocalState(arc.neighbour);
     }
   };
-  // Sets are selected when asked for, which is then quicker than a repair.
-  if (change.links.size() > 1024 + graph().arc_count() / 8) {
-    relays_.clear();
-    for (uint32_t i = 0; i < graph().index_limit(); ++i)
-      listener.OnLocalState(BridgeIndex{i});
-  }
   for (auto& [algorithm, sets] : relays_) {
     for (const BridgeIndex bridge : sets.Update(graph(), change)) {
       listener.OnLocalState(bridge);
@@ -162,6 +199,14 @@ void MeshPlan::AdvanceLocalState(const Topology& before,
     listener.OnLocalState(bridge);
     tell_neighbours(bridge);
   });
+}
+
+// Relay sets are selected when asked for, which after a large change is quicker
+// than a repair.
+void MeshPlan::RenewLocalState(PlanListener& listener) {
+  relays_.clear();
+  for (uint32_t i = 0; i < graph().index_limit(); ++i)
+    listener.OnLocalState(BridgeIndex{i});
 }
 
 RelaySets& MeshPlan::relays(RelayAlgorithm algorithm) {

@@ -19,6 +19,7 @@
 #include "server/plan/class_tables.h"
 #include "server/plan/flow_entries.h"
 #include "server/plan/gateway_plan.h"
+#include "server/plan/standby.h"
 
 namespace pontoon::server {
 
@@ -53,10 +54,13 @@ class MeshPlan {
   MeshPlan(const MeshPlan&) = delete;
   MeshPlan& operator=(const MeshPlan&) = delete;
 
-  // `topology` descends from the last one given.
+  // `topology` descends from the last one given. A standby that has been
+  // advanced to one like it gives up its parts, and gets those of the plan.
   void Advance(const Topology& topology, const FlowPlanner& flows,
                std::shared_ptr<const TrafficClasses> classes, size_t agents,
-               PlanListener& listener);
+               PlanListener& listener, Standby* standby = nullptr);
+  // Null if it would save little on an Advance to that graph.
+  std::unique_ptr<Standby> MakeStandby(const Graph& coming) const;
   // See ClassTables for both. Call AdvanceGateways after BuildTables.
   bool Serve(BridgeIndex bridge, bool has_tables) {
     return tables_.Serve(bridge, has_tables);
@@ -93,11 +97,14 @@ class MeshPlan {
  private:
   template <typename Change>
   void ChangeTables(PlanListener& listener, Change change);
-  void AdvanceTables(const Topology& before, const GraphChange& change,
+  void AdvanceTables(const Topology& before, bool only_load_changed,
                      std::shared_ptr<const TrafficClasses> classes,
-                     size_t agents, PlanListener& listener);
+                     size_t agents, PlanListener& listener, ClassTables* ahead);
+  void AdvanceBackbone(const GraphChange& change, PlanListener& listener);
+  void ExchangeBackbone(Standby& standby);
   void AdvanceLocalState(const Topology& before, const GraphChange& change,
                          PlanListener& listener);
+  void RenewLocalState(PlanListener& listener);
 
   GatewayPlan gateways_;
   std::vector<uint32_t> dscp_marks_;

@@ -12,6 +12,7 @@ class Quota {
   explicit Quota(size_t limit) : limit_(limit) {}
 
   size_t limit() const { return limit_; }
+  size_t used() const { return used_; }
   bool TryTake(size_t amount = 1) {
     size_t used = used_;
     while (used + amount <= limit_ &&
@@ -37,6 +38,7 @@ class QuotaShare {
   QuotaShare& operator=(const QuotaShare&) = delete;
   ~QuotaShare() { Resize(0); }
 
+  Quota& quota() const { return quota_; }
   // If the quota lacks that much, it keeps what it has and returns false.
   bool Resize(size_t amount) {
     if (amount > held_ && !quota_.TryTake(amount - held_)) return false;

@@ -249,6 +249,14 @@ TEST(Topology, RecordsGraphAndDifferencesFollowAModel) {
           delays[topology.NameOf(change.link)] = change.after->delay_us;
         }
       }
+      const size_t changed =
+          Compare(before.graph(), topology.graph()).links.size();
+      for (size_t most = 0; most <= changed + 1; ++most) {
+        const auto small =
+            CompareIfSmall(before.graph(), topology.graph(), most);
+        ASSERT_EQ(small.has_value(), changed <= most);
+        ASSERT_TRUE(!small || small->links.size() == changed);
+      }
       const NaiveMesh naive(model.ToRecords());
       std::map<LinkId, uint64_t> expected;
       for (const auto& [id, values] : naive.usable_links()) {

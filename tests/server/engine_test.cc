@@ -195,42 +195,117 @@ TEST_F(EngineTest, ReadersSeeWholeRevisionsUnderConcurrentWrites) {
 }
 
 // The mesh is large enough for its tables to be repaired on several threads.
-TEST_F(EngineTest, RepairedTablesAreThoseThatANewAgentWouldGet) {
-  constexpr int kBridges = 150;
-  const auto id = [](int i) { return absl::StrCat("b", i % kBridges); };
+constexpr int kRingSize = 150;
+
+std::string OnRing(int i) { return absl::StrCat("b", i % kRingSize); }
+
+// Joins each bridge to the one that many places on.
+std::vector<Edge> Ring(int step = 1) {
   std::vector<Edge> ring;
-  ring.reserve(kBridges);
-  for (int i = 0; i < kBridges; ++i) ring.push_back({id(i), id(i + 1)});
-  Write(ring);
-  const auto routes_in = [](const Inbox<Instructions>& inbox) {
-    std::map<std::pair<uint32_t, DestinationIndex>, Forwarding> held;
-    for (const Instructions& news : inbox.updates()) {
-      for (const auto& [number, forwarding, destinations] : news.routes) {
-        for (const DestinationIndex each : destinations)
-          held[{number, each}] = forwarding;
-      }
+  ring.reserve(kRingSize);
+  for (int i = 0; i < kRingSize; ++i)
+    ring.push_back({OnRing(i), OnRing(i + step)});
+  return ring;
+}
+
+auto RoutesIn(const Inbox<Instructions>& inbox) {
+  std::map<std::pair<uint32_t, DestinationIndex>, Forwarding> held;
+  for (const Instructions& news : inbox.updates()) {
+    for (const auto& [number, forwarding, destinations] : news.routes) {
+      for (const DestinationIndex each : destinations)
+        held[{number, each}] = forwarding;
     }
-    return held;
-  };
+  }
+  return held;
+}
+
+TEST_F(EngineTest, RepairedTablesAreThoseThatANewAgentWouldGet) {
+  Write(Ring());
   const std::vector<Inbox<Instructions>> lasting(4);
   for (int i = 0; i < std::ssize(lasting); ++i) {
-    Attach(id(i), {}, lasting[i]);
+    Attach(OnRing(i), {}, lasting[i]);
     ASSERT_TRUE(lasting[i].AwaitsAny());
   }
-  const auto at_first = routes_in(lasting[0]);
+  const auto at_first = RoutesIn(lasting[0]);
   for (int i = 1; i < 10; ++i) {
-    Write({{id(i), id(i * 37), 5, 2}, {id(i), absl::StrCat("new", i)}});
+    Write({{OnRing(i), OnRing(i * 37), 5, 2},
+           {OnRing(i), absl::StrCat("new", i)}});
   }
   ASSERT_OK(Apply({.removed_links = {{"b1", "b2"}}}));
   Flush();
   Flush();  // In case the first found a message in flight.
-  EXPECT_FALSE(at_first == routes_in(lasting[0]));
+  EXPECT_FALSE(at_first == RoutesIn(lasting[0]));
   for (int i = 0; i < std::ssize(lasting); ++i) {
     const Inbox<Instructions> fresh;
-    Attach(id(i), {}, fresh);
+    Attach(OnRing(i), {}, fresh);
     ASSERT_TRUE(fresh.AwaitsAny());
-    EXPECT_TRUE(routes_in(lasting[i]) == routes_in(fresh)) << id(i);
+    EXPECT_TRUE(RoutesIn(lasting[i]) == RoutesIn(fresh)) << OnRing(i);
   }
+}
+
+// Holds each large write back, once the dispatcher has prepared for it.
+class SlowToPrepare final : public server::Follower {
+ public:
+  explicit SlowToPrepare(const std::shared_ptr<server::Mesh>& mesh)
+      : Follower(mesh, mesh->context().stream_pool) {}
+
+  void Prepare(const std::function<Topology()>&) override {
+    ++calls;
+    EXPECT_TRUE(Eventually([&] { return released.load(); }));
+  }
+
+  std::atomic<int> calls = 0;
+  std::atomic<bool> released = false;
+
+ private:
+  void Follow(const server::RevisionPtr&,
+              std::optional<server::Time>) override {}
+};
+
+TEST_F(EngineTest, AFailureOvertakesAWriteThatIsBeingPreparedFor) {
+  Write(Ring());
+  const Inbox<Instructions> inbox;
+  const auto agent = Attach("b0", {}, inbox);
+  ASSERT_TRUE(inbox.AwaitsAny());
+  Flush();
+  const auto at_first = RoutesIn(inbox);
+  const auto slow =
+      server::Follower::Start<SlowToPrepare>((*engine.Open(""))->mesh);
+  clock->Advance(seconds(1));
+  std::jthread writer([&] { Write(Ring(7)); });
+  ASSERT_TRUE(Eventually([&] { return slow->calls == 1; }));
+  const auto actors = *engine.Open("");
+  const auto standby_bytes = [&] {
+    return actors->mesh->context().table_memory.used() -
+           actors->dispatcher->stats().tables.bytes;
+  };
+  EXPECT_GT(standby_bytes(), 0U);
+
+  const Report loss{.lost_links = {{"b0", "b1"}}};
+  agent->OnReport(loss);
+  ASSERT_TRUE(Eventually([&] { return RoutesIn(inbox) != at_first; }));
+  EXPECT_EQ(inbox.updates().back().graph.arc_count(), 2U * kRingSize - 2);
+
+  slow->released = true;
+  writer.join();
+  ASSERT_TRUE(inbox.Awaits([](const Instructions& news) {
+    return news.graph.arc_count() == 4U * kRingSize - 2;
+  }));
+  EXPECT_TRUE(Eventually([&] { return standby_bytes() == 0; }));
+  const Inbox<Instructions> fresh;
+  const server::AttachHello hello{"b0", loss};
+  ASSERT_OK((*engine.Open(""))->agents->Attach(hello, fresh.sink()));
+  ASSERT_TRUE(fresh.AwaitsAny());
+  EXPECT_TRUE(RoutesIn(inbox) == RoutesIn(fresh));
+
+  // Of writes in quick succession, only the largest wait for their repair.
+  Write(Ring(11));
+  EXPECT_EQ(slow->calls, 1);
+  std::vector<Edge> many;
+  for (int step = 20; step < 30; ++step)
+    std::ranges::copy(Ring(step), std::back_inserter(many));
+  Write(many);
+  EXPECT_EQ(slow->calls, 2);
 }
 
 TEST_F(EngineTest, LimitsRefuseAndAreGivenBack) {

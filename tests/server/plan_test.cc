@@ -1,6 +1,8 @@
 #include <map>
+#include <thread>
 
 #include "server/plan/agent_view.h"
+#include "tests/backbone/oracle.h"
 #include "tests/core/random_queries.h"
 #include "tests/support/status.h"
 
@@ -63,7 +65,7 @@ void Take(const Instructions& news, Held& held) {
   }
 }
 
-// The agent of bridge "b0".
+// The agent of one bridge.
 struct OneAgent final : server::PlanListener {
   void OnReset() override { view.Reset(); }
   void OnAllRoutes() override { view.MarkAllRoutes(); }
@@ -80,7 +82,7 @@ struct OneAgent final : server::PlanListener {
 
   // With whatever can be had now, unless it `waits` for trees.
   void CatchUp(MeshPlan& plan, bool waits = true) {
-    self = *plan.graph().FindBridge("b0");
+    self = *plan.graph().FindBridge(id);
     plan.Serve(self, !view.needs_snapshot());
     while (waits && plan.tables().has_work()) plan.BuildTables(*this);
     plan.AdvanceGateways(Instant(), *this);
@@ -88,15 +90,16 @@ struct OneAgent final : server::PlanListener {
       Take(view.CatchUp(plan, self), held);
   }
 
+  std::string id = "b0";
   AgentView view{kAlgorithms};
   BridgeIndex self = kNoBridge;
   Held held;
 };
 
-void ChangeAtRandom(Random& random, Topology& topology,
-                    TrafficClasses& classes) {
+void ChangeAtRandom(Random& random, Topology& topology, TrafficClasses& classes,
+                    int bridges = 9) {
   if (random.Chance(0.02)) topology.Clear();
-  TopologyUpdate update = RandomUpdate(random, topology, 9);
+  TopologyUpdate update = RandomUpdate(random, topology, bridges);
   if (random.Chance(0.3)) {
     update.bridges.push_back(
         {.id = absl::StrCat("b", random.Below(9)),
@@ -170,6 +173,65 @@ TEST(Plan, DifferencesAddUpToAFreshSnapshotOnBothSidesOfTheBudget) {
   }
 }
 
+// The plan and its standby go different ways, further apart than a write and
+// the reports that overtake it ever do.
+TEST(Plan, AStandbyLeavesAgentsWithWhatAFreshPlanWouldTellThem) {
+  constexpr int kBridges = 36;
+  int with_trees = 0;
+  for (uint64_t seed = 0; seed < 25; ++seed) {
+    Random random(seed);
+    Topology topology = MakeTopology(RandomRecords(random, kBridges));
+    auto classes = std::make_shared<TrafficClasses>();
+    Quota memory(kPlenty);
+    MeshPlan plan(memory);
+    OneAgent agent;
+    const auto change = [&](Topology& changed) {
+      TrafficClasses others = *classes;
+      ChangeAtRandom(random, changed, others, kBridges);
+      if (random.Chance(0.3)) HoldAtRandom(random, changed);
+      ASSERT_OK(changed.ApplyReport("b0", {}));
+      if (others != *classes)
+        classes = std::make_shared<TrafficClasses>(others);
+    };
+    const auto follow = [&](server::Standby* standby) {
+      plan.Advance(topology, {}, classes, 1, agent, standby);
+      if (random.Chance(0.3)) return;  // The agent is slow.
+      agent.CatchUp(plan);
+      plan.OnAllCaughtUp();
+      ASSERT_EQ(WithoutBackbone(agent.held),
+                FreshlyHeld(topology, classes, true))
+          << "seed " << seed;
+      const std::vector members = plan.backbone().Members(plan.graph());
+      ASSERT_EQ(BackboneFault(plan.graph(), members), "") << "seed " << seed;
+      ASSERT_EQ(plan.backbone_size(), members.size());
+      ASSERT_EQ(agent.held["backbone"],
+                plan.backbone().contains(agent.self) ? "true" : "false");
+    };
+    for (int round = 0; round < 6 && !HasFailure(); ++round) {
+      change(topology);
+      follow(nullptr);
+      Topology written = topology;
+      change(written);
+      const auto standby = plan.MakeStandby(written.graph());
+      if (standby == nullptr) continue;
+      for (uint64_t left = random.Below(3); left > 0; --left) {
+        const std::jthread beside([&standby, written] {
+          if (standby->CanFollow(written.graph())) standby->Advance(written);
+        });
+        change(written);
+        change(topology);
+        follow(nullptr);
+      }
+      if (!written.graph().KeepsIndicesOf(topology.graph())) continue;
+      with_trees +=
+          standby->tables() != nullptr && standby->CanFollow(written.graph());
+      topology = written;
+      follow(standby.get());
+    }
+  }
+  EXPECT_GT(with_trees, 50);
+}
+
 // b0 to b(size - 1), each joined to the next two.
 std::vector<Edge> Strip(int size) {
   std::vector<Edge> edges;
@@ -196,6 +258,63 @@ TEST(Plan, MeshesShareTheBudgetAndGiveItBack) {
   first.DropTablesAndRelays();
   EXPECT_FALSE(keeps_trees(first, 0));
   EXPECT_TRUE(keeps_trees(second, 1));
+}
+
+TEST(Plan, AStandbyIsExchangedAndServesWhoeverCameMeanwhile) {
+  const Topology topology = MakeTopology(Strip(50));
+  const auto classes = std::make_shared<TrafficClasses>();
+  Quota memory(kPlenty);
+  MeshPlan plan(memory);
+  OneAgent earlier;
+  earlier.id = "b9";
+  plan.Advance(topology, {}, classes, 1, earlier);
+  earlier.CatchUp(plan);
+  Topology written = topology;
+  ASSERT_OK(written.Apply({.removed_links = {{"b0", "b2"}}}));
+  const auto standby = plan.MakeStandby(written.graph());
+  EXPECT_EQ(standby->Advance(written), 2U);
+  EXPECT_EQ(standby->Advance(written), 0U);
+
+  OneAgent agent;
+  agent.CatchUp(plan);
+  EXPECT_EQ(agent.held["route EF b2"], R"(("b2/", "b1/"))");
+  plan.Advance(written, {}, classes, 2, agent, standby.get());
+  agent.CatchUp(plan, /*waits=*/false);
+  EXPECT_EQ(WithoutBackbone(agent.held), FreshlyHeld(written, classes, true));
+  const BridgeIndex b2 = *plan.graph().FindBridge("b2");
+  const RouteTables& old = standby->tables()->trees(0)->tables;
+  int through_b2 = 0;
+  for (uint32_t i = 0; i < plan.destinations().index_limit(); ++i)
+    through_b2 +=
+        old.Lookup(agent.self, DestinationIndex{i}).next_hop.bridge == b2;
+  EXPECT_GT(through_b2, 0);
+}
+
+TEST(Plan, AStandbyHasTreesOnlyWithRoomToSpareAndGivesItBack) {
+  const Topology topology = MakeTopology(Strip(50));
+  const auto classes = std::make_shared<TrafficClasses>();
+  Quota memory(kPlenty);
+  MeshPlan plan(memory);
+  OneAgent agent;
+  plan.Advance(topology, {}, classes, 1, agent);
+  agent.CatchUp(plan);
+  const size_t bytes = plan.tables().status().bytes;
+  EXPECT_EQ(plan.MakeStandby(topology.graph()), nullptr);
+  Topology grown = topology;
+  ASSERT_OK(grown.Apply({.links = BothWays(Strip(70))}));
+  memory.Take(kPlenty - 3 * bytes + 1);
+  EXPECT_EQ(plan.MakeStandby(grown.graph()), nullptr);
+  memory.GiveBack();
+
+  const auto standby = plan.MakeStandby(grown.graph());
+  ASSERT_NE(standby, nullptr);
+  standby->Advance(grown);
+  ASSERT_EQ(standby->tables()->status().mode, TableMode::kIncremental);
+  plan.Advance(grown, {}, classes, 1, agent, standby.get());
+  // The grown trees do not fit twice, and need not.
+  EXPECT_GT(2 * plan.tables().status().bytes, 3 * bytes);
+  EXPECT_EQ(plan.tables().status().mode, TableMode::kIncremental);
+  EXPECT_EQ(memory.used(), kPlenty - 3 * bytes + plan.tables().status().bytes);
 }
 
 TEST(Plan, RepairsGoOnWhileTheTreesOfANewClassAreBuilt) {
