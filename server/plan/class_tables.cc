@@ -20,12 +20,14 @@ void ClassTables::Advance(Demand demand, const Graph& before,
                           const Listener& listener, ClassTables* ahead) {
   const bool new_classes = demand.classes != demand_.classes;
   demand_ = std::move(demand);
-  // An update would build the trees of all these destinations in one go. Where
-  // agents are few, searches serve them far sooner.
-  if (graph_.bridge_count() > kLargeMeshBridges &&
-      moved.size() > graph_.bridge_count() / 8 &&
-      demand_.agents < moved.size() / 8)
+  if (SearchesBeatBuilding(moved.size())) DropTrees();
+  const bool delays_agents = !is_copy_ && !trees_.empty() &&
+                             (ahead == nullptr || !CanExchange(*ahead));
+  if (delays_agents && SearchesBeatBuilding(graph_.bridge_count()) &&
+      IsRewrittenSince(before)) {
     DropTrees();
+    rebuilding_ = true;
+  }
   trees_.remove_if([&](const Trees& each) {
     return !Wants(each.preference) && std::ranges::count(in_force_, &each) == 0;
   });
@@ -39,6 +41,27 @@ void ClassTables::Advance(Demand demand, const Graph& before,
   PutInForceIfReady();
   // On a small mesh that is all it takes, so they come with their revision.
   if (new_classes && classes_ != demand_.classes) Build();
+}
+
+// An update would build that many trees in one go. Where agents are few,
+// searches serve them far sooner.
+bool ClassTables::SearchesBeatBuilding(size_t destinations) const {
+  return graph_.bridge_count() > kLargeMeshBridges &&
+         destinations > graph_.bridge_count() / 8 &&
+         demand_.agents < destinations / 8;
+}
+
+// Whether so many links have changed that a repair would take about as long as
+// building. Agents' own do not count, or a flood of reports would cost them
+// their alternates.
+bool ClassTables::IsRewrittenSince(const Graph& before) const {
+  const size_t written = std::ranges::count_if(
+      Compare(before, graph_).links, [&](const LinkChange& each) {
+        return !each.only_load_changed() &&
+               !served_.contains(each.link.source) &&
+               !served_.contains(each.link.target);
+      });
+  return written > graph_.arc_count() / 64;
 }
 
 // Most of a repair's time often goes on a few trees of one class, so threads
@@ -80,6 +103,7 @@ bool ClassTables::CopyFrom(const ClassTables& other) {
   if (other.status_.mode != TableMode::kIncremental ||
       !memory_.Resize(2 * other.status_.bytes))
     return false;
+  is_copy_ = true;
   demand_ = other.demand_;
   status_ = other.status_;
   trees_ = std::list(other.trees_);
@@ -114,6 +138,7 @@ void ClassTables::Exchange(ClassTables& ahead, const Listener& listener) {
 void ClassTables::Clear() {
   DropTrees();
   served_.clear();
+  rebuilding_ = false;
 }
 
 void ClassTables::DropTrees() {
@@ -177,8 +202,9 @@ bool ClassTables::Serve(BridgeIndex bridge, bool has_tables) {
   if (!has_tables && served_.insert(bridge).second) {
     for (Trees& each : trees_) each.tables.Serve(bridge);
   }
-  // A newcomer waits for the trees, or it would get all its routes twice.
-  if (searches()) return has_tables || !status_.keeps_trees();
+  // A newcomer waits for the trees, or it would get all its routes twice. But
+  // repeated writes could put off for ever those that one has dropped.
+  if (searches()) return has_tables || !status_.keeps_trees() || rebuilding_;
   return std::ranges::all_of(in_force_, [&](const Trees* each) {
     return each->tables.Serves(bridge);
   });
@@ -222,6 +248,7 @@ void ClassTables::PutInForceIfReady() {
     wanted.push_back(trees);
   }
   status_.mode = TableMode::kIncremental;
+  rebuilding_ = false;
   classes_ = demand_.classes;
   in_force_ = std::move(wanted);
   if (trees_.remove_if(

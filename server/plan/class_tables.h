@@ -115,6 +115,8 @@ class ClassTables {
   bool Wants(const Preference& preference) const;
   size_t BytesNeeded() const;
   TableMode ChooseMode();
+  bool SearchesBeatBuilding(size_t destinations) const;
+  bool IsRewrittenSince(const Graph& before) const;
   template <typename Work>
   void ForEachTrees(const Listener& listener, bool is_slow, Work work);
   void Repair(const Graph& before, const std::vector<DestinationIndex>& moved,
@@ -137,6 +139,10 @@ class ClassTables {
   std::vector<const Trees*> in_force_;
   std::set<BridgeIndex> served_;
   uint64_t last_id_ = 0;
+  // No agent waits while a copy is repaired.
+  bool is_copy_ = false;
+  // From when a write to many links drops the trees until they are back.
+  bool rebuilding_ = false;
 };
 
 }  // namespace pontoon::server

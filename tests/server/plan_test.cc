@@ -364,6 +364,77 @@ TEST(Plan, AHandfulOfAgentsOnALargeMeshAreSearchedForUntilMoreCome) {
             std::pair(TableMode::kIncremental, with_alternate));
 }
 
+// A mesh with one class, just large enough for its trees to be slow.
+class LargePlan : public ::testing::Test {
+ protected:
+  static constexpr int kBridges = 2001;
+
+  void SetUp() override {
+    for (const char* name : {"AF41", "CS1", "EF"})
+      ASSERT_OK(classes->Delete(name));
+    Follow(9);
+    agent.CatchUp(plan);
+  }
+  // Changes the delays among b0 to b(size - 1).
+  void Rewrite(int size) {
+    std::vector<Edge> edges = Strip(size);
+    ++delay_ms;
+    for (Edge& edge : edges) edge.ms = delay_ms;
+    ASSERT_OK(topology.Apply({.links = BothWays(edges)}));
+  }
+  TableMode Follow(size_t agents, server::Standby* standby = nullptr) {
+    plan.Advance(topology, {}, classes, agents, agent, standby);
+    return plan.tables().status().mode;
+  }
+
+  Topology topology = MakeTopology(Strip(kBridges));
+  const std::shared_ptr<TrafficClasses> classes =
+      std::make_shared<TrafficClasses>();
+  Quota memory{kPlenty};
+  MeshPlan plan{memory};
+  OneAgent agent;
+  uint32_t delay_ms = 1;
+};
+
+TEST_F(LargePlan, FailuresAndNewcomersAreServedWhileARewrittenMeshIsBuilt) {
+  Rewrite(kBridges);
+  ASSERT_EQ(Follow(9), TableMode::kBuilding);
+  plan.BuildTables(agent);
+  ASSERT_OK(topology.Apply({.removed_links = {{"b0", "b2"}}}));
+  ASSERT_EQ(Follow(9), TableMode::kBuilding);
+  agent.CatchUp(plan, /*waits=*/false);
+  EXPECT_EQ(agent.held["route default b2"], R"(("b1/", ""))");
+  OneAgent newcomer;
+  newcomer.id = "b9";
+  newcomer.CatchUp(plan, /*waits=*/false);
+  EXPECT_EQ(newcomer.held["route default b7"], R"(("b7/", ""))");
+
+  agent.CatchUp(plan);
+  EXPECT_EQ(plan.tables().status().mode, TableMode::kIncremental);
+  EXPECT_TRUE(WithoutBackbone(agent.held) ==
+              FreshlyHeld(topology, classes, true));
+}
+
+TEST_F(LargePlan, KeepsItsTreesWhereSearchesWouldBeNoBetter) {
+  Rewrite(30);
+  EXPECT_EQ(Follow(9), TableMode::kIncremental) << "few links";
+  Rewrite(kBridges);
+  EXPECT_EQ(Follow(kBridges), TableMode::kIncremental) << "many agents";
+
+  Follow(9);
+  Rewrite(kBridges);
+  const auto standby = plan.MakeStandby(topology.graph());
+  standby->Advance(topology);
+  EXPECT_EQ(Follow(9, standby.get()), TableMode::kIncremental) << "a standby";
+
+  for (int i = 1; i < 100; ++i) {
+    plan.Serve(*plan.graph().FindBridge(absl::StrCat("b", i)),
+               /*has_tables=*/false);
+  }
+  Rewrite(100);
+  EXPECT_EQ(Follow(100), TableMode::kIncremental) << "agents' own links";
+}
+
 TEST(Plan, AListOfDestinationsGivesBackAnyInTheirOrder) {
   std::vector<DestinationIndex> given;
   server::IndexList list;

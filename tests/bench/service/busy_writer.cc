@@ -4,6 +4,7 @@
 #include <future>
 #include <thread>
 
+#include "absl/strings/str_cat.h"
 #include "core/base/status.h"
 #include "pontoon/v1/flow.grpc.pb.h"
 #include "pontoon/v1/routing.grpc.pb.h"
@@ -45,11 +46,14 @@ class RouteWatch {
   std::jthread reader_;
 };
 
-// Three bridges with agents and a watcher, apart from what is written.
+// Three bridges with agents and a watcher, apart from what is written. Further
+// agents form a line of their own.
 class Triangle {
  public:
-  explicit Triangle(const std::string& address)
-      : fleet_(address, records_, Fleet::Peer::kService), watch_(address) {}
+  explicit Triangle(const std::string& address, int agents = 3)
+      : records_(RecordsFor(agents)),
+        fleet_(address, records_, Fleet::Peer::kService),
+        watch_(address) {}
 
   // Loses and regains a link, a few milliseconds apart, until `write` ends.
   void FailDuring(const std::function<void()>& write) {
@@ -80,6 +84,13 @@ class Triangle {
   }
 
  private:
+  static Records RecordsFor(int agents) {
+    std::vector<test::Edge> edges = {{"a", "b"}, {"b", "c"}, {"c", "a"}};
+    for (int i = 4; i < agents; ++i)
+      edges.push_back({absl::StrCat("x", i - 1), absl::StrCat("x", i)});
+    return {.links = test::BothWays(edges)};
+  }
+
   double Report(bool lost) {
     const double start = WallSeconds();
     const double agent = fleet_.SecondsUntilAnswer(records_.links[0], lost);
@@ -88,8 +99,7 @@ class Triangle {
     return both;
   }
 
-  const Records records_{
-      .links = test::BothWays({{"a", "b"}, {"b", "c"}, {"c", "a"}})};
+  const Records records_;
   Fleet fleet_;
   RouteWatch watch_;
   std::vector<double> times_;
@@ -109,18 +119,24 @@ void CreateFlow(const std::string& address) {
 }
 
 // The first adds the bridges, and each later one changes all their links.
-void MeasureImports(int bridges, bool with_flow, const std::string& when,
+struct Imports {
+  int bridges = 10'000;
+  int count = 10;
+  int agents = 3;
+  bool with_flow = false;
+};
+
+void MeasureImports(const Imports& imports, const std::string& when,
                     Results& results) {
-  constexpr int kImports = 10;
-  Records records = RadioRecords(bridges);
+  Records records = RadioRecords(imports.bridges);
   const test::ScratchDir dir;
   const test::Daemon daemon(
       {"--data-dir", dir.path(), "--no-holds", "--hold-time", "60m"});
-  Triangle triangle(daemon.address());
-  for (int i = 0; i < kImports; ++i) {
+  Triangle triangle(daemon.address(), imports.agents);
+  for (int i = 0; i < imports.count; ++i) {
     for (Link& link : records.links) ++*link.values.delay_us;
     triangle.FailDuring([&] { Import(daemon.address(), records); });
-    if (with_flow) CreateFlow(daemon.address());
+    if (imports.with_flow) CreateFlow(daemon.address());
     AwaitIdle(daemon);
   }
   triangle.AddFigures(when, results);
@@ -148,12 +164,13 @@ void MeasureHungStore(Results& results) {
 
 void MeasureBusyWriter(Results& results) {
   Announce("failures during writes");
-  MeasureImports(10'000, /*with_flow=*/false,
-                 "during an import of 10,000 bridges", results);
-  MeasureImports(10'000, /*with_flow=*/true,
-                 "during such an import, beside a flow", results);
-  MeasureImports(1'900, /*with_flow=*/false,
+  MeasureImports({}, "during an import of 10,000 bridges", results);
+  MeasureImports({.with_flow = true}, "during such an import, beside a flow",
+                 results);
+  MeasureImports({.bridges = 1'900},
                  "during an import of 1,900 bridges, with trees", results);
+  MeasureImports({.count = 3, .agents = 9},
+                 "during an import of 10,000 bridges, with trees", results);
   MeasureHungStore(results);
 }
 
