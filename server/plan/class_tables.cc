@@ -51,17 +51,18 @@ bool ClassTables::SearchesBeatBuilding(size_t destinations) const {
          demand_.agents < destinations / 8;
 }
 
-// Whether so many links have changed that a repair would take about as long as
-// building. Agents' own do not count, or a flood of reports would cost them
+// Whether so many links have changed that a repair would hold failures up for
+// many seconds. Agents' own do not count, or a flood of reports would cost them
 // their alternates.
 bool ClassTables::IsRewrittenSince(const Graph& before) const {
+  constexpr size_t kMostRepairedLinks = 256;
   const size_t written = std::ranges::count_if(
       Compare(before, graph_).links, [&](const LinkChange& each) {
         return !each.only_load_changed() &&
                !served_.contains(each.link.source) &&
                !served_.contains(each.link.target);
       });
-  return written > graph_.arc_count() / 64;
+  return written > kMostRepairedLinks;
 }
 
 // Most of a repair's time often goes on a few trees of one class, so threads
