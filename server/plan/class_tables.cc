@@ -21,22 +21,23 @@ void ClassTables::Advance(Demand demand, const Graph& before,
   const bool new_classes = demand.classes != demand_.classes;
   demand_ = std::move(demand);
   if (SearchesBeatBuilding(moved.size())) DropTrees();
-  const bool delays_agents = !is_copy_ && !trees_.empty() &&
-                             (ahead == nullptr || !CanExchange(*ahead));
-  if (delays_agents && SearchesBeatBuilding(graph_.bridge_count()) &&
-      IsRewrittenSince(before)) {
-    DropTrees();
-    rebuilding_ = true;
-  }
   trees_.remove_if([&](const Trees& each) {
     return !Wants(each.preference) && std::ranges::count(in_force_, &each) == 0;
   });
+  const bool exchanges = ahead != nullptr && CanExchange(*ahead);
+  const GraphChange to_repair =
+      exchanges || trees_.empty() ? GraphChange() : Compare(before, graph_);
+  if (!is_copy_ && SearchesBeatBuilding(graph_.bridge_count()) &&
+      IsRewrite(to_repair)) {
+    DropTrees();
+    rebuilding_ = true;
+  }
   status_.mode = ChooseMode();
   if (!status_.keeps_trees()) memory_.Resize(0);
-  if (ahead != nullptr && CanExchange(*ahead)) {
+  if (exchanges) {
     Exchange(*ahead, listener);
   } else {
-    Repair(before, moved, listener);
+    Repair(to_repair, moved, listener);
   }
   PutInForceIfReady();
   // On a small mesh that is all it takes, so they come with their revision.
@@ -54,10 +55,10 @@ bool ClassTables::SearchesBeatBuilding(size_t destinations) const {
 // Whether so many links have changed that a repair would hold failures up for
 // many seconds. Agents' own do not count, or a flood of reports would cost them
 // their alternates.
-bool ClassTables::IsRewrittenSince(const Graph& before) const {
+bool ClassTables::IsRewrite(const GraphChange& change) const {
   constexpr size_t kMostRepairedLinks = 256;
-  const size_t written = std::ranges::count_if(
-      Compare(before, graph_).links, [&](const LinkChange& each) {
+  const size_t written =
+      std::ranges::count_if(change.links, [&](const LinkChange& each) {
         return !each.only_load_changed() &&
                !served_.contains(each.link.source) &&
                !served_.contains(each.link.target);
@@ -90,11 +91,10 @@ void ClassTables::ForEachTrees(const Listener& listener, bool is_slow,
   }
 }
 
-void ClassTables::Repair(const Graph& before,
+void ClassTables::Repair(const GraphChange& change,
                          const std::vector<DestinationIndex>& moved,
                          const Listener& listener) {
   if (trees_.empty()) return;
-  const GraphChange change = Compare(before, graph_);
   ForEachTrees(listener, !change.empty(), [&](Trees& trees, const auto& tell) {
     trees.tables.Update(graph_, change, destinations_, moved, tell, parallel_);
   });
@@ -129,7 +129,8 @@ void ClassTables::Exchange(ClassTables& ahead, const Listener& listener) {
     std::swap(each.tables, theirs++->tables);
     for (const BridgeIndex bridge : served_) each.tables.Serve(bridge);
   }
-  Repair(ahead.graph_, destinations_.MovedSince(ahead.destinations_), nullptr);
+  Repair(Compare(ahead.graph_, graph_),
+         destinations_.MovedSince(ahead.destinations_), nullptr);
   ForEachTrees(listener, /*is_slow=*/true, [&](Trees& trees, const auto& tell) {
     if (trees.tables.has_work()) trees.tables.Build(destinations_);
     trees.tables.TellDifferences(ahead.Find(trees.preference)->tables, tell);

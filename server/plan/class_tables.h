@@ -116,10 +116,11 @@ class ClassTables {
   size_t BytesNeeded() const;
   TableMode ChooseMode();
   bool SearchesBeatBuilding(size_t destinations) const;
-  bool IsRewrittenSince(const Graph& before) const;
+  bool IsRewrite(const GraphChange& change) const;
   template <typename Work>
   void ForEachTrees(const Listener& listener, bool is_slow, Work work);
-  void Repair(const Graph& before, const std::vector<DestinationIndex>& moved,
+  void Repair(const GraphChange& change,
+              const std::vector<DestinationIndex>& moved,
               const Listener& listener);
   bool CanExchange(const ClassTables& ahead) const;
   void Exchange(ClassTables& ahead, const Listener& listener);
