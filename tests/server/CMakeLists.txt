@@ -2,7 +2,7 @@ find_package(nlohmann_json CONFIG REQUIRED)
 
 # Free of gRPC, so that ThreadSanitizer can judge it.
 pontoon_test(engine_test
-  SOURCES archive_test.cc engine_test.cc plan_test.cc sanitizer_test.cc
+  SOURCES archive_test.cc engine_test.cc large_write_test.cc plan_test.cc sanitizer_test.cc
   USES pontoon_backbone_trials pontoon_engine)
 
 pontoon_library(pontoon_test_service
