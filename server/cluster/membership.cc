@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/base/text.h"
+#include "grpcpp/channel.h"
 #include "server/calls/dial.h"
 #include "server/calls/raw_service.h"
 #include "server/cluster/list_meshes.h"
@@ -62,7 +63,7 @@ Task Membership::ActionFor(const PendingCall& pending, bool fresh) {
       owner != view_.owners.end()) {
     return owner->second.instance == self_
                ? nullptr
-               : ActionForRemote(pending, owner->second.instance);
+               : ActionForRemote(pending, owner->second.instance, fresh);
   }
   if (!fresh) return nullptr;
   const access::Role role = call->method().role;
@@ -107,13 +108,19 @@ Task Membership::ActionForAbsent(const PendingCall& pending) {
   return [&pending] { ServeLocally(pending.call, pending.opening); };
 }
 
-Task Membership::ActionForRemote(const PendingCall& pending, InstanceId owner) {
+Task Membership::ActionForRemote(const PendingCall& pending, InstanceId owner,
+                                 bool fresh) {
   const CallPtr& call = pending.call;
   const auto found = peers_.find(owner);
   if (found == peers_.end() || call->caller.hops >= kMostHops) {
     return Refusal(call, absl::UnavailableError(
                              "the owner of mesh " + Quoted(call->mesh) +
                              " is not at the address that it advertises"));
+  }
+  // Without a connection, it may have handed the mesh over and stopped.
+  if (!fresh && found->second.channel->GetState(/*try_to_connect=*/false) !=
+                    GRPC_CHANNEL_READY) {
+    return nullptr;
   }
   found->second.calls->Add(call);
   return [&pending, peer = found->second] {

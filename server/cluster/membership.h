@@ -62,7 +62,7 @@ class Membership : public std::enable_shared_from_this<Membership> {
   // says that the view is newer than the call.
   Task ActionFor(const PendingCall& pending, bool fresh)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  Task ActionForRemote(const PendingCall& pending, InstanceId owner)
+  Task ActionForRemote(const PendingCall& pending, InstanceId owner, bool fresh)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Task ActionForAbsent(const PendingCall& pending)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

@@ -90,6 +90,26 @@ TEST_F(ServingTest, MeshesSpreadToInstancesThatJoinAndNoWriteFailsForIt) {
                         owner.address() + "\"} 1"));
 }
 
+TEST_F(ServingTest, AnInstanceThatMissedAHandOverFindsTheNewOwner) {
+  // So that the pause costs nobody a lease.
+  Instances patient({"--etcd", etcd.urls(), "--lease-time", "10m"});
+  patient.Add();
+  ASSERT_OK(Stubs(patient[0].address()).Update("bridges { id: 'a' }"));
+  patient.Add();
+  const Stubs stubs(patient[1].address());
+  // It learns of the owner without calling it.
+  ASSERT_TRUE(absl::IsNotFound(stubs.Get("other").status()));
+  patient[1].Signal(SIGSTOP);
+  patient[0].Signal(SIGTERM);
+  ASSERT_EQ(patient[0].Wait(), 0);
+  // It wakes to the call and to etcd's news together.
+  const auto topology =
+      Watch(stubs.topologies, &Stubs::Topologies::GetTopology, "");
+  patient[1].Signal(SIGCONT);
+  EXPECT_EQ(Next(topology).bridges_size(), 1);
+  EXPECT_OK(ToAbsl(topology->Finish()));
+}
+
 TEST_F(ServingTest, AnImportOfAHundredThousandLinksIsWholeOrAbsent) {
   constexpr int kLinks = 100'000;
   instances.Add(3);
