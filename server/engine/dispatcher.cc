@@ -267,10 +267,11 @@ Task Dispatcher::Serve(Recipient& recipient, bool may_send,
   const bool newcomer = recipient.view->needs_snapshot();
   const bool timed =
       update != nullptr && !newcomer && !recipient.in_graceful_restart;
-  // It can be missing only if the session is just being closed.
   if (newcomer && may_send)
     recipient.bridge = views_.Locate(recipient.agent->bridge(), plan_->graph());
-  const bool has_tables = may_send && recipient.bridge != kNoBridge &&
+  // It is missing if the session has been closed, and we have yet to hear.
+  const bool has_tables = may_send &&
+                          plan_->graph().contains(recipient.bridge) &&
                           plan_->Serve(recipient.bridge, !newcomer);
   const bool has_this_revision = recipient.sent_revision == planned_->number;
   if (has_this_revision) AskForRevision();

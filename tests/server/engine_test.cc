@@ -345,6 +345,22 @@ TEST_F(EngineTest, ASilentAgentsLinksExpireAndATalkingOnesDoNot) {
   EXPECT_EQ((*engine.Latest(""))->graph().bridge_count(), 0U);
 }
 
+// The dispatcher can see an expiry before it hears that the session is closed.
+TEST_F(EngineTest, AnAgentWhoseBridgeHasGoneIsSentNothing) {
+  const Inbox<Instructions> inbox;
+  const auto a = Attach("a", {}, inbox);
+  ASSERT_TRUE(inbox.AwaitsAny());
+  Flush();
+  const size_t sent = inbox.updates().size();
+  (*engine.Open(""))->mesh->Submit({[](server::Draft& draft) {
+    draft.ExpireReports("a");
+    return absl::OkStatus();
+  }});
+  Flush();
+  ASSERT_EQ((*engine.Latest(""))->graph().bridge_count(), 0U);
+  EXPECT_EQ(inbox.updates().size(), sent);
+}
+
 TEST_F(EngineTest, ARestartedAgentReplacesItsOldStreamWhoseWordsAreIgnored) {
   const Inbox<Instructions> old_inbox;
   const Inbox<Instructions> new_inbox;
