@@ -119,13 +119,12 @@ class EngineTest : public ::testing::Test {
     return (*engine.Open(""))->agents->Attach(hello, inbox.sink()).value();
   }
 
-  // Waits until all that was submitted has been applied and sent.
+  // Waits until all that was submitted has been applied and sent, which can
+  // take the dispatcher several turns.
   void Flush() {
     ASSERT_OK(Apply({}));
-    const auto sent = std::make_shared<std::promise<void>>();
-    auto future = sent->get_future();
-    (*engine.Open(""))->dispatcher->AfterSending([sent] { sent->set_value(); });
-    future.wait();
+    const auto dispatcher = (*engine.Open(""))->dispatcher;
+    ASSERT_TRUE(Eventually([&] { return dispatcher->idle(); }));
   }
   size_t UsableLinks() {
     Flush();
@@ -233,7 +232,6 @@ TEST_F(EngineTest, RepairedTablesAreThoseThatANewAgentWouldGet) {
   }
   ASSERT_OK(Apply({.removed_links = {{"b1", "b2"}}}));
   Flush();
-  Flush();  // In case the first found a message in flight.
   EXPECT_FALSE(at_first == RoutesIn(lasting[0]));
   for (int i = 0; i < std::ssize(lasting); ++i) {
     const Inbox<Instructions> fresh;
