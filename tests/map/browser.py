@@ -23,8 +23,9 @@ class Browser:
             options.add_argument("--no-sandbox")
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         os.environ["no_proxy"] = "localhost,127.0.0.1"
-        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")),
-                                       options=options)
+        # Chromium crashes with the library of tests/jitter.
+        service = Service(shutil.which("chromedriver"), env=os.environ | {"LD_PRELOAD": ""})
+        self.driver = webdriver.Chrome(service=service, options=options)
 
     def __enter__(self):
         return self
