@@ -106,9 +106,12 @@ void Mesh::ApplySoft(WriteBatch batch) {
   if (batch.empty() && !timer_is_due) return;
   Draft draft = NewDraft();
   if (batch.empty()) ++draft.number;
-  if (batch.Apply(draft, name_, FindRoom(batch)) || timer_is_due)
+  if (batch.Apply(draft, name_, FindRoom(batch)) || timer_is_due) {
     Publish(draft, batch.empty() ? now : batch.arrival());
-  Conclude(batch, draft.tally());
+  } else {
+    context_.observer.OnFlows(draft.tally());
+  }
+  Conclude(batch);
 }
 
 void Mesh::StartCommit(WriteBatch batch) {
@@ -155,10 +158,12 @@ void Mesh::FinishCommit(const std::shared_ptr<Commit>& commit, int catch_ups) {
     commit->MergeInto(draft);
     draft.commits = commits;
     last_commit_ = draft.now();
+    context_.observer.OnFlows(commit->tally());
     Publish(draft, commit->batch().arrival());
-    context_.observer.OnFlows(draft.tally());
+  } else {
+    context_.observer.OnFlows(commit->tally());
   }
-  Conclude(commit->batch(), commit->tally());
+  Conclude(commit->batch());
 }
 
 void Mesh::PrepareFollowers(Commit& commit) {
@@ -188,9 +193,8 @@ absl::Status Mesh::FindRoom(const WriteBatch& batch) {
                    context_.meshes.limit(), " that the service may hold");
 }
 
-void Mesh::Conclude(const WriteBatch& batch, const FlowTally& tally) {
+void Mesh::Conclude(const WriteBatch& batch) {
   CountAs(latest()->exists);
-  context_.observer.OnFlows(tally);
   batch.Answer();
 }
 
@@ -262,7 +266,9 @@ void Mesh::CountAs(bool existing) {
 
 void Mesh::Publish(Draft& draft, Time arrival) {
   draft.Finish();
+  // Counted first, so that whoever sees the revision finds it counted.
   CountAs(draft.exists);
+  context_.observer.OnFlows(draft.tally());
   context_.RaiseRevision(draft.number);
   RevisionPtr revision = std::make_shared<Revision>(draft);
   {

@@ -61,7 +61,7 @@ class Mesh final : public Actor {
   void PrepareFollowers(Commit& commit);
   void FreeLater(RevisionPtr replaced);
   absl::Status FindRoom(const WriteBatch& batch);
-  void Conclude(const WriteBatch& batch, const FlowTally& tally);
+  void Conclude(const WriteBatch& batch);
   Revision Saved() const;
   void NoteSaved(const Revision& revision);
   void SaveWhatAgentsChanged();
