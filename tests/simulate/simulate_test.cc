@@ -153,18 +153,19 @@ TEST_F(SimulationTest, ItDisplacesNoAgentAndNoticesBeingDisplaced) {
               FailsWith(absl::StatusCode::kAborted, "agent \"c\""));
 }
 
-TEST_F(SimulationTest, TheCheckFailsWhereTheServiceLacksTheWorldsLinks) {
-  // The agents will not be back within this test.
-  const client::ClientOptions slow = {
-      .address = service.address(),
-      .backoff = {std::chrono::hours(1), std::chrono::hours(1)}};
-  const auto simulation = Simulation::Start(slow, {Line(), {}, kOften}).value();
-  ASSERT_TRUE(simulation->Check({}).value().passed());
-  ASSERT_OK(client.DeleteMesh());
-  ASSERT_OK(client.UpdateTopology(Parse("bridges { id: 'a' }")));
+TEST(Simulation, TheCheckFailsWhereTheServiceLacksTheWorldsLinks) {
+  // The agents are refused for as long as other bridges fill the mesh.
+  const test::Service small({.topology = {.bridges = 4}});
+  const client::Client client = small.NewClient();
+  ASSERT_OK(client.UpdateTopology(
+      Parse("bridges [{ id: 'w' }, { id: 'x' }, { id: 'y' }, { id: 'z' }]")));
+  const auto simulation =
+      Simulation::Start(client.options(), {Line(), {}, kOften}).value();
   const Verdict verdict = simulation->Check({.patience = {}}).value();
   EXPECT_EQ(verdict.difference_count, 6);
   EXPECT_THAT(verdict.differences, Contains(HasSubstr("lacks the link")));
+  ASSERT_OK(client.DeleteMesh());
+  EXPECT_TRUE(simulation->Check({}).value().passed());
 }
 
 TEST_F(SimulationTest, EveryKindOfWrongStateIsFound) {
