@@ -142,16 +142,22 @@ absl::Status Cluster::Serve(const std::shared_ptr<Lease>& lease,
         if (const auto membership = weak->lock()) membership->Invalidate(mesh);
       }));
   const Directory directory{etcd_, keys_, lease};
-  MutexLock lock(mutex_);
-  const std::string address = address_;
-  lock.Unlock();
-  if (lease->granted()) RETURN_IF_ERROR(directory.Enter(address));
   const auto membership = std::make_shared<Membership>(
       engine_, directory, std::move(store), tls_, [this] { Wake(); },
       [this] { ++adoptions_; });
   *weak = membership;
-  Report(absl::OkStatus(), membership, lease);
-  absl::Status why = ReconcileLoop(*membership, directory, stop);
+  // Before it enters: others may proxy calls to it before etcd has answered.
+  MutexLock lock(mutex_);
+  membership_ = membership;
+  lease_ = lease;
+  const std::string address = address_;
+  lock.Unlock();
+  absl::Status why =
+      lease->granted() ? directory.Enter(address) : absl::OkStatus();
+  if (why.ok()) {
+    Report(absl::OkStatus());
+    why = ReconcileLoop(*membership, directory, stop);
+  }
   lease->GiveUp();
   membership->End(stop.stop_requested() ? why : OutOfTouch(why.message()));
   return why;
@@ -189,10 +195,12 @@ void Cluster::Wake() {
   changed_.notify_all();
 }
 
-void Cluster::Report(absl::Status state, std::shared_ptr<Membership> membership,
-                     std::shared_ptr<const Lease> lease) {
+void Cluster::Report(absl::Status state) {
+  // Destroyed outside the lock.
+  std::shared_ptr<Membership> membership;
+  std::shared_ptr<const Lease> lease;
   MutexLock lock(mutex_);
-  if (state.ok() && !lease->granted()) {
+  if (state.ok() && !lease_->granted()) {
     Log(Severity::kError, std::string(EtcdIsFull().message()));
   } else if (state.ok()) {
     Log(Severity::kInfo, "joined the cluster", {{"as", address_}});
@@ -202,14 +210,16 @@ void Cluster::Report(absl::Status state, std::shared_ptr<Membership> membership,
   }
   complained_ = !state.ok();
   state_ = std::move(state);
-  membership_.swap(membership);
-  lease_.swap(lease);
+  if (!state_.ok()) {
+    membership_.swap(membership);
+    lease_.swap(lease);
+  }
   changed_.notify_all();
 }
 
 absl::StatusOr<std::shared_ptr<Membership>> Cluster::Current() const {
   MutexLock lock(mutex_);
-  if (!state_.ok()) return OutOfTouch(state_.message());
+  if (membership_ == nullptr) return OutOfTouch(state_.message());
   if (!lease_->held()) return OutOfTouch(kLeaseRanOut);
   return membership_;
 }
@@ -222,7 +232,11 @@ void Cluster::RouteCall(const PendingCall& pending) {
   }
 }
 
-absl::Status Cluster::Readiness() const { return Current().status(); }
+absl::Status Cluster::Readiness() const {
+  RETURN_IF_ERROR(Current().status());
+  MutexLock lock(mutex_);
+  return state_.ok() ? state_ : OutOfTouch(state_.message());
+}
 
 std::vector<prometheus::MetricFamily> Cluster::Collect() const {
   const auto membership = Current();

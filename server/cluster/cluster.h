@@ -37,7 +37,7 @@ class Cluster final : public prometheus::Collectable {
   void Stop();
 
   void RouteCall(const PendingCall& pending);
-  // Whether calls can be served.
+  // Whether calls can be served without waiting to join.
   absl::Status Readiness() const;
   std::vector<prometheus::MetricFamily> Collect() const override;
 
@@ -54,9 +54,8 @@ class Cluster final : public prometheus::Collectable {
   absl::Status ReconcileLoop(Membership& membership, const Directory& directory,
                              const std::stop_token& stop);
   void Wake();
-  void Report(absl::Status state,
-              std::shared_ptr<Membership> membership = nullptr,
-              std::shared_ptr<const Lease> lease = nullptr);
+  // An error drops the membership.
+  void Report(absl::Status state);
   absl::StatusOr<std::shared_ptr<Membership>> Current() const;
 
   const ClusterOptions options_;
@@ -72,7 +71,7 @@ class Cluster final : public prometheus::Collectable {
   mutable Mutex mutex_;
   std::condition_variable_any changed_;
   std::string address_ ABSL_GUARDED_BY(mutex_);
-  // OK exactly while there is a membership.
+  // OK while there is a membership that has entered the directory.
   absl::Status state_ ABSL_GUARDED_BY(mutex_) =
       absl::UnavailableError("it has not yet answered");
   std::shared_ptr<Membership> membership_ ABSL_GUARDED_BY(mutex_);
