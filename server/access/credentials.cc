@@ -1,5 +1,7 @@
 #include "server/access/credentials.h"
 
+#include <openssl/crypto.h>
+
 #include <utility>
 
 #include "core/base/mutex.h"
@@ -15,6 +17,11 @@ namespace pontoon::access {
 namespace {
 
 namespace tls = grpc::experimental;
+
+// gRPC's threads outlive main(), and leak or crash if OpenSSL cleans up at exit
+// meanwhile. Only its first use can turn that off.
+[[maybe_unused]] const int kOpenSslStarted =
+    OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
 
 // It takes the place of gRPC's own verifier, so it checks the host name too.
 class ServerVerifier final : public tls::ExternalCertificateVerifier {

@@ -1,4 +1,8 @@
 // The client against a real service that requires certificates.
+#include <openssl/crypto.h>
+
+#include <cstdlib>
+
 #include "tests/access/fixture.h"
 #include "tests/library/service.h"
 
@@ -100,6 +104,16 @@ TEST_F(TlsTest, ARevokedWatchGoesOnOnlyWithANewCertificate) {
   EXPECT_TRUE(news.Next().snapshot());
   Deny("ada");
   EXPECT_EQ(watch.Wait().code(), StatusCode::kUnauthenticated);
+}
+
+TEST(TlsDeathTest, OpenSslIsNotTornDownUnderGrpcsThreadsAtExit) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto run_to_the_end = [] {
+    OPENSSL_init_crypto(OPENSSL_INIT_ADD_ALL_CIPHERS, nullptr);
+    OPENSSL_atexit([] { std::_Exit(1); });
+    std::exit(0);
+  };
+  EXPECT_EXIT(run_to_the_end(), ::testing::ExitedWithCode(0), "");
 }
 
 }  // namespace
