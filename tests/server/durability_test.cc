@@ -20,7 +20,9 @@ class DurabilityTest : public ::testing::Test {
   // With SIGKILL.
   void Restart(std::vector<std::string> flags = {}) {
     daemon.reset();
-    flags.insert(flags.end(), {"--data-dir", dir.path() / "data"});
+    // These tests' agents confirm no flow.
+    flags.insert(flags.end(), {"--data-dir", dir.path() / "data",
+                               "--flow-answer-time", "10m"});
     daemon.emplace(flags);
     stubs.emplace(daemon->address());
   }
