@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <random>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -25,6 +26,11 @@ namespace {
 constexpr uint32_t kHeartbeatsPerHoldTime = 4;
 // Until a snapshot gives the hold time.
 constexpr std::chrono::milliseconds kFirstHeartbeatPeriod(2000);
+
+uint64_t RandomSession() {
+  std::random_device device;
+  return std::uniform_int_distribution<uint64_t>()(device);
+}
 
 }  // namespace
 
@@ -107,6 +113,8 @@ class AgentSession::Attachment final
     hello.Clear();
     hello.set_mesh(mesh_);
     hello.set_bridge(options_.bridge);
+    hello.set_session(session_);
+    hello.set_attempt(++attempts_);
     hello.set_reads_route_groups(true);
     hello.set_reads_split_lists(true);
     hello.set_reads_dscp_marks(options_.reads_dscp_marks);
@@ -229,6 +237,7 @@ class AgentSession::Attachment final
 
   const std::string mesh_;
   const AgentOptions options_;
+  const uint64_t session_ = RandomSession();
 
   // Only the read side uses these.
   internal::RevisionAssembler<v1::AttachResponse> assembler_;
@@ -238,6 +247,7 @@ class AgentSession::Attachment final
   AgentState state_ ABSL_GUARDED_BY(mutex_);
   internal::ReportState report_state_ ABSL_GUARDED_BY(mutex_);
   std::optional<v1::Gateways> own_gateways_ ABSL_GUARDED_BY(mutex_);
+  uint64_t attempts_ ABSL_GUARDED_BY(mutex_) = 0;
   Call call_ ABSL_GUARDED_BY(mutex_);
   v1::AttachRequest request_ ABSL_GUARDED_BY(mutex_);
   std::chrono::milliseconds heartbeat_period_ ABSL_GUARDED_BY(mutex_) =

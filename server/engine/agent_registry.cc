@@ -7,6 +7,14 @@
 #include "core/topology/validate.h"
 
 namespace pontoon::server {
+namespace {
+
+absl::Status Superseded(const std::string& bridge) {
+  return absl::AbortedError("a newer stream speaks for bridge " +
+                            Quoted(bridge));
+}
+
+}  // namespace
 
 absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
     AttachHello hello, StreamSink<Instructions> sink,
@@ -23,6 +31,10 @@ absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
   MutexLock lock(mutex_);
   const auto known = agents_.find(hello.bridge);
   Entry entry = known != agents_.end() ? known->second : Entry();
+  if (hello.session == entry.session && hello.attempt < entry.attempt)
+    return Superseded(hello.bridge);
+  entry.session = hello.session;
+  entry.attempt = hello.attempt;
   if (client_bridges && entry.client_bridge != client_bridges) {
     entry.client_bridge = TryClaim(client_bridges);
     if (!entry.client_bridge) {
@@ -40,10 +52,7 @@ absl::StatusOr<std::shared_ptr<AttachedAgent>> AgentRegistry::Attach(
   }
   const auto old = std::exchange(entry.agent, agent);
   agents_[hello.bridge] = std::move(entry);
-  if (old) {
-    old->Close(absl::AbortedError("a newer stream speaks for bridge " +
-                                  Quoted(hello.bridge)));
-  }
+  if (old) old->Close(Superseded(hello.bridge));
   const auto said = std::make_shared<AttachHello>(std::move(hello));
   const auto apply = [said, place_in_queue](Draft& draft) {
     return draft.ApplyReport(said->bridge, said->report);

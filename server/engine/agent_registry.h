@@ -21,9 +21,10 @@ class AgentRegistry : public std::enable_shared_from_this<AgentRegistry> {
                 std::shared_ptr<Dispatcher> dispatcher)
       : mesh_(std::move(mesh)), dispatcher_(std::move(dispatcher)) {}
 
-  // Replaces the bridge's earlier session at once. The caller closes the new
-  // one when its stream ends. The bridge counts against `client_bridges`, if
-  // that is given, until its reports expire.
+  // Replaces the bridge's earlier session at once, unless the hello is from
+  // before that. The caller closes the new one when its stream ends. The bridge
+  // counts against `client_bridges`, if that is given, until its reports
+  // expire.
   absl::StatusOr<std::shared_ptr<AttachedAgent>> Attach(
       AttachHello hello, StreamSink<Instructions> sink,
       const std::shared_ptr<Quota>& client_bridges = nullptr);
@@ -38,6 +39,9 @@ class AgentRegistry : public std::enable_shared_from_this<AgentRegistry> {
  private:
   struct Entry {
     std::shared_ptr<AttachedAgent> agent;
+    // From its hello.
+    uint64_t session = 0;
+    uint64_t attempt = 0;
     QuotaClaim client_bridge;
     // So that an agent cannot queue reports without end by connecting again.
     std::shared_ptr<Quota> unapplied_hellos = std::make_shared<Quota>(8);

@@ -28,6 +28,8 @@ struct AttachHello {
   bool reads_dscp_marks = false;
   std::vector<Gateway> gateways;
   bool follows_drains = false;
+  uint64_t session = 0;
+  uint64_t attempt = 0;
 };
 
 struct InstallFailure {

@@ -181,6 +181,8 @@ absl::StatusOr<AttachHello> FromProto(const v1::Hello& m) {
   AttachHello hello{m.bridge(), FromProto(m.report()), std::move(algorithms),
                     m.holds_routes(), m.reads_dscp_marks()};
   hello.follows_drains = m.follows_drains();
+  hello.session = m.session();
+  hello.attempt = m.attempt();
   if (std::cmp_greater(m.gateways_size(), kMostStickyPrefixes))
     return Invalid("hello.gateways: there are more than ", kMostStickyPrefixes);
   for (const v1::Gateway& each : m.gateways()) {

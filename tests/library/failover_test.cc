@@ -128,6 +128,21 @@ TEST_F(FailoverTest, AnAgentTriesOftenUntilAnInstanceIsReady) {
   EXPECT_EQ(states.Next().revision, 2);
 }
 
+TEST_F(FailoverTest, HellosShowWhichOfAnAgentsStreamsIsTheLater) {
+  AgentSession session(ClientOf({one.address(), two.address()}), Agent());
+  session.Start();
+  ASSERT_EQ(states.Next().revision, 1);
+  one.Stop();
+  ASSERT_EQ(states.Next().revision, 2);
+  EXPECT_EQ(two.session, one.session);
+  EXPECT_GT(two.attempt, one.attempt);
+
+  AgentSession restarted(ClientOf({three.address()}), Agent());
+  restarted.Start();
+  ASSERT_EQ(states.Next().revision, 3);
+  EXPECT_NE(three.session, one.session);
+}
+
 TEST_F(FailoverTest, AnAgentIgnoresAnOlderOwner) {
   one.owner_term = 7;
   two.owner_term = 6;

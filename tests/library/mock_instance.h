@@ -45,6 +45,9 @@ class MockInstance : v1::AgentService::Service,
   std::atomic<uint64_t> owner_term = 0;
   std::atomic<int> writes = 0;
   std::atomic<int> attachments = 0;
+  // From the last hello that it answered.
+  std::atomic<uint64_t> session = 0;
+  std::atomic<uint64_t> attempt = 0;
   // The last that was restored, which is the one to export.
   std::string image;
   v1::ListMeshesResponse listing;
@@ -128,7 +131,10 @@ class MockInstance : v1::AgentService::Service,
     // So that heartbeats come often.
     snapshot.set_hold_time_ms(80);
     for (v1::AttachRequest request; stream->Read(&request) && Outcome().ok();) {
-      if (request.has_hello()) stream->Write(snapshot);
+      if (!request.has_hello()) continue;
+      session = request.hello().session();
+      attempt = request.hello().attempt();
+      stream->Write(snapshot);
     }
     return Outcome();
   }

@@ -189,5 +189,24 @@ TEST_F(ServiceTest, AnAgentsStreamEndsWithTheReason) {
   EXPECT_THAT(Metrics(), HasSubstr("pontoon_agents_expired_total 1"));
 }
 
+TEST_F(ServiceTest, AHelloThatArrivesLateLeavesItsAgentsNewerStreamAlone) {
+  AgentStream current(*agents, "hello { bridge: 'a' session: 7 attempt: 3 }");
+  current.Next();
+  AgentStream late(*agents,
+                   "hello { bridge: 'a' session: 7 attempt: 2 "
+                   "report { links { source: 'a' target: 'stale' } } }");
+  v1::AttachResponse snapshot;
+  ASSERT_FALSE(late.Read(snapshot));
+  EXPECT_THAT(late.End(), FailsWith(StatusCode::kAborted, "newer"));
+  Write({{"a", "b"}});
+  EXPECT_GT(current.Next().routes_size(), 0);
+  EXPECT_EQ(Call(topologies, &Topologies::GetTopology, "")->bridges_size(), 2);
+
+  // An agent that has restarted counts afresh.
+  AgentStream restarted(*agents, "hello { bridge: 'a' session: 8 attempt: 1 }");
+  EXPECT_TRUE(restarted.Next().snapshot());
+  EXPECT_THAT(current.End(), FailsWith(StatusCode::kAborted, "newer"));
+}
+
 }  // namespace
 }  // namespace pontoon::test
