@@ -68,6 +68,19 @@ class Browser:
         return self.run("return document.querySelectorAll('#map canvas')[arguments[0]].toDataURL()",
                         canvas)
 
+    def steady_picture(self):
+        """The mesh's canvas, once the page has fitted the camera and drawn what is due."""
+        return self.driver.execute_async_script("""
+            const canvas = document.querySelector('#map canvas');
+            const look = (last, frames) => requestAnimationFrame(() => {
+              const now = canvas.toDataURL();
+              const moving = document.querySelector('.leaflet-zoom-anim, .leaflet-pan-anim');
+              if (moving || now !== last) look(now, 0);
+              else if (frames < 10) look(now, frames + 1);
+              else arguments[0](now);
+            });
+            look('', 0);""")
+
     def wait_for_picture(self):
         eventually(lambda: self.run(
             "const canvas = document.querySelector('#map canvas');"

@@ -101,7 +101,7 @@ class Page(unittest.TestCase):
     def test_a_broken_link_arrives_and_nothing_moves(self):
         self.open("from=school&to=farm&row=fastest")
         browser.see("#hops", "Church –5ghz→ Ridge")
-        whole = browser.picture()
+        whole = browser.steady_picture()
         pontoon(self.hub, "link", "down", "church", "ridge")
         browser.see("#counts", "18 links, 1 down")
         browser.see("#hops", "Silo –5ghz→ Farm")
